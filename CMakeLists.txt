@@ -1,0 +1,57 @@
+cmake_minimum_required(VERSION 3.16)
+project(tingh_control)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(builtin_interfaces REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/ActuatorCommand.msg
+  msg/CantSelection.msg
+  msg/FlightState.msg
+  msg/PlantState.msg
+  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
+
+# CMake refuses to export an include folder inside the sources, which NumPy's is under ./.venv.
+set(bindings ${PROJECT_NAME}__rosidl_generator_py)
+if(TARGET ${bindings})
+  get_target_property(folders ${bindings} INTERFACE_INCLUDE_DIRECTORIES)
+  if(folders)
+    set_property(TARGET ${bindings} PROPERTY INTERFACE_INCLUDE_DIRECTORIES
+      "$<BUILD_INTERFACE:${folders}>")
+  endif()
+endif()
+
+# ament_python_install_package collides with the generated package of the same name
+# (ros2/rosidl_python#141), so the sources are installed into that package by hand.
+install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
+  PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
+  PATTERN "__pycache__" EXCLUDE)
+
+function(install_entry_point name module)
+  set(path ${CMAKE_CURRENT_BINARY_DIR}/entry_points/${name})
+  configure_file(scripts/entry_point.in ${path} @ONLY)
+  foreach(destination ${ARGN})
+    install(PROGRAMS ${path} DESTINATION ${destination})
+  endforeach()
+endfunction()
+
+foreach(node
+    state_estimator wrench_filter pose_controller cant_selector allocator supervisor
+    plant_sim px4_bridge visualizer recorder player composed)
+  install_entry_point(${node} nodes.main lib/${PROJECT_NAME})
+endforeach()
+install_entry_point(tingh cli.main lib/${PROJECT_NAME} bin)
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(pytest test TIMEOUT 1800 WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

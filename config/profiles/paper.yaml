@@ -1,0 +1,22 @@
+# The method as published. For study, not for flight: see docs/method.md.
+/**:
+  ros__parameters:
+    format_version: 1
+    estimator:
+      latency_compensation: false
+    wrench_filter:
+      tare: false
+      low_pass: false
+      fallback: false
+    controller:
+      compensate_moment: false
+      anti_windup: false
+      lean: false
+    selector:
+      method: paper
+      c1: 0.5
+      c2: 0.5
+    allocator:
+      method: clip
+    contact:
+      regulate: false

@@ -1,0 +1,34 @@
+"""The pip package: `tingh` without ROS. colcon builds from CMakeLists.txt instead."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+from setuptools import find_packages, setup
+
+MANIFEST = ElementTree.parse(Path(__file__).with_name("package.xml"))
+# settings/resources.py finds these folders under tingh_control/share.
+SHARED = ["msg", "config/vehicles", "config/profiles", "config/scenarios", "config/rviz"]
+DATA = {"tingh_control.share." + folder.replace("/", "."): folder for folder in SHARED}
+
+setup(
+    name="tingh_control",
+    version=MANIFEST.findtext("version"),
+    description=MANIFEST.findtext("description"),
+    license=MANIFEST.findtext("license"),
+    python_requires=">=3.10",
+    packages=[*find_packages(include=["tingh_control*"]), *DATA],
+    package_dir=DATA,
+    package_data={name: ["*.yaml", "*.msg", "*.rviz"] for name in DATA},
+    install_requires=[
+        "numpy>=1.21",
+        "scipy>=1.8",
+        "PyYAML>=5.4",
+        "transforms3d>=0.3.1",
+        "rosbags>=0.11,<0.12",
+        "matplotlib>=3.5",
+        "tqdm>=4.57",
+        "joblib>=1.4",
+    ],
+    extras_require={"mujoco": ["mujoco>=3.1"], "dask": ["dask[distributed]"]},
+    entry_points={"console_scripts": ["tingh = tingh_control.cli.main:main"]},
+)

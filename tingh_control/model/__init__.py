@@ -1,0 +1,1 @@
+"""Private: the airframe, its polytopes and their table."""

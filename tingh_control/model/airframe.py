@@ -1,0 +1,80 @@
+"""The star-shaped hexarotor whose rotors tilt by one angle, in alternating directions."""
+
+from math import atan, cos, pi, radians, sin
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tingh_control.model.vectors import Wrench
+from tingh_control.settings.consistency import GRAVITY
+from tingh_control.settings.schema import AirframeSettings
+
+Array = NDArray[np.float64]
+
+
+class Airframe:
+    """Geometry and allocation matrix.
+
+    Rotor i thrusts along z_i = cos α · e₃ + sin α · d_i. Opposite rotors share d_i, so the force
+    depends only on the sum t_k of each pair's thrusts, and the moment only on the difference δ_k
+    (even rotor minus odd rotor):
+
+        f = Σ t_k z_k,    τ = Σ δ_k (P d_k − Y e₃),    k = 1..3
+
+    where P and Y are the `levers`. Every closed form in this package follows from these two.
+    """
+
+    def __init__(self, settings: AirframeSettings) -> None:
+        self.settings = settings
+        self.mass = settings.mass
+        self.weight = settings.mass * GRAVITY
+        self.inertia = settings.inertia
+        self.thrust_coefficient = settings.thrust_coefficient
+        self.max_speed = settings.max_rotor_speed_hz
+        self.max_thrust = self.thrust_coefficient * self.max_speed**2
+        self._arm = settings.arm_length
+        spin = 1.0 if settings.first_rotor_spin == "ccw" else -1.0
+        self._drag_arm = spin * settings.torque_coefficient / settings.thrust_coefficient
+        bearings = [radians(settings.first_arm_deg) + i * pi / 3 for i in range(6)]
+        self.parities = [(-1.0) ** i for i in range(1, 7)]
+        self.hubs = [(self._arm * cos(b), self._arm * sin(b)) for b in bearings]
+        self.tilt_directions = [(s * sin(b), -s * cos(b)) for s, b in zip(self.parities, bearings)]
+        self.yaw_singularity = atan(self._drag_arm / self._arm)
+        # On this side of zero the cant moment adds to the drag moment, so yaw never vanishes.
+        self.safe_sign = -1 if self.yaw_singularity >= 0.0 else 1
+
+    def levers(self, sine: float, cosine: float) -> tuple[float, float]:
+        """Return P and Y in metres: roll or pitch moment, and yaw moment, per unit of thrust."""
+        return (
+            self._arm * cosine + self._drag_arm * sine,
+            self._arm * sine - self._drag_arm * cosine,
+        )
+
+    def singular_angles(self) -> dict[str, float]:
+        """Return the cant angles in radians at which C(α) loses rank, by what is lost."""
+        return {
+            "lateral force": 0.0,
+            "yaw": self.yaw_singularity,
+            "roll and pitch": self.yaw_singularity + self.safe_sign * pi / 2,
+        }
+
+    def wrench(self, angle: float, speeds: tuple[float, ...]) -> Wrench:
+        """Return C(α) u for rotor speeds in Hz."""
+        n1, n2, n3, n4, n5, n6 = speeds
+        n1, n2, n3, n4, n5, n6 = n1 * n1, n2 * n2, n3 * n3, n4 * n4, n5 * n5, n6 * n6
+        (x1, y1), (x2, y2), (x3, y3) = self.tilt_directions[:3]
+        sine, cosine = self.thrust_coefficient * sin(angle), self.thrust_coefficient * cos(angle)
+        roll, yaw = self.levers(sine, cosine)
+        t1, t2, t3, d1, d2, d3 = n1 + n4, n2 + n5, n3 + n6, n4 - n1, n2 - n5, n6 - n3
+        return (
+            sine * (t1 * x1 + t2 * x2 + t3 * x3),
+            sine * (t1 * y1 + t2 * y2 + t3 * y3),
+            cosine * (t1 + t2 + t3),
+            roll * (d1 * x1 + d2 * x2 + d3 * x3),
+            roll * (d1 * y1 + d2 * y2 + d3 * y3),
+            -yaw * (d1 + d2 + d3),
+        )
+
+    def allocation_matrix(self, angle: float) -> Array:
+        """Return C(α), 6 × 6, from squared rotor speeds in Hz² to the body wrench."""
+        return np.array([self.wrench(angle, tuple(unit)) for unit in np.eye(6).tolist()]).T

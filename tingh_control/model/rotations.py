@@ -1,0 +1,75 @@
+"""Unit quaternions as (x, y, z, w) tuples, the order of ROS messages."""
+
+from math import atan2, cos, sin, sqrt
+
+from tingh_control.model.vectors import Vector
+
+Quaternion = tuple[float, float, float, float]
+IDENTITY: Quaternion = (0.0, 0.0, 0.0, 1.0)
+
+
+def multiply(a: Quaternion, b: Quaternion) -> Quaternion:
+    """Return the rotation R_a R_b."""
+    ax, ay, az, aw = a
+    bx, by, bz, bw = b
+    return (
+        aw * bx + ax * bw + ay * bz - az * by,
+        aw * by - ax * bz + ay * bw + az * bx,
+        aw * bz + ax * by - ay * bx + az * bw,
+        aw * bw - ax * bx - ay * by - az * bz,
+    )
+
+
+def inverse(q: Quaternion) -> Quaternion:
+    """Return the rotation Rᵀ."""
+    return -q[0], -q[1], -q[2], q[3]
+
+
+def normalized(q: Quaternion) -> Quaternion:
+    """Scale to unit length."""
+    x, y, z, w = q
+    k = 1.0 / sqrt(x * x + y * y + z * z + w * w)
+    return x * k, y * k, z * k, w * k
+
+
+def rotate(q: Quaternion, v: Vector) -> Vector:
+    """Return R v: from the body frame to the world frame."""
+    x, y, z, w = q
+    a, b, c = v
+    i, j, k = 2.0 * (y * c - z * b), 2.0 * (z * a - x * c), 2.0 * (x * b - y * a)
+    return a + w * i + y * k - z * j, b + w * j + z * i - x * k, c + w * k + x * j - y * i
+
+
+def unrotate(q: Quaternion, v: Vector) -> Vector:
+    """Return Rᵀ v: from the world frame to the body frame."""
+    return rotate((q[0], q[1], q[2], -q[3]), v)
+
+
+def exp(v: Vector) -> Quaternion:
+    """Return the rotation by |v| radians about v."""
+    x, y, z = v
+    angle = sqrt(x * x + y * y + z * z)
+    k = sin(0.5 * angle) / angle if angle > 1e-12 else 0.5
+    return k * x, k * y, k * z, cos(0.5 * angle)
+
+
+def log(q: Quaternion) -> Vector:
+    """Return the rotation vector, of length π at most; q and −q give the same."""
+    x, y, z, w = q
+    size = sqrt(x * x + y * y + z * z)
+    k = 2.0 * atan2(size, abs(w)) / size if size > 1e-12 else 2.0
+    if w < 0.0:
+        k = -k
+    return k * x, k * y, k * z
+
+
+def attitude_error(reference: Quaternion, attitude: Quaternion) -> Vector:
+    """Return the paper's e_R = ½ (R_rᵀ R − Rᵀ R_r)^∨."""
+    x, y, z, w = multiply(inverse(reference), attitude)
+    return 2.0 * w * x, 2.0 * w * y, 2.0 * w * z
+
+
+def tilt(q: Quaternion) -> float:
+    """Return the angle between body z and the vertical, in radians."""
+    x, y, z, w = q
+    return 2.0 * atan2(sqrt(x * x + y * y), sqrt(z * z + w * w))

@@ -1,0 +1,87 @@
+"""Three-vectors as tuples: on three numbers, plain floats are several times faster than NumPy."""
+
+from tingh_control.settings.schema import Vector
+
+Wrench = tuple[float, float, float, float, float, float]
+"""Force in N, then moment in N m."""
+
+ZERO: Vector = (0.0, 0.0, 0.0)
+NO_WRENCH: Wrench = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+_LARGEST = 1e9
+
+
+def add(a: Vector, b: Vector, weight: float = 1.0) -> Vector:
+    """Return a + weight · b."""
+    return a[0] + weight * b[0], a[1] + weight * b[1], a[2] + weight * b[2]
+
+
+def subtract(a: Vector, b: Vector) -> Vector:
+    """Return a − b."""
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+def scale(a: Vector, factor: float) -> Vector:
+    """Return factor · a."""
+    return a[0] * factor, a[1] * factor, a[2] * factor
+
+
+def times(diagonal: Vector, a: Vector) -> Vector:
+    """Return diag(diagonal) · a."""
+    return diagonal[0] * a[0], diagonal[1] * a[1], diagonal[2] * a[2]
+
+
+def dot(a: Vector, b: Vector) -> float:
+    """Return a · b."""
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def cross(a: Vector, b: Vector) -> Vector:
+    """Return a × b."""
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def norm(a: Vector) -> float:
+    """Return the length."""
+    length: float = (a[0] * a[0] + a[1] * a[1] + a[2] * a[2]) ** 0.5
+    return length
+
+
+def limit(a: Vector, length: float) -> Vector:
+    """Shorten a vector to at most `length`."""
+    size = norm(a)
+    return a if size <= length else scale(a, length / size)
+
+
+def across(a: Vector, unit: Vector) -> Vector:
+    """Return the part of `a` that is perpendicular to a unit vector."""
+    return add(a, unit, -dot(a, unit))
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    """Return the nearest number in [low, high]."""
+    return low if value < low else high if value > high else value
+
+
+def is_sane(values: tuple[float, ...]) -> bool:
+    """Tell whether all values are finite, and small enough that no later product overflows."""
+    return sum(map(abs, values)) < _LARGEST
+
+
+def blend(old: Wrench, new: Wrench, share: float) -> Wrench:
+    """Move `old` by a share of the way to `new`."""
+    a, b, c, d, e, f = old
+    g, h, i, j, k, m = new
+    s = share
+    return (
+        a + s * (g - a),
+        b + s * (h - b),
+        c + s * (i - c),
+        d + s * (j - d),
+        e + s * (k - e),
+        f + s * (m - f),
+    )
+
+
+def minus(a: Wrench, b: Wrench) -> Wrench:
+    """Return a − b for wrenches."""
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], a[4] - b[4], a[5] - b[5]

@@ -1,0 +1,1 @@
+"""Private: parameter declarations, and reading and validating YAML."""

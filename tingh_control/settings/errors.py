@@ -1,0 +1,28 @@
+"""The project's exceptions, and the wording that its messages share."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class TinghError(Exception):
+    """Bad input or a missing dependency. The message is one line for the user."""
+
+
+class RefusedError(TinghError):
+    """A request that is not safe in the present flight state."""
+
+
+def nearest(name: str, valid: Iterable[str]) -> str:
+    """Return the valid name that `name` most resembles."""
+    return difflib.get_close_matches(name, list(valid), n=1, cutoff=0.0)[0]
+
+
+def require(module: str, purpose: str, package: str = "") -> ModuleType:
+    """Import an optional dependency, or say what to install."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = package or module.partition(".")[0]
+        raise TinghError(f"{purpose} needs {package}: pip install '{package}' ({error})") from None

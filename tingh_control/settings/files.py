@@ -1,0 +1,34 @@
+"""Writing files so that an interruption loses nothing."""
+
+import os
+from pathlib import Path
+
+from tingh_control.settings.errors import TinghError
+
+
+def write_atomically(path: Path, text: str) -> None:
+    """Replace `path` in one step: a reader sees the old content or the new, never a part."""
+    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with temporary.open("w", encoding="utf-8", errors="replace") as stream:
+                stream.write(text)
+                stream.flush()
+                os.fsync(stream.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise TinghError(f"{path}: cannot write it: {error.strerror}") from None
+
+
+def claim_directory(path: Path) -> Path:
+    """Create a folder for results, and refuse one that already holds something."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        if any(path.iterdir()):
+            raise TinghError(f"{path}: it holds earlier results; name a new folder, or move them")
+    except OSError as error:
+        raise TinghError(f"{path}: cannot use it as a folder: {error.strerror}") from None
+    return path

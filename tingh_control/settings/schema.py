@@ -1,0 +1,269 @@
+"""Every parameter of a vehicle or profile. Nodes, validation and the reference page read this."""
+
+from dataclasses import dataclass
+
+from tingh_control.settings.declaration import (
+    ANY_LENGTH,
+    REQUIRED,
+    flag,
+    integer,
+    number,
+    vector,
+    word,
+)
+
+Vector = tuple[float, float, float]
+_ZERO = (0.0, 0.0, 0.0)
+_LIST = (ANY_LENGTH,)
+
+# fmt: off
+# ruff: noqa: E501
+
+
+@dataclass(frozen=True)
+class AirframeSettings:
+    """The rigid body and its rotors."""
+
+    mass: float = number(REQUIRED, "kg", 0.01, 500, "Take-off mass.")
+    inertia: Vector = vector(REQUIRED, "kg m²", 1e-6, 1000, "Principal inertia about body x, y, z.")
+    arm_length: float = number(REQUIRED, "m", 0.01, 5, "Centre of mass to rotor hub.")
+    thrust_coefficient: float = number(REQUIRED, "N/Hz²", 1e-9, 10, "c_f, per Hz², not per (rad/s)².")
+    torque_coefficient: float = number(REQUIRED, "N m/Hz²", 0, 1, "c_τ, per Hz².")
+    max_rotor_speed_hz: float = number(REQUIRED, "Hz", 1, 2000, "Highest rotor speed.")
+    first_arm_deg: float = number(30.0, "deg", -180, 180, "Bearing of arm 1 from body x. Arms count counter-clockwise from above.")
+    first_rotor_spin: str = word("ccw", "Rotor 1 seen from above. Neighbours alternate.", "ccw", "cw")
+
+
+@dataclass(frozen=True)
+class ServoSettings:
+    """The tilt servo."""
+
+    time_constant: float = number(0.005, "s", 0, 1, "First-order lag.")
+    max_rate_deg: float = number(0.0, "deg/s", 0, 1e4, "Rate limit; 0 for none.")
+    min_deg: float = number(-60.0, "deg", -80, 0, "Lowest cant angle, included.")
+    max_deg: float = number(60.0, "deg", 0, 80, "Highest cant angle, excluded from the table.")
+    feedback: bool = flag(False, "The measured angle is published on `actuator/state`.")
+
+
+@dataclass(frozen=True)
+class MotorSettings:
+    """The rotors' speed control."""
+
+    time_constant: float = number(0.0, "s", 0, 1, "First-order lag of rotor speed; 0 for none.")
+
+
+@dataclass(frozen=True)
+class AerodynamicsSettings:
+    """Aerodynamic terms. The defaults are assumptions, not measurements."""
+
+    rotor_drag: float = number(0.002, "N s/(m Hz)", 0, 1, "In-plane drag of a rotor, per speed and airspeed.")
+    flapping: float = number(1e-4, "N s/Hz", 0, 1, "Flapping moment of a rotor, per speed and airspeed.")
+    frame_drag: Vector = vector((0.05, 0.05, 0.1), "N s²/m²", 0, 100, "Quadratic drag along the body axes.")
+
+
+@dataclass(frozen=True)
+class ToolSettings:
+    """The stick that touches the wall."""
+
+    tip: Vector = vector((0.6, 0.0, 0.0), "m", -3, 3, "Tip in the body frame.")
+    stiffness: float = number(0.0, "N/m", 0, 1e7, "Spring behind the tip; 0 for a rigid tool. Simulation, and the travel allowed in contact.")
+    damping: float = number(20.0, "N s/m", 0, 1e4, "Damper beside that spring. Simulation only.")
+
+
+@dataclass(frozen=True)
+class MocapSettings:
+    """The motion-capture source. The simulator imitates what is set here."""
+
+    velocities: bool = flag(False, "The source gives velocities too (`mocap/odometry`), not poses alone (`mocap/pose`).")
+    rate: float = number(100.0, "Hz", 20, 500, "Control rate. Much faster sources are thinned to it.")
+    latency: float = number(0.012, "s", 0, 0.2, "Age of a sample at its stamp.")
+    scale: float = number(1.0, "m/unit", 1e-6, 1e3, "0.001 for a driver that sends millimetres.")
+    up_axis: str = word("z", "Up axis of the source's world and body frames.", "z", "y")
+    marker_position: Vector = vector(_ZERO, "m", -2, 2, "Origin of the tracked body in the body frame.")
+    marker_rpy_deg: Vector = vector(_ZERO, "deg", -360, 360, "Roll, pitch and yaw of the tracked body in the body frame.")
+    position_variance: Vector = vector((4.099e-7, 2.838e-7, 0.211e-7), "m²", 0, 1, "Noise.")
+    attitude_variance_deg2: Vector = vector((0.0012, 0.0011, 0.0011), "deg²", 0, 100, "Noise.")
+    velocity_variance: Vector = vector((2.05e-6, 1.419e-6, 0.105e-6), "m²/s²", 0, 10, "Noise.")
+    rate_variance_deg2: Vector = vector((0.0024, 0.0022, 0.0022), "deg²/s²", 0, 1e3, "Noise.")
+
+
+@dataclass(frozen=True)
+class ImuSettings:
+    """An optional gyroscope."""
+
+    enabled: bool = flag(False, "Take the body rate from `imu`.")
+    rpy_deg: Vector = vector(_ZERO, "deg", -360, 360, "Roll, pitch and yaw of the IMU in the body frame.")
+    variance: float = number(1e-5, "rad²/s²", 0, 1, "Noise. Simulation only.")
+
+
+@dataclass(frozen=True)
+class ForceSensorSettings:
+    """The force and torque sensor. The simulator imitates what is set here."""
+
+    sign: int = integer(1, -1, 1, "1 if it reports the force on the vehicle, -1 if the reaction.", choices=(1, -1))
+    rpy_deg: Vector = vector(_ZERO, "deg", -360, 360, "Roll, pitch and yaw of the sensor in the body frame.")
+    position: Vector = vector(_ZERO, "m", -3, 3, "Origin of the sensor in the body frame.")
+    max_force: float = number(500.0, "N", 1, 1e5, "A reading beyond this, in N or N m, is rejected.")
+    variance: Vector = vector((2.5e-3, 2.5e-3, 2.5e-3), "N²", 0, 100, "Noise. Simulation only.")
+    bias: Vector = vector((0.1, 0.1, 0.1), "N", -100, 100, "Bias. Simulation only.")
+    moment_variance: float = number(1e-6, "N² m²", 0, 10, "Noise. Simulation only.")
+
+
+@dataclass(frozen=True)
+class Gains:
+    """Diagonal gains, in accelerations. These alone can be changed while `pose_controller` runs."""
+
+    position_p: Vector = vector((30.0, 30.0, 70.0), "1/s²", 0.01, 500, "K_pp, world axes.")
+    position_d: Vector = vector((10.0, 10.0, 10.0), "1/s", 0.01, 60, "K_pd.")
+    position_i: Vector = vector((30.0, 30.0, 40.0), "1/s³", 0, 500, "K_pi.")
+    attitude_p: Vector = vector((20.0, 20.0, 5.0), "1/s²", 0.01, 1000, "K_op, body axes.")
+    attitude_d: Vector = vector((10.0, 10.0, 10.0), "1/s", 0.01, 60, "K_od.")
+    attitude_i: Vector = vector((0.1, 0.1, 1.0), "1/s³", 0, 500, "K_oi.")
+
+
+@dataclass(frozen=True)
+class EstimatorSettings:
+    """The state estimator."""
+
+    latency_compensation: bool = flag(True, "Predict across `mocap.latency`.", method=True)
+    jerk_density: float = number(3.0, "m²/s⁵", 1e-4, 1e6, "Process noise of position. Higher is faster and noisier.")
+    angular_jerk_density: float = number(100.0, "rad²/s⁵", 1e-4, 1e7, "Process noise of attitude.")
+    gate_distance: float = number(0.1, "m", 0.005, 10, "A pose this far from the prediction is rejected.")
+    gate_angle_deg: float = number(20.0, "deg", 1, 90, "A pose turned this far from the prediction is rejected.")
+    coast_time: float = number(0.25, "s", 0.05, 1, "Longest gap that is bridged by prediction.")
+    relocation_time: float = number(0.5, "s", 0.1, 10, "A rejected pose that persists this long is believed.")
+
+
+@dataclass(frozen=True)
+class WrenchFilterSettings:
+    """The estimate of the external wrench."""
+
+    source: str = word("sensor", "`observer` for a vehicle without a force sensor.", "sensor", "observer")
+    tare: bool = flag(True, "Zero the sensor at start-up.", method=True)
+    tare_time: float = number(0.5, "s", 0.02, 10, "Length of the average that a tare takes.")
+    low_pass: bool = flag(True, "Filter the sensor.", method=True)
+    cutoff_hz: float = number(10.0, "Hz", 0.1, 200, "Corner of that first-order filter.")
+    fallback: bool = flag(True, "Use the observer while the sensor is silent.", method=True)
+    sensor_timeout: float = number(0.05, "s", 0.02, 1, "Silence after which the sensor counts as lost.")
+    observer_bandwidth: float = number(8.0, "rad/s", 0.1, 50, "Corner of the momentum observer.")
+
+
+@dataclass(frozen=True)
+class ControllerSettings:
+    """Options of the pose controller."""
+
+    compensate_aerodynamics: bool = flag(True, "Cancel the modelled aerodynamics.", method=True)
+    compensate_force: bool = flag(True, "Cancel the external force.", method=True)
+    compensate_moment: bool = flag(True, "Cancel the external moment.", method=True)
+    anti_windup: bool = flag(True, "Bound the integrators, and stop them against a shortfall.", method=True)
+    integral_limit: float = number(4.0, "m/s², rad/s²", 0, 50, "That bound, on each axis.")
+    lean: bool = flag(True, "Lean the body when lateral force runs out.", method=True)
+    max_lean_deg: float = number(20.0, "deg", 0, 35, "Bound of that lean.")
+
+
+@dataclass(frozen=True)
+class SelectorSettings:
+    """The choice of cant angle."""
+
+    method: str = word("flight", "The paper's rule, the whole-wrench rule, or the joint SQP.", "paper", "flight", "sqp", method=True)
+    margin: float = number(1.0, "N", 0.001, 100, "r*, radius of the ball around the desired force.")
+    relaxation: float = number(1 / 3, "", 0.001, 1, "c_r, the share of that radius tried next.")
+    c1: float = number(0.5, "1/rad", 0, 1000, "Weight of tilt (`paper`, `sqp`).")
+    c2: float = number(0.5, "1/rad", 0, 1000, "Weight of motion (`paper`, `sqp`).")
+    moment_margin: float = number(0.15, "N m", 0.001, 100, "Radius of the ball around the desired moment (`flight`).")
+    hysteresis: float = number(0.6, "N", 0, 100, "Extra margin needed to tilt back (`flight`).")
+    tilt_back_delay: float = number(0.4, "s", 0, 10, "How long that margin must last first (`flight`).")
+    sign_change_delay: float = number(0.3, "s", 0, 60, "How long, beyond the servo's swing, the other sign must be the better one (`flight`).")
+
+
+@dataclass(frozen=True)
+class AllocatorSettings:
+    """From wrench to rotor speeds."""
+
+    method: str = word("priority", "Clip at the commanded angle, or desaturate by priority at the reached one.", "clip", "priority", method=True)
+
+
+@dataclass(frozen=True)
+class LutSettings:
+    """The table of force polytopes."""
+
+    path: str = word("", "A file from `tingh lut build`, relative to the file that names it. Empty: computed at start-up.")
+    step_deg: float = number(1.0, "deg", 0.01, 10, "Spacing of a computed table.")
+
+
+@dataclass(frozen=True)
+class ContactSettings:
+    """Touching a wall."""
+
+    regulate: bool = flag(True, "Regulate the normal force. Off: command a pose inside the wall.", method=True)
+    depth: float = number(0.02, "m", 0, 0.5, "How far inside, without regulation.")
+    force: float = number(5.0, "N", 0.5, 200, "Commanded normal force.")
+    force_limit: float = number(25.0, "N", 1, 500, "A measured force above this aborts the task.")
+    approach_speed: float = number(0.004, "m/s", 0.0005, 0.2, "Speed at the touch. A sprung tool allows more.")
+    search_distance: float = number(0.07, "m", 0.005, 1, "The slow approach runs from this far before the expected wall to this far behind it.")
+    clearance: float = number(0.25, "m", 0.01, 5, "Further distance kept while flying between points.")
+    detection_force: float = number(0.3, "N", 0.05, 20, "Least force taken for a touch. It is raised above the measured noise.")
+    position_bandwidth: float = number(5.0, "rad/s", 0, 20, "Near the wall, softer position gains are raised to this.")
+    attitude_bandwidth: float = number(7.0, "rad/s", 0, 20, "Near the wall, softer attitude gains are raised to this.")
+
+
+@dataclass(frozen=True)
+class SupervisorSettings:
+    """Flight states and limits."""
+
+    takeoff_height: float = number(1.0, "m", 0.2, 20, "Climb of the `takeoff` service.")
+    idle_thrust: float = number(0.1, "", 0.01, 0.6, "Share of the weight carried when armed.")
+    ramp_time: float = number(1.0, "s", 0.1, 10, "From idle to hover thrust, and back after landing.")
+    max_speed: float = number(1.0, "m/s", 0.05, 10, "For goals and streamed references.")
+    max_acceleration: float = number(1.0, "m/s²", 0.05, 10, "For the same. The polytopes may lower it.")
+    max_turn_rate_deg: float = number(45.0, "deg/s", 1, 360, "For the same.")
+    landing_speed: float = number(0.3, "m/s", 0.1, 1, "Speed of descent.")
+    geofence_min: Vector = vector((-3.0, -3.0, -0.5), "m", -1e4, 1e4, "Corner of the allowed box.")
+    geofence_max: Vector = vector((3.0, 3.0, 2.5), "m", -1e4, 1e4, "The opposite corner.")
+    max_tilt_deg: float = number(45.0, "deg", 5, 90, "Beyond this the autopilot gets the vehicle.")
+    timeout: float = number(0.12, "s", 0.03, 2, "Silence after which a node counts as dead.")
+    stream_timeout: float = number(0.25, "s", 0.03, 5, "Silence after which a streamed reference is held.")
+    require_actuator_ready: bool = flag(True, "Take off only while the hardware publishes true on `actuator/ready`.")
+
+
+@dataclass(frozen=True)
+class Px4Settings:
+    """The PX4 bridge."""
+
+    calibration_speeds_hz: tuple[float, ...] = number((), "Hz", 0, 2000, "Measured rotor speeds, rising, up to the airframe's limit. The bridge needs them.", shape=_LIST)
+    calibration_signals: tuple[float, ...] = number((), "", 0, 1, "The output signal that gave each of those speeds.", shape=_LIST)
+    thrust_model_factor: float = number(0.0, "", 0, 1, "The autopilot's `THR_MDL_FAC`.")
+    motor_order: tuple[int, ...] = integer((1, 2, 3, 4, 5, 6), 1, 12, "PX4's motor number for rotors 1 to 6.", shape=(6,))
+    servo_channels: tuple[int, ...] = integer((1,), 1, 15, "PX4's servo numbers: one shared, or six.", shape=_LIST)
+    servo_low_deg: tuple[float, ...] = number((-60.0,), "deg", -180, 180, "Cant angle at output -1, for each servo.", shape=_LIST)
+    servo_high_deg: tuple[float, ...] = number((60.0,), "deg", -180, 180, "Cant angle at output +1, for each servo.", shape=_LIST)
+    handover_mode: str = word("land", "Flight mode asked for at hand-over.", "land", "hold", "position", "altitude", "stabilized")
+    handover_tilt_deg: float = number(10.0, "deg", 0, 60, "Size of the cant angle left at hand-over, on the safe branch.")
+    system_id: int = integer(1, 1, 255, "The autopilot's `MAV_SYS_ID`.")
+    topic_prefix: str = word("/fmu", "Where the autopilot's `in/` and `out/` topics are.")
+    versioned_topics: bool = flag(True, "Add `_v<MESSAGE_VERSION>` to topics. Never done under rmw_zenoh.")
+
+
+# fmt: on
+@dataclass(frozen=True)
+class Settings:
+    """A vehicle and a profile, merged."""
+
+    airframe: AirframeSettings
+    servo: ServoSettings
+    motor: MotorSettings
+    aerodynamics: AerodynamicsSettings
+    tool: ToolSettings
+    mocap: MocapSettings
+    imu: ImuSettings
+    force_sensor: ForceSensorSettings
+    gains: Gains
+    estimator: EstimatorSettings
+    wrench_filter: WrenchFilterSettings
+    controller: ControllerSettings
+    selector: SelectorSettings
+    allocator: AllocatorSettings
+    lut: LutSettings
+    contact: ContactSettings
+    supervisor: SupervisorSettings
+    px4: Px4Settings
