@@ -1,0 +1,1 @@
+"""Private: KPIs, bags, replay, reports, studies and benchmarks."""

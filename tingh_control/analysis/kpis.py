@@ -1,0 +1,151 @@
+"""The paper's KPIs by their printed formulas, and a few more, accumulated in constant memory."""
+
+from math import degrees, hypot, sqrt
+from typing import Any
+
+from tingh_control.analysis.contacts import ContactLog
+from tingh_control.control import topics
+from tingh_control.control.signals import Command, Reference, State, Status
+from tingh_control.model.airframe import Airframe
+from tingh_control.model.rotations import attitude_error
+from tingh_control.model.vectors import ZERO, add, dot, norm, subtract
+from tingh_control.settings.schema import Settings
+from tingh_control.sim.scenario import Scenario
+from tingh_control.sim.world import World
+
+Kpis = dict[str, Any]
+
+DESCRIPTIONS = {
+    "position_rms": ("Position error, RMS", "mm", 1e3),
+    "position_mean": ("Position error, norm of the mean", "mm", 1e3),
+    "position_max": ("Position error, worst", "mm", 1e3),
+    "attitude_rms": ("Attitude error, RMS", "mrad", 1e3),
+    "attitude_mean": ("Attitude error, norm of the mean", "mrad", 1e3),
+    "mei": ("Motor effort index", "", 1.0),
+    "fei": ("Force efficiency index", "", 1.0),
+    "u_rms": ("Input, RMS", "Hz²", 1.0),
+    "allocation_time": ("Selection and allocation time", "µs", 1e6),
+    "cant_travel_deg": ("Servo travel commanded", "°", 1.0),
+    "power_index": ("Power, flat hover = 1", "", 1.0),
+    "infeasible_steps": ("Infeasible steps", "", 1.0),
+    "saturated_steps": ("Saturated steps", "", 1.0),
+    "lean_max_deg": ("Largest lean", "°", 1.0),
+    "duration": ("Flight time", "s", 1.0),
+}
+"""Label, display unit and the factor to it from the stored unit."""
+
+
+def figure(value: float) -> str:
+    """Format a number to about four digits, without an exponent where it is large."""
+    return f"{value:.0f}" if abs(value) >= 1000.0 else f"{value:.4g}"
+
+
+def kpi_rows(kpis: Kpis) -> list[tuple[str, str]]:
+    """Return labels and values for people."""
+    rows = [("Outcome", str(kpis["outcome"]))]
+    for key, (label, unit, factor) in DESCRIPTIONS.items():
+        if kpis.get(key) is not None:
+            rows.append((label, f"{figure(kpis[key] * factor)} {unit}".strip()))
+    for number, contact in enumerate(kpis.get("contacts", ()), 1):
+        text = "{duration:.2f} s, mean {mean_force:.2f} N, peak {peak_force:.1f} N".format(
+            **contact
+        )
+        if contact["tip_error"] is not None:
+            text += f", tip within {contact['tip_error'] * 1e3:.1f} mm"
+        rows.append((f"Contact {number}", text))
+    return rows
+
+
+def kpi_table(kpis: Kpis) -> str:
+    """Return the rows as aligned text."""
+    return "\n".join(f"{label:<34}{value}" for label, value in kpi_rows(kpis))
+
+
+class KpiMeter:
+    """Hears the topics, and is given one sample for each period of the flight."""
+
+    def __init__(self, settings: Settings, scenario: Scenario | None) -> None:
+        self._airframe = airframe = Airframe(settings.airframe)
+        self._hover_power = 6.0 * (airframe.weight / (6.0 * airframe.thrust_coefficient)) ** 1.5
+        self._dt = 1.0 / settings.mocap.rate
+        self.contacts = ContactLog(self._dt, scenario.inspection if scenario else None)
+        self._lists_contacts = bool(scenario and (scenario.wall or scenario.inspection))
+        self._command: Command | None = None
+        self._is_infeasible = False
+        self._angle: float | None = None
+        self._count = self._infeasible = self._saturated = 0
+        self._position_sum = self._attitude_sum = ZERO
+        self._position_squares = self._attitude_squares = self._worst_square = self._lean = 0.0
+        self._effort = self._force = self._input_squares = self._power = self._travel = (
+            self._time
+        ) = 0.0
+
+    def hear(self, topic: str, stamp: int, value: Any) -> None:
+        """Take any message."""
+        if topic == topics.COMMAND:
+            self._command = value
+        elif topic == topics.SELECTION:
+            self._is_infeasible = value.status == Status.INFEASIBLE
+        elif topic == topics.LEAN:
+            self._lean = max(self._lean, norm(value))
+
+    def sample_world(self, world: World, compute_time: float | None = None) -> None:
+        """Sample a simulation against its ground truth, if its scenario has begun."""
+        if world.time >= 0.0:
+            self.sample(world.plant.state, world.reference, compute_time)
+            if self._lists_contacts:
+                self.contacts.sample(*world.plant_state[1:])
+
+    def sample(self, state: State, reference: Reference, compute_time: float | None = None) -> None:
+        """Add one period, with the last command heard."""
+        command = self._command
+        if command is None:
+            return
+        e_p = subtract(state.position, reference.position)
+        e_r = attitude_error(reference.attitude, state.attitude)
+        square = dot(e_p, e_p)
+        self._count += 1
+        self._position_sum, self._attitude_sum = (
+            add(self._position_sum, e_p),
+            add(self._attitude_sum, e_r),
+        )
+        self._position_squares += square
+        self._attitude_squares += dot(e_r, e_r)
+        self._worst_square = max(self._worst_square, square)
+        speeds = command.rotor_speeds
+        self._effort += max(speeds)
+        self._force += hypot(*self._airframe.wrench(command.allocation_angle, speeds)[:3])
+        for speed in speeds:
+            cube = speed * speed * speed
+            self._power += cube
+            self._input_squares += cube * speed
+        self._travel += abs(command.cant_angle - self._angle) if self._angle is not None else 0.0
+        self._angle = command.cant_angle
+        self._time += command.compute_time if compute_time is None else compute_time
+        self._infeasible += self._is_infeasible
+        self._saturated += any(command.saturated)
+
+    def result(self, outcome: str) -> Kpis:
+        """Return the KPIs in SI units. Without a sample they are None."""
+        n, airframe = self._count or 1, self._airframe
+        values = {
+            "position_rms": sqrt(self._position_squares / n),
+            "position_mean": norm(self._position_sum) / n,
+            "position_max": sqrt(self._worst_square),
+            "attitude_rms": sqrt(self._attitude_squares / n),
+            "attitude_mean": norm(self._attitude_sum) / n,
+            "mei": self._effort / n / airframe.max_speed,
+            "fei": self._force / n / (6.0 * airframe.max_thrust),
+            "u_rms": sqrt(self._input_squares / n),
+            "allocation_time": self._time / n or None,
+            "cant_travel_deg": degrees(self._travel),
+            "power_index": self._power / n / self._hover_power,
+            "infeasible_steps": self._infeasible,
+            "saturated_steps": self._saturated,
+            "lean_max_deg": degrees(self._lean),
+            "duration": self._count * self._dt,
+        }
+        kpis: Kpis = {"outcome": outcome, **(values if self._count else dict.fromkeys(values))}
+        if self._lists_contacts or self.contacts.result():
+            kpis["contacts"] = self.contacts.result()
+        return kpis

@@ -1,0 +1,1 @@
+"""Private: the algorithms. None of them knows of ROS or reads a clock."""

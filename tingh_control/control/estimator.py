@@ -1,0 +1,160 @@
+"""The state estimator: which MoCap samples to believe, and what to say between them."""
+
+from collections import Counter
+from math import hypot, radians
+
+from tingh_control.control.mounting import MocapMounting
+from tingh_control.control.pose_filter import PoseFilter
+from tingh_control.control.signals import SECOND, Mocap, State
+from tingh_control.model.euler import from_degrees
+from tingh_control.model.rotations import exp, inverse, log, multiply, normalized, rotate
+from tingh_control.model.vectors import ZERO, Vector, add, is_sane, norm, subtract
+from tingh_control.settings.schema import Settings
+
+Estimate = tuple[int, State]
+
+_MAX_ACCELERATION = 20.0  # m/s² and rad/s²: how fast the gates widen during a gap
+_MISSING_AFTER = 2.5  # periods without a sample before coasting starts
+_OLD_STAMPS_BELIEVED = 5  # this many in a row mean that time went back
+_GYRO_LIFE = 3  # estimates that one gyroscope reading may serve
+
+
+class StateEstimator:
+    """Turns driver samples into stamped states. `faults` counts what was wrong, by cause."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._options = options = settings.estimator
+        self._mounting = MocapMounting(settings.mocap)
+        self._filter = PoseFilter(settings)
+        self._imu_rotation = from_degrees(settings.imu.rpy_deg)
+        self._period = round(SECOND / settings.mocap.rate)
+        self._latency = round(SECOND * settings.mocap.latency)
+        self._lead = self._latency if options.latency_compensation else 0
+        self._gate_angle = radians(options.gate_angle_deg)
+        self._is_noisy = any(settings.mocap.position_variance)
+        self.faults: Counter[str] = Counter()
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the vehicle."""
+        self._used: int | None = None  # stamp of the last sample in the filter
+        self._arrived = self._published = self._answered = self._old_stamps = self._gyro_life = 0
+        self._raw: Mocap | None = None
+        self._candidate: tuple[int, Mocap] | None = None
+        self._gyro = self._gyro_bias = self._turn = ZERO
+
+    def on_gyro(self, rate: Vector) -> None:
+        """Offer a gyroscope reading, in rad/s in the IMU's frame."""
+        if is_sane(rate) and norm(rate) < 50.0:
+            self._gyro, self._gyro_life = rotate(self._imu_rotation, rate), _GYRO_LIFE
+        else:
+            self.faults["bad IMU sample"] += 1
+
+    def step(self, stamp: int, sample: Mocap, now: int) -> Estimate | None:
+        """Take a sample that arrived at `now`. A rejected one is answered with a prediction."""
+        if stamp <= 0:
+            self.faults["zero stamp"] += 1
+            stamp = now if self._used is None else self._used + now - self._arrived
+        cause = self._check_stamp(stamp) or self._check_values(sample) or self._use(stamp, sample)
+        if cause:
+            self.faults[cause] += 1
+            return self._coast(now, self._period // 2)
+        self._used, self._arrived, self._turn = stamp, now, ZERO
+        return self._publish(0, now) if stamp - self._published > 0.7 * self._period else None
+
+    def tick(self, now: int) -> Estimate | None:
+        """Call this at least once a period: it coasts while samples are missing."""
+        if now - self._arrived < _MISSING_AFTER * self._period:
+            return None
+        estimate = self._coast(now, 9 * self._period // 10)
+        if estimate:
+            self.faults["missing sample"] += 1
+        return estimate
+
+    def _check_stamp(self, stamp: int) -> str:
+        if self._used is None or stamp > self._used:
+            self._old_stamps = 0
+            return ""
+        if stamp == self._used:
+            return "repeated stamp"
+        self._old_stamps += 1
+        if self._old_stamps < _OLD_STAMPS_BELIEVED and self._used - stamp < SECOND:
+            return "stamp out of order"
+        self.faults["time went back"] += 1
+        self.reset()
+        return ""
+
+    def _check_values(self, sample: Mocap) -> str:
+        earlier, self._raw = self._raw, sample
+        position, attitude, velocity, rate = sample
+        if not is_sane(position + attitude + (velocity or ()) + (rate or ())):
+            return "not finite"
+        if not 0.9 < hypot(*attitude) < 1.1:
+            return "not a unit quaternion"
+        if self._is_noisy:  # so that a simulation without noise may rest, and at the origin
+            if position == ZERO:
+                return "zero position"
+            if earlier and position == earlier.position:
+                same = attitude == earlier.attitude
+                if same or attitude == tuple(-part for part in earlier.attitude):
+                    return "frozen pose"
+        return ""
+
+    def _use(self, stamp: int, raw: Mocap) -> str:
+        sample = self._mounting.to_body(Mocap(raw[0], normalized(raw[1]), raw[2], raw[3]))
+        options = self._options
+        gap = None if self._used is None else (stamp - self._used) / SECOND
+        if gap is not None:
+            slack = 0.5 * _MAX_ACCELERATION * min(gap, options.coast_time) ** 2
+            gates = options.gate_distance + slack, self._gate_angle + slack
+            if gap < options.relocation_time:
+                cause = self._filter.step(gap, sample, *gates)
+                if not cause:
+                    self._candidate = None
+                    return ""
+                self._persisted(stamp, sample)
+                return cause
+            if self._candidate and not self._persisted(stamp, sample):
+                return "position jump"
+            self.faults["reacquired"] += 1
+        self._filter.reset(sample)
+        self._candidate = None
+        return ""
+
+    def _persisted(self, stamp: int, sample: Mocap) -> bool:
+        """Follow the rejected poses, and tell whether they have agreed for long enough."""
+        since, earlier = self._candidate or (stamp, sample)
+        moved = norm(subtract(sample.position, earlier.position))
+        turned = norm(log(multiply(inverse(earlier.attitude), sample.attitude)))
+        if moved > self._options.gate_distance + 0.2 or turned > self._gate_angle:
+            since = stamp
+        self._candidate = since, sample
+        return stamp - since >= self._options.relocation_time * SECOND
+
+    def _coast(self, now: int, spacing: int) -> Estimate | None:
+        elapsed = now - self._arrived
+        if self._used is None or not 0 < elapsed <= self._options.coast_time * SECOND:
+            return None
+        if now - self._answered < spacing or self._used + elapsed <= self._published:
+            return None
+        return self._publish(elapsed, now)
+
+    def _publish(self, elapsed: int, now: int) -> Estimate:
+        assert self._used is not None
+        stamp = self._used + elapsed
+        state = self._filter.predict((elapsed + self._lead) / SECOND)
+        if self._gyro_life:
+            state = self._with_gyro(state, elapsed, (stamp - self._published) / SECOND)
+        self._published, self._answered = stamp, now
+        return max(stamp - self._latency + self._lead, 0), state
+
+    def _with_gyro(self, state: State, elapsed: int, dt: float) -> State:
+        """Take the rate from the gyroscope; MoCap gives its bias, and in a gap it turns the body."""
+        self._gyro_life -= 1
+        rate = subtract(self._gyro, self._gyro_bias)
+        surplus = subtract(rate, state.rate)
+        if elapsed:
+            self._turn = add(self._turn, surplus, dt)
+        else:
+            self._gyro_bias = add(self._gyro_bias, surplus, 0.5 * min(dt, 0.1))
+        return state._replace(attitude=multiply(state.attitude, exp(self._turn)), rate=rate)

@@ -1,0 +1,68 @@
+"""What the controller expects of a wall, in place of cancelling the measured wrench."""
+
+from tingh_control.control.signals import Flight, Phase
+from tingh_control.model.rotations import Quaternion, rotate, unrotate
+from tingh_control.model.vectors import ZERO, Vector, Wrench, add, clamp, cross, dot, subtract
+from tingh_control.settings.schema import Settings
+
+PRESSING = (Phase.PRESS, Phase.RELEASE)
+
+_INTEGRAL_GAIN = 1.5  # 1/s
+_INTEGRAL_SHARE = 0.3  # of the command, at most
+_BACKGROUND_TIME = 1.0  # s
+_MOMENT_TIME = 0.15  # s
+_LEAD = 2.0  # the push may be this many times the force that is felt
+
+
+class ForceRegulator:
+    """Cancelling a stiff wall's reaction adds it to the push each sample, and runs away.
+
+    Near a wall, only the force known from before the approach is cancelled. On the wall, the
+    push is the command plus an integral of its error. It never leads the force that is felt by
+    much, so if the wall gives way or was never there, the vehicle creeps and does not lunge.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._tip = settings.tool.tip
+        damping = settings.airframe.mass * max(settings.gains.position_d[:2])
+        self._creep = damping * settings.contact.approach_speed
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the wall."""
+        self._background_world: Vector | None = None
+        self._other_moment: Vector = ZERO
+        self._integral = self._command = 0.0
+
+    def step(self, dt: float, flight: Flight, attitude: Quaternion, measured: Wrench) -> Wrench:
+        """Return the body wrench to cancel."""
+        force_world = rotate(attitude, measured[:3])
+        if self._background_world is None:
+            self._background_world, self._other_moment = force_world, measured[3:]
+        elif flight.contact_phase in (Phase.ALIGN, Phase.RETREAT):
+            change = subtract(force_world, self._background_world)
+            self._background_world = add(self._background_world, change, dt / _BACKGROUND_TIME)
+        touch = subtract(force_world, self._background_world)
+        # The moment of the touch is fed forward below. What is measured beyond it, as from a
+        # tool that is not where it is said to be, is cancelled more slowly.
+        beyond = subtract(measured[3:], cross(self._tip, unrotate(attitude, touch)))
+        change = subtract(beyond, self._other_moment)
+        self._other_moment = add(self._other_moment, change, dt / (dt + _MOMENT_TIME))
+        push = self._push(dt, flight, dot(touch, flight.contact_normal))
+        reaction = unrotate(attitude, add(ZERO, flight.contact_normal, push))
+        force = add(unrotate(attitude, self._background_world), reaction)
+        return force + add(self._other_moment, cross(self._tip, reaction))
+
+    def _push(self, dt: float, flight: Flight, felt: float) -> float:
+        command, steady = flight.contact_force, flight.contact_force == self._command
+        self._command = command
+        if flight.contact_phase not in PRESSING:
+            self._integral = 0.0
+            return 0.0
+        ceiling = self._creep + _LEAD * max(felt, 0.0)
+        if steady and command + self._integral < ceiling:
+            self._integral += _INTEGRAL_GAIN * dt * (command - felt)
+        self._integral = clamp(
+            self._integral, -_INTEGRAL_SHARE * command, _INTEGRAL_SHARE * command
+        )
+        return min(command + self._integral, ceiling)

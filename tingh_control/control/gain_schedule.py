@@ -1,0 +1,44 @@
+"""Gains that change without a jump in the command."""
+
+from dataclasses import astuple
+
+from tingh_control.model.vectors import Vector, add, subtract
+from tingh_control.settings.schema import ContactSettings, Gains
+
+_BLEND_TIME = 1.0
+
+
+class GainSchedule:
+    """Blends to new gains over a second: a user's, or the stiffer ones used near a wall."""
+
+    def __init__(self, gains: Gains, contact: ContactSettings) -> None:
+        self._contact = contact
+        self._near_wall = False
+        self._wanted = self._start = self._end = self._now = gains
+        self._share = 1.0
+
+    def change(self, gains: Gains) -> None:
+        """Head for new gains."""
+        self._wanted, self._start, self._share = gains, self._now, 0.0
+        self._end = self._stiffened(gains) if self._near_wall else gains
+
+    def step(self, dt: float, near_wall: bool) -> Gains:
+        """Return the gains for this step."""
+        if near_wall != self._near_wall:
+            self._near_wall = near_wall
+            self.change(self._wanted)
+        if self._share < 1.0:
+            self._share = min(self._share + dt / _BLEND_TIME, 1.0)
+            pairs = zip(vars(self._start).values(), vars(self._end).values())
+            self._now = Gains(*(add(a, subtract(b, a), self._share) for a, b in pairs))
+        return self._now
+
+    def _stiffened(self, gains: Gains) -> Gains:
+        # Pushing on a stick buckles a soft attitude loop, and a soft position loop misses the point.
+        bandwidths = self._contact.position_bandwidth, self._contact.attitude_bandwidth
+        floors = [floor for w in bandwidths for floor in (w**2, 1.7 * w, 0.15 * w**3)]
+        return Gains(*(_at_least(gain, floor) for gain, floor in zip(astuple(gains), floors)))
+
+
+def _at_least(gain: Vector, floor: float) -> Vector:
+    return max(gain[0], floor), max(gain[1], floor), max(gain[2], floor)

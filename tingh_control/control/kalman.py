@@ -1,0 +1,64 @@
+"""A Kalman filter for one coordinate, its rate and its acceleration."""
+
+_LEAST_VARIANCE = 1e-12
+
+
+class AxisFilter:
+    """Driven by white jerk. The covariance's six entries are written out, for speed."""
+
+    __slots__ = (
+        "_covariance",
+        "_density",
+        "_rate_noise",
+        "_value_noise",
+        "acceleration",
+        "rate",
+        "value",
+    )
+
+    def __init__(self, density: float, value_noise: float, rate_noise: float) -> None:
+        self._density = density
+        self._value_noise = max(value_noise, _LEAST_VARIANCE)
+        self._rate_noise = max(rate_noise, _LEAST_VARIANCE)
+        self.reset(0.0, None)
+
+    def reset(self, value: float, rate: float | None) -> None:
+        """Start from one measurement."""
+        self.value, self.rate, self.acceleration = value, rate or 0.0, 0.0
+        rate_variance = 1.0 if rate is None else self._rate_noise
+        self._covariance = self._value_noise, 0.0, 0.0, rate_variance, 0.0, 1.0
+
+    def step(self, dt: float, value: float, rate: float | None) -> None:
+        """Predict over dt, then correct with a measured value and, if there is one, rate."""
+        pp, pv, pa, vv, va, aa = self._covariance
+        half = 0.5 * dt * dt
+        x = self.value + dt * self.rate + half * self.acceleration
+        v, a = self.rate + dt * self.acceleration, self.acceleration
+        # P ← F P Fᵀ + Q; (fp, fv, fa) is the first row of F P.
+        fp, fv, fa = pp + dt * pv + half * pa, pv + dt * vv + half * va, pa + dt * va + half * aa
+        q = self._density * dt
+        pp = fp + dt * fv + half * fa + 0.2 * q * half * half
+        pv = fv + dt * fa + 0.25 * q * half * dt
+        pa = fa + q * half / 3.0
+        vv += 2.0 * dt * va + 2.0 * half * aa + q * half / 1.5
+        va += dt * aa + 0.5 * q * dt
+        aa += q
+
+        total = pp + self._value_noise
+        kp, kv, ka, error = pp / total, pv / total, pa / total, value - x
+        x, v, a = x + kp * error, v + kv * error, a + ka * error
+        vv, va, aa = vv - kv * pv, va - kv * pa, aa - ka * pa
+        pp, pv, pa = pp - kp * pp, pv - kp * pv, pa - kp * pa
+        if rate is not None:
+            total = vv + self._rate_noise
+            kp, kv, ka, error = pv / total, vv / total, va / total, rate - v
+            x, v, a = x + kp * error, v + kv * error, a + ka * error
+            pp, pa, aa = pp - kp * pv, pa - kp * va, aa - ka * va
+            pv, va, vv = pv - kv * pv, va - kv * va, vv - kv * vv
+        self.value, self.rate, self.acceleration = x, v, a
+        self._covariance = pp, pv, pa, vv, va, aa
+
+    def variance(self, ahead: float) -> float:
+        """Return roughly the variance of the value, `ahead` seconds from now."""
+        pp, pv, _, vv, _, _ = self._covariance
+        return pp + ahead * (2.0 * pv + ahead * vv) + self._density * ahead**5 / 20.0

@@ -1,0 +1,82 @@
+"""Leaning the body when no cant angle gives the lateral force."""
+
+from math import asin, hypot, radians
+
+from tingh_control.control.signals import Reference
+from tingh_control.model.lut import Lut
+from tingh_control.model.rotations import Quaternion, exp, multiply, unrotate
+from tingh_control.model.vectors import ZERO, Vector, add, limit, norm, scale, subtract
+from tingh_control.settings.schema import Settings
+
+_BANDWIDTH = 6.0  # rad/s
+_UP = (0.0, 0.0, 1.0)
+
+
+class Lean:
+    """A bounded rotation of the attitude reference, which lets gravity take the excess force.
+
+    `rotation` is its vector in the reference's body frame, in radians.
+    """
+
+    def __init__(self, settings: Settings, lut: Lut) -> None:
+        self._weight = lut.airframe.weight
+        self._bound = radians(settings.controller.max_lean_deg)
+        # More than the selector asks for, so that it stays nominal and has room for moments.
+        self._radius = settings.selector.margin + settings.selector.hysteresis
+        branches = [b for b in (lut.branch(-1), lut.branch(1)) if b.angles_deg.size]
+        self._negative, self._positive = branches[0], branches[-1]
+        # A cheap test that spares the table in nearly all steps.
+        self._usual_lift = 0.5 * self._weight, 1.2 * self._weight
+        self._always_held = min(
+            branch.lateral_radius(lift, self._radius)
+            for branch in branches
+            for lift in self._usual_lift
+        )
+        self.reset()
+
+    def reset(self) -> None:
+        """Stand upright."""
+        self.rotation: Vector = ZERO
+        self._rate: Vector = ZERO
+        self._acceleration: Vector = ZERO
+
+    def apply(self, reference: Reference) -> Reference:
+        """Return the reference with the lean, and its rates as feed-forward."""
+        if self.rotation == ZERO:
+            return reference
+        return reference._replace(
+            attitude=multiply(reference.attitude, exp(self.rotation)),
+            rate=add(reference.rate, self._rate),
+            angular_acceleration=add(reference.angular_acceleration, self._acceleration),
+        )
+
+    def step(
+        self, dt: float, force_body: Vector, attitude: Quaternion, upright: Quaternion, cant: float
+    ) -> None:
+        """Move towards the least lean that brings the desired force within reach."""
+        if self.rotation != ZERO:
+            relief = subtract(unrotate(attitude, _UP), unrotate(upright, _UP))
+            x, y, _ = add(force_body, relief, -self._weight)
+        else:
+            x, y, _ = force_body
+        target = self._target(x, y, force_body[2], cant)
+        if target == ZERO and norm(self.rotation) + norm(self._rate) < 1e-5:
+            self.reset()
+            return
+        pull = add(scale(subtract(target, self.rotation), _BANDWIDTH), self._rate, -2.0)
+        self._acceleration = scale(pull, _BANDWIDTH)
+        self._rate = add(self._rate, self._acceleration, dt)
+        self.rotation = limit(add(self.rotation, self._rate, dt), self._bound)
+
+    def _target(self, x: float, y: float, lift: float, cant: float) -> Vector:
+        lateral = hypot(x, y)
+        usual = self._usual_lift[0] < lift < self._usual_lift[1]
+        if lateral < (self._always_held if usual else 0.0) + 1e-9:
+            return ZERO
+        x, y = x / lateral, y / lateral
+        branch = self._positive if cant > 0.0 else self._negative
+        excess = lateral - branch.lateral_reach(lift, (x, y), self._radius)
+        if excess <= 0.0:
+            return ZERO
+        angle = min(asin(min(excess / self._weight, 1.0)), self._bound)
+        return -y * angle, x * angle, 0.0

@@ -1,0 +1,146 @@
+"""The pose controller: the geometric law, with what it cancels and when it may speak."""
+
+from collections import Counter
+from math import inf
+
+from tingh_control.control.force_regulator import PRESSING, ForceRegulator
+from tingh_control.control.gain_schedule import GainSchedule
+from tingh_control.control.geometric_law import GeometricLaw
+from tingh_control.control.lean import Lean
+from tingh_control.control.signals import (
+    SECOND,
+    Command,
+    Flight,
+    Mode,
+    Phase,
+    Reference,
+    Response,
+    State,
+)
+from tingh_control.control.timing import Interval, Previous, extrapolate
+from tingh_control.model.actuators import STOPPED
+from tingh_control.model.aerodynamics import Aerodynamics
+from tingh_control.model.lut import Lut
+from tingh_control.model.rotations import unrotate
+from tingh_control.model.vectors import NO_WRENCH, ZERO, Wrench, add, blend, is_sane
+from tingh_control.settings.schema import Settings
+
+_FADE_TIME = 2.0  # s over which a stale external wrench is left to the integrators
+
+
+class PoseController:
+    """Answers each state with a desired wrench, or with nothing if it must not be in control.
+
+    An input's age is counted in states since it arrived, so no two clocks are ever compared.
+    """
+
+    def __init__(self, settings: Settings, lut: Lut) -> None:
+        self._settings = settings
+        self._options = settings.controller
+        self._timeout = settings.supervisor.timeout
+        self._aerodynamics = Aerodynamics(lut.airframe, settings.aerodynamics)
+        self._weight = lut.airframe.weight
+        self._regulator = ForceRegulator(settings)
+        self.law = GeometricLaw(settings)
+        self.lean = Lean(settings, lut)
+        self.gains = GainSchedule(settings.gains, settings.contact)
+        self.faults: Counter[str] = Counter()
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget every input."""
+        self.references: Previous[Reference] = Previous()
+        self.flights: Previous[Flight] = Previous()
+        self._interval = Interval(self._settings.mocap.rate)
+        self._reference, self._flight = (0, Reference()), Flight()
+        self._reference_age = self._flight_age = self._external_age = inf
+        self._external = NO_WRENCH
+        self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
+        self._rest()
+
+    def on_external(self, wrench: Wrench) -> None:
+        """Offer the external wrench."""
+        if is_sane(wrench):
+            self._external, self._external_age = wrench, 0.0
+        else:
+            self.faults["external wrench not finite"] += 1
+
+    def on_command(self, command: Command) -> None:
+        """Offer the last command, for its shortfall and the aerodynamics."""
+        if is_sane((*command.rotor_speeds, *command.unallocated, command.allocation_angle)):
+            self._command = command
+
+    def step(self, stamp: int, state: State) -> Wrench | None:
+        """Return the desired body wrench. Exactly zero means: motors off."""
+        dt = self._interval.step(stamp)
+        self._refresh(stamp, dt)
+        flight = self._flight
+        if self._flight_age > self._timeout or flight.response == Response.HAND_OVER:
+            return None
+        if flight.mode in (Mode.DISARMED, Mode.ARMED, Mode.EMERGENCY_STOP):
+            self._rest()
+            return 0.0, 0.0, flight.thrust_scale * self._weight, 0.0, 0.0, 0.0
+        if self._reference_age > self._timeout:
+            return None
+        if not is_sane(state.position + state.attitude + state.velocity + state.rate):
+            self.faults["state not finite"] += 1
+            return None
+        wrench = self._control(dt, stamp, state, flight)
+        return (
+            wrench if flight.thrust_scale >= 1.0 else blend(NO_WRENCH, wrench, flight.thrust_scale)
+        )
+
+    def _rest(self) -> None:
+        self.law.reset()
+        self.lean.reset()
+        self._regulator.reset()
+
+    def _refresh(self, stamp: int, dt: float) -> None:
+        self._reference_age += dt
+        self._flight_age += dt
+        self._external_age += dt
+        if reference := self.references.take(stamp):
+            if is_sane(sum(reference[1], ())):
+                self._reference, self._reference_age = reference, 0.0
+            else:
+                self.faults["reference not finite"] += 1
+        if flight := self.flights.take(stamp):
+            self._flight, self._flight_age = flight[1], 0.0
+        if self._external_age > self._timeout:
+            self._external = blend(self._external, NO_WRENCH, dt / _FADE_TIME)
+
+    def _control(self, dt: float, stamp: int, state: State, flight: Flight) -> Wrench:
+        upright = extrapolate(self._reference[1], (stamp - self._reference[0]) / SECOND)
+        near_wall = self._settings.contact.regulate and flight.contact_phase > Phase.TRANSIT
+        pressing = near_wall and flight.contact_phase in PRESSING
+        airborne = flight.thrust_scale >= 1.0
+        wrench = self.law.step(
+            dt if airborne else 0.0,
+            self.gains.step(dt, near_wall),
+            state,
+            self.lean.apply(upright),
+            self._to_cancel(dt, state, flight, near_wall),
+            self._command.unallocated,
+            flight.contact_normal if pressing else None,
+        )
+        if self._options.lean and airborne:
+            # A lean would drag the tip along the wall, so there it is asked for no force.
+            force = (0.0, 0.0, wrench[2]) if pressing else wrench[:3]
+            self.lean.step(dt, force, state.attitude, upright.attitude, self._command.cant_angle)
+        return wrench
+
+    def _to_cancel(self, dt: float, state: State, flight: Flight, near_wall: bool) -> Wrench:
+        options, external = self._options, self._external
+        if near_wall:
+            external = self._regulator.step(dt, flight, state.attitude, external)
+        else:
+            self._regulator.reset()
+        force = external[:3] if options.compensate_force or near_wall else ZERO
+        moment = external[3:] if options.compensate_moment else ZERO
+        if not options.compensate_aerodynamics:
+            return force + moment
+        airspeed, command = unrotate(state.attitude, state.velocity), self._command
+        air = self._aerodynamics.wrench(
+            airspeed, state.rate, command.allocation_angle, command.rotor_speeds
+        )
+        return add(force, air[:3]) + add(moment, air[3:])

@@ -1,0 +1,44 @@
+"""From rotor speeds and a cant angle to PX4's normalised outputs."""
+
+from math import degrees, nan
+
+import numpy as np
+
+from tingh_control.model.vectors import clamp
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.schema import Px4Settings
+
+
+class Px4Outputs:
+    """NaN stops a motor and disarms a servo, so every output that we do not own is NaN."""
+
+    def __init__(self, settings: Px4Settings, motor_count: int, servo_count: int) -> None:
+        if not settings.calibration_speeds_hz:
+            raise TinghError(
+                "px4.calibration_speeds_hz is empty; measure it, with px4.calibration_signals, "
+                "as docs/deployment.md says"
+            )
+        if max(settings.servo_channels) > servo_count:
+            raise TinghError(
+                f"px4.servo_channels: this PX4 has {servo_count} servos; use a lower one"
+            )
+        self._settings, self._motor_count, self._servo_count = settings, motor_count, servo_count
+
+    def motors(self, speeds_hz: tuple[float, ...] | None) -> list[float]:
+        """Return `ActuatorMotors.control`. None stops the motors."""
+        control, px4 = [nan] * self._motor_count, self._settings
+        if speeds_hz is not None:
+            signals = np.interp(speeds_hz, px4.calibration_speeds_hz, px4.calibration_signals)
+            factor = px4.thrust_model_factor
+            for number, signal in zip(px4.motor_order, signals.tolist()):
+                control[number - 1] = factor * signal**2 + (1.0 - factor) * signal
+        return control
+
+    def servos(self, angle: float) -> list[float]:
+        """Return `ActuatorServos.control` for a cant angle in radians."""
+        control, px4 = [nan] * self._servo_count, self._settings
+        for number, low, high in zip(px4.servo_channels, px4.servo_low_deg, px4.servo_high_deg):
+            control[number - 1] = clamp(
+                2.0 * (degrees(angle) - low) / (high - low) - 1.0, -1.0, 1.0
+            )
+        return control

@@ -1,0 +1,85 @@
+"""The paper's baseline: one SQP for the cant angle and the rotor speeds together."""
+
+import warnings
+from math import cos, pi, radians, sin, sqrt
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from tingh_control.control.selector import Selector
+from tingh_control.control.signals import Selection, Status
+from tingh_control.model.actuators import STOPPED
+from tingh_control.model.airframe import Array
+from tingh_control.model.lut import Lut
+from tingh_control.model.polytope import Polytope
+from tingh_control.model.vectors import Wrench, is_sane
+from tingh_control.settings.schema import Settings
+
+_ROUNDING = 1e-3  # rad: |x| becomes √(x² + this²), as SQP needs a gradient
+_ANGLE_UNIT = 0.1  # rad: about as much wrench as 1 N of thrust, which conditions the problem
+_OPTIONS = {"ftol": 1e-6, "maxiter": 100}
+_SOLVED = 0.05  # N or N m of residual
+
+
+class SqpBaseline(Selector):
+    """Minimises |C(α) u − w|² + c₁ |α| + c₂ |α − α_previous| within the actuators' limits.
+
+    The unknowns are the six thrusts in N and the scaled angle. Each solve starts from the last
+    solution, and the gradient is analytic, from C(α) = cos α · C₁ + sin α · C₂.
+    """
+
+    def __init__(self, settings: Settings, lut: Lut) -> None:
+        super().__init__(settings, lut)
+        self._airframe = airframe = lut.airframe
+        parts = [airframe.allocation_matrix(angle) for angle in (0.0, pi / 2)]
+        self._flat, self._upright = (part / airframe.thrust_coefficient for part in parts)
+        low, high = (
+            radians(a) / _ANGLE_UNIT for a in (settings.servo.min_deg, settings.servo.max_deg)
+        )
+        self._bounds = Bounds([0.0] * 6 + [low], [airframe.max_thrust] * 6 + [high])
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+        self.reset()
+
+    def reset(self, angle: float = 0.0) -> None:
+        super().reset(angle)
+        self._solution = np.array([self._airframe.weight / 6.0] * 6 + [angle / _ANGLE_UNIT])
+
+    def step(self, wrench: Wrench, dt: float) -> Selection | None:
+        if not is_sane(wrench):
+            return None
+        if not self._scale:
+            return Selection(self.angle, Status.NOMINAL, 0.0, wrench, STOPPED)
+        found = minimize(
+            self.cost,
+            self._solution,
+            args=(np.array(wrench),),
+            jac=True,
+            method="SLSQP",
+            bounds=self._bounds,
+            options=_OPTIONS,
+        )
+        if np.isfinite(found.x).all():
+            self._solution = np.clip(found.x, self._bounds.lb, self._bounds.ub)
+        *thrusts, scaled_angle = self._solution.tolist()
+        self.angle = scaled_angle * _ANGLE_UNIT
+        speeds = tuple([sqrt(thrust / self._airframe.thrust_coefficient) for thrust in thrusts])
+        produced = self._airframe.wrench(self.angle, speeds)
+        solved = max([abs(a - b) for a, b in zip(produced, wrench)]) < _SOLVED
+        margin = Polytope(self._airframe, self.angle).margin(wrench)
+        status = Status.NOMINAL if solved else Status.INFEASIBLE
+        return Selection(self.angle, status, margin, wrench, speeds)
+
+    def cost(self, unknowns: Array, wrench: Array) -> tuple[float, Array]:
+        """Return the objective and its gradient."""
+        thrusts, angle = unknowns[:6], float(unknowns[6]) * _ANGLE_UNIT
+        sine, cosine = sin(angle), cos(angle)
+        matrix = cosine * self._flat + sine * self._upright
+        residual = matrix.dot(thrusts) - wrench
+        turning = (cosine * self._upright - sine * self._flat).dot(thrusts)
+        move, c1, c2 = angle - self.angle, self._options.c1, self._options.c2
+        tilt, motion = sqrt(angle**2 + _ROUNDING**2), sqrt(move**2 + _ROUNDING**2)
+        gradient = np.empty(7)
+        gradient[:6] = 2.0 * residual.dot(matrix)
+        slope = 2.0 * residual.dot(turning) + c1 * angle / tilt + c2 * move / motion
+        gradient[6] = _ANGLE_UNIT * slope
+        return float(residual.dot(residual)) + c1 * tilt + c2 * motion, gradient

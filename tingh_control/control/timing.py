@@ -1,0 +1,67 @@
+"""Time, as far as stamps tell it."""
+
+from typing import Generic, TypeVar
+
+from tingh_control.control.signals import SECOND, Reference
+from tingh_control.model.rotations import exp, multiply
+from tingh_control.model.vectors import ZERO, add, clamp, scale
+
+_LONGEST_STEP = 0.1
+_T = TypeVar("_T")
+
+
+class Interval:
+    """The time from one stamp to the next, always positive and bounded."""
+
+    def __init__(self, rate: float) -> None:
+        self._nominal = 1.0 / rate
+        self._last = 0
+
+    def step(self, stamp: int) -> float:
+        """Return seconds since the last stamp; one period at the start or across a jump."""
+        seconds = (stamp - self._last) / SECOND
+        self._last = stamp
+        return seconds if 0.0 < seconds <= _LONGEST_STEP else self._nominal
+
+
+class Previous(Generic[_T]):
+    """Holds back a value until the sample after the one that it was computed from.
+
+    The supervisor and the control chain answer each state side by side. Using the supervisor's
+    answer only from the next state on makes the result independent of which one is faster.
+    """
+
+    def __init__(self) -> None:
+        self._newest: tuple[int, _T] | None = None
+        self._older: tuple[int, _T] | None = None
+
+    def put(self, stamp: int, value: _T) -> None:
+        """Offer a value."""
+        if self._newest is not None and self._newest[0] != stamp:
+            self._older = self._newest
+        self._newest = stamp, value
+
+    def take(self, stamp: int) -> tuple[int, _T] | None:
+        """Return the newest value not yet taken, unless it answers this very stamp."""
+        if self._newest is not None and self._newest[0] == stamp:
+            taken = self._older
+        else:
+            taken, self._newest = self._newest, None
+        self._older = None
+        return taken
+
+
+def extrapolate(reference: Reference, seconds: float) -> Reference:
+    """Carry a reference forward at constant acceleration, by a bounded time."""
+    position, attitude, velocity, rate, acceleration, angular = reference
+    if velocity == rate == acceleration == ZERO:
+        return reference
+    dt = clamp(seconds, -0.05, 0.05)
+    return Reference(
+        add(add(position, velocity, dt), acceleration, 0.5 * dt * dt),
+        attitude if rate == ZERO else multiply(attitude, exp(scale(rate, dt))),
+        add(velocity, acceleration, dt),
+        add(rate, angular, dt),
+        acceleration,
+        angular,
+    )

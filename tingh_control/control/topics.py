@@ -1,0 +1,31 @@
+"""The names of the topics that carry the signals. All are relative to the vehicle's namespace."""
+
+POSE = "mocap/pose"
+ODOMETRY = "mocap/odometry"
+IMU = "imu"
+RAW = "wrench/raw"
+SERVO = "actuator/state"
+READY = "actuator/ready"
+
+STATE = "state"
+FILTERED = "wrench/filtered"
+REFERENCE = "reference"
+FLIGHT = "flight/state"
+DESIRED = "wrench/desired"
+LEAN = "lean"
+SELECTION = "cant/selection"
+COMMAND = "actuator/command"
+
+GOAL = "goal"
+GOAL_2D = "goal_pose"
+STREAM = "reference/stream"
+CONTACT_GOAL = "contact/goal"
+CONTACT_FORCE = "contact/force"
+
+TRUTH = "sim/ground_truth"
+PLANT = "sim/plant"
+
+SENSORS = (POSE, ODOMETRY, IMU, RAW, SERVO)
+REPLAYED = (*SENSORS, REFERENCE, FLIGHT)
+RECORDED = (*REPLAYED, STATE, FILTERED, DESIRED, LEAN, SELECTION, COMMAND, TRUTH, PLANT)
+REQUESTS = (GOAL, GOAL_2D, STREAM, CONTACT_GOAL, CONTACT_FORCE)

@@ -1,0 +1,1 @@
+"""Private: plants, sensors, scenarios and the direct loop."""

@@ -1,0 +1,95 @@
+"""The second plant, on MuJoCo. It exists to catch the first one's mistakes."""
+
+from math import ceil, hypot
+
+import numpy as np
+
+from tingh_control.control.signals import State
+from tingh_control.model.actuators import speeds_after
+from tingh_control.model.airframe import Array
+from tingh_control.model.rotations import unrotate
+from tingh_control.model.vectors import cross
+from tingh_control.settings.errors import require
+from tingh_control.settings.schema import Settings
+from tingh_control.sim.mujoco_model import model_xml, wall_elements
+from tingh_control.sim.plant import Plant
+from tingh_control.sim.scenario import Scenario
+
+_FREE_STEP, _CONTACT_STEP = 1e-3, 2e-4
+
+
+class MujocoPlant(Plant):
+    """Only the lags of the servo and the motors are shared with the built-in plant."""
+
+    def __init__(self, settings: Settings, scenario: Scenario) -> None:
+        super().__init__(settings, scenario)
+        self._mujoco = mujoco = require("mujoco", "--physics mujoco")
+        wall = (
+            wall_elements(self._wall, self.contact_spring(), self._frame.mass)
+            if self._wall
+            else ("", "")
+        )
+        xml = model_xml(
+            self._frame, settings.tool.tip, self.state, (self.ground, self._slope), wall
+        )
+        self._model = mujoco.MjModel.from_xml_string(xml)
+        self._data = mujoco.MjData(self._model)
+        self._tip_geom = self._model.geom("tip").id
+        self._rotor_controls = self._data.ctrl[6:36].reshape(6, 5)
+        self._airspeeds = self._data.sensordata.reshape(7, 3)
+        air = settings.aerodynamics
+        # From a hub's in-plane airspeed to its drag along x, y and its flapping about x, y.
+        self._air = np.array(
+            [[-air.rotor_drag, 0, 0, -air.flapping], [0, -air.rotor_drag, air.flapping, 0]]
+        )
+
+    def advance(self, duration: float, speeds: tuple[float, ...], angle: float) -> None:
+        near = self.near_wall(duration)
+        steps = ceil(duration / _FREE_STEP - 1e-9)
+        h = duration / steps
+        inner = ceil(h / _CONTACT_STEP - 1e-9) if near else 1
+        self._model.opt.timestep = h / inner
+        falling = -self.state.velocity[2]
+        for _ in range(steps):
+            self.servo_angle = self._servo.after(self.servo_angle, angle, h)
+            self.rotor_speeds = speeds_after(self._settings.motor, self.rotor_speeds, speeds, h)
+            self._set_controls()
+            for _ in range(0 if self.held else inner):
+                self._mujoco.mj_step(self._model, self._data)
+                if near:
+                    self._collect_contact(h / inner)
+        x, y, z, qw, qx, qy, qz = self._data.qpos[:7].tolist()
+        u, v, w, p, q, r = self._data.qvel[:6].tolist()
+        self.state = State((x, y, z), (qx, qy, qz, qw), (u, v, w), (p, q, r))
+        if z < self.ground:
+            self.impact_speed = max(self.impact_speed, falling)
+
+    def accelerations(self, state: State, angle: float, speeds: tuple[float, ...]) -> Array:
+        """Put the model in a state, and return its linear (world) and angular (body) acceleration."""
+        data = self._data
+        data.qpos[:] = (*state.position, state.attitude[3], *state.attitude[:3], *[angle] * 6)
+        data.qvel[:] = (*state.velocity, *state.rate, *[0.0] * 6)
+        self.servo_angle, self.rotor_speeds = angle - self._servo_offset, speeds
+        self._mujoco.mj_forward(self._model, data)
+        self._set_controls()
+        self._mujoco.mj_forward(self._model, data)
+        return np.array(data.qacc[:6])
+
+    def _set_controls(self) -> None:
+        speeds, control = np.array(self.rotor_speeds), self._data.ctrl
+        control[:6] = self.cant_angle
+        self._rotor_controls[:, 0] = speeds * speeds
+        self._rotor_controls[:, 1:] = speeds[:, None] * (self._airspeeds[:6, :2] @ self._air)
+        airspeed = self._airspeeds[6].tolist()
+        speed, drag = hypot(*airspeed), self._settings.aerodynamics.frame_drag
+        control[36:] = [f - c * speed * v for f, c, v in zip(self.push_body, drag, airspeed)]
+
+    def _collect_contact(self, duration: float) -> None:
+        contacts, local = self._data.contact, np.zeros(6)
+        for index in np.flatnonzero(contacts.geom2 == self._tip_geom):
+            self._mujoco.mj_contactForce(self._model, self._data, index, local)
+            x, y, z = (local[:3] @ contacts.frame[index].reshape(3, 3)).tolist()
+            force = unrotate(self.state.attitude, (x, y, z))
+            self._add_contact(
+                force + cross(self._settings.tool.tip, force), float(local[0]), duration
+            )

@@ -1,0 +1,60 @@
+"""When a simulated flight is over, and how it went."""
+
+from tingh_control.control.signals import Flight, Mode, Progress, Reference, Response
+from tingh_control.model.vectors import is_sane, norm, subtract
+from tingh_control.sim.plant import Plant
+from tingh_control.sim.scenario import Scenario
+
+COMPLETED = "completed"
+
+_CRASH_SPEED = 1.5  # m/s
+_LOST_DISTANCE = 3.0  # m
+_LONGEST_WAIT = 30.0  # s for take-off
+
+
+class Referee:
+    """Judges from the truth and from what the supervisor says."""
+
+    def __init__(self, scenario: Scenario, plant: Plant) -> None:
+        self._scenario, self._plant = scenario, plant
+
+    def before_take_off(self, waited: float, flight: Flight) -> str:
+        """Return the outcome if the flight will not begin, else an empty string."""
+        if waited < _LONGEST_WAIT:
+            return ""
+        return (
+            f"no take-off within {_LONGEST_WAIT:g} s: {flight.reason or flight.mode.name.lower()}"
+        )
+
+    def in_flight(self, time: float, flight: Flight, reference: Reference, silent: str) -> str:
+        """Return the outcome if the run ends now. `silent` names an input that has stopped."""
+        plant, scenario, state = self._plant, self._scenario, self._plant.state
+        if not is_sane(state.position + state.attitude):
+            return "crashed: the state is not finite"
+        if plant.impact_speed > _CRASH_SPEED:
+            return f"crashed: hit the ground at {plant.impact_speed:.1f} m/s"
+        if scenario.wall and plant.wall_distance(state.position) < -0.05:
+            return "crashed: hit the wall"
+        if flight.response == Response.HAND_OVER or silent:
+            return f"failsafe, handed over: {flight.reason or silent + ' is silent'}"
+        if flight.mode == Mode.EMERGENCY_STOP:
+            return "emergency stop"
+        if flight.mode == Mode.DISARMED:
+            return (
+                "landed on request"
+                if flight.reason == "landed"
+                else f"failsafe, landed: {flight.reason}"
+            )
+        if norm(subtract(state.position, reference.position)) > _LOST_DISTANCE:
+            return f"lost: more than {_LOST_DISTANCE:g} m from the reference"
+        if scenario.inspection and flight.mode == Mode.FLYING and flight.mission > Progress.RUNNING:
+            return (
+                COMPLETED if flight.mission == Progress.COMPLETED else f"aborted: {flight.reason}"
+            )
+        if time < scenario.duration - 1e-6:
+            return ""
+        if flight.mode == Mode.FAILSAFE:
+            return f"failsafe, landing: {flight.reason}"
+        if scenario.inspection and flight.mission == Progress.RUNNING:
+            return "unfinished: the duration ended before the inspection"
+        return COMPLETED

@@ -1,0 +1,208 @@
+"""A scenario file: what the vehicle is told, and what happens to it."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from math import radians
+
+from tingh_control.control.mission import Inspection, Mission
+from tingh_control.control.trajectories import Sway, Waypoints
+from tingh_control.model.vectors import Vector, add, dot, norm, scale, subtract
+from tingh_control.settings.declaration import (
+    ANY_LENGTH,
+    REQUIRED,
+    as_tree,
+    build,
+    number,
+    optional,
+    vector,
+)
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.loading import FORMAT_VERSION, dump_yaml, pop_version
+from tingh_control.settings.resources import find_config
+from tingh_control.settings.schema import Settings
+from tingh_control.settings.yaml_file import Entry, read_entries
+
+DEFAULT_SCENARIO = "push"
+LONGEST = 86_400.0
+Spans = tuple[tuple[float, float], ...]
+_LIST, _POINTS = (ANY_LENGTH,), (ANY_LENGTH, 3)
+
+
+def _spans(text: str) -> Spans:
+    spans: Spans = number(
+        (), "s", 0, LONGEST, f"[start, length] pairs: {text}", shape=(ANY_LENGTH, 2)
+    )
+    return spans
+
+
+# fmt: off
+# ruff: noqa: E501, RUF009
+@dataclass(frozen=True)
+class SwaySpec:
+    """A sine on each axis, added to the waypoints."""
+
+    start: float = number(REQUIRED, "s", 0, LONGEST, "When it begins to fade in.")
+    end: float = number(REQUIRED, "s", 0, LONGEST, "When it has faded out.")
+    amplitudes: Vector = vector(REQUIRED, "m", -100, 100, "Along x, y and z.")
+    periods: Vector = vector(REQUIRED, "s", 0.1, LONGEST, "Along x, y and z.")
+
+
+@dataclass(frozen=True)
+class ReferenceSpec:
+    """Minimum jerk between waypoints. The vehicle starts at the first, and the last is held."""
+
+    times: tuple[float, ...] = number(REQUIRED, "s", 0, LONGEST, "Rising times of the waypoints.", shape=_LIST)
+    positions: tuple[Vector, ...] = number(REQUIRED, "m", -1e4, 1e4, "One position for each time.", shape=_POINTS)
+    roll_deg: tuple[float, ...] = number((), "deg", -80, 80, "One for each time, or none.", shape=_LIST)
+    pitch_deg: tuple[float, ...] = number((), "deg", -80, 80, "One for each time, or none.", shape=_LIST)
+    yaw_deg: tuple[float, ...] = number((), "deg", -1e5, 1e5, "One for each time, or none.", shape=_LIST)
+    sway: SwaySpec | None = optional(SwaySpec)
+
+
+@dataclass(frozen=True)
+class Push:
+    """A force on the centre of mass: cubic between waypoints, with zero slope at each."""
+
+    times: tuple[float, ...] = number(REQUIRED, "s", 0, LONGEST, "Rising times of the waypoints.", shape=_LIST)
+    forces: tuple[Vector, ...] = number(REQUIRED, "N", -1e4, 1e4, "One body-frame force for each time.", shape=_POINTS)
+
+    def at(self, time: float) -> Vector:
+        """Return the force. The first and the last are held."""
+        i = bisect_right(self.times, time)
+        if i == 0 or i == len(self.times):
+            return self.forces[max(i - 1, 0)]
+        s = (time - self.times[i - 1]) / (self.times[i] - self.times[i - 1])
+        return add(self.forces[i - 1], subtract(self.forces[i], self.forces[i - 1]), s * s * (3.0 - 2.0 * s))
+
+
+@dataclass(frozen=True)
+class InspectionSpec:
+    """Contacts to make once the reference has ended."""
+
+    points: tuple[Vector, ...] = number(REQUIRED, "m", -1e4, 1e4, "Where the tip is to touch.", shape=_POINTS)
+    normal: Vector = vector(REQUIRED, "", -1e3, 1e3, "Out of the wall.")
+    hold: float = number(5.0, "s", 0.1, 3600, "Time at force on each point.")
+
+
+@dataclass(frozen=True)
+class Wall:
+    """The wall that is really there. Only the tool's tip touches it."""
+
+    point: Vector = vector(REQUIRED, "m", -1e4, 1e4, "Any point on it.")
+    normal: Vector = vector(REQUIRED, "", -1e3, 1e3, "Out of the wall.")
+    stiffness: float = number(1e6, "N/m", 10, 1e7, "Along the normal.")
+    damping: float = number(1e3, "N s/m", 0, 1e4, "Along the normal.")
+    friction: float = number(0.3, "", 0, 2, "Coulomb coefficient.")
+
+    @property
+    def unit_normal(self) -> Vector:
+        """The normal, of length one."""
+        return scale(self.normal, 1.0 / norm(self.normal))
+
+
+@dataclass(frozen=True)
+class Faults:
+    """How the simulated vehicle differs from its file, and when its sensors fail."""
+
+    mass_scale: float = number(1.0, "", 0.5, 2, "True mass over the file's.")
+    inertia_scale: float = number(1.0, "", 0.2, 5, "True inertia over the file's.")
+    thrust_scale: float = number(1.0, "", 0.5, 2, "True thrust coefficient over the file's.")
+    servo_offset_deg: float = number(0.0, "deg", -10, 10, "True cant angle minus the servo's own.")
+    extra_latency: float = number(0.0, "s", 0, 0.2, "True MoCap latency minus `mocap.latency`.")
+    slope_deg: float = number(0.0, "deg", -30, 30, "Pitch of the ground.")
+    mocap_gap: Spans = _spans("no MoCap samples.")
+    mocap_zero: Spans = _spans("zero position and quaternion.")
+    mocap_nan: Spans = _spans("a NaN quaternion.")
+    mocap_jump: Spans = _spans("positions 2 m off.")
+    mocap_frozen: Spans = _spans("the last pose, with fresh stamps.")
+    mocap_sign: Spans = _spans("q and −q in turn.")
+    mocap_flip: Spans = _spans("the markers turned by 180°.")
+    stamp_zero: Spans = _spans("MoCap stamps of zero.")
+    stamp_repeated: Spans = _spans("one MoCap stamp repeated.")
+    stamp_unordered: Spans = _spans("every other MoCap stamp 30 ms old.")
+    stamp_back: Spans = _spans("from the start on, MoCap stamps are earlier by the length.")
+    force_gap: Spans = _spans("no force readings.")
+    force_nan: Spans = _spans("NaN force readings.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Time zero is when the thrust ramp of take-off ends."""
+
+    duration: float = number(REQUIRED, "s", 0.01, LONGEST, "Length of the run. An inspection ends it sooner.")
+    reference: ReferenceSpec
+    push: Push | None = optional(Push)
+    inspection: InspectionSpec | None = optional(InspectionSpec)
+    wall: Wall | None = optional(Wall)
+    faults: Faults = Faults()
+# fmt: on
+
+
+def to_mission(scenario: Scenario) -> Mission:
+    """Return the part that the supervisor is told."""
+    path, plan = scenario.reference, scenario.inspection
+    columns = [
+        angles or (0.0,) * len(path.times)
+        for angles in (path.roll_deg, path.pitch_deg, path.yaw_deg)
+    ]
+    angles = tuple((radians(r), radians(p), radians(y)) for r, p, y in zip(*columns))
+    return Mission(
+        Waypoints(path.times, path.positions),
+        Waypoints(path.times, angles),
+        path.sway and Sway(**vars(path.sway)),
+        plan and Inspection(plan.points, scale(plan.normal, 1.0 / norm(plan.normal)), plan.hold),
+    )
+
+
+def load_scenario(name: str, settings: Settings, duration: float | None = None) -> Scenario:
+    """Read and validate a scenario for a vehicle, by its name or path."""
+    path = find_config("scenario", name)
+    entries = read_entries(path)
+    pop_version(entries)
+    if duration is not None:
+        entries["duration"] = Entry(duration, "the duration given")
+    scenario = build(Scenario, entries, str(path))
+    for key, cause in _conflicts(scenario, settings):
+        raise TinghError(f"{entries[key].origin}: {key}: {cause}")
+    return scenario
+
+
+def dump_scenario(scenario: Scenario) -> str:
+    """Write a scenario as YAML."""
+    return dump_yaml({"format_version": FORMAT_VERSION, **as_tree(scenario)})
+
+
+def _conflicts(scenario: Scenario, settings: Settings) -> Iterator[tuple[str, str]]:
+    for name in ("reference", "push"):
+        if (group := getattr(scenario, name)) is not None:
+            if not group.times or any(a >= b for a, b in pairwise(group.times)):
+                yield f"{name}.times", "give one time or more, each later than the last"
+            for key, values in vars(group).items():
+                optional_and_absent = key == "sway" or (key.endswith("_deg") and not values)
+                if not optional_and_absent and len(values) != len(group.times):
+                    yield (
+                        f"{name}.{key}",
+                        f"{len(values)} values for {len(group.times)} times; give one for each",
+                    )
+    for name in ("inspection", "wall"):
+        if (group := getattr(scenario, name)) is not None and norm(group.normal) < 1e-6:
+            yield f"{name}.normal", "it has no direction; point it out of the wall"
+    if scenario.inspection and not scenario.inspection.points:
+        yield "inspection.points", "give one point or more"
+    path, limits = scenario.reference, settings.supervisor
+    if path.sway and path.sway.end <= path.sway.start:
+        yield "reference.sway.end", "it must be later than the start"
+    reach = path.sway.amplitudes if path.sway else (0.0, 0.0, 0.0)
+    for position in path.positions:
+        axes = zip(limits.geofence_min, position, reach, limits.geofence_max)
+        if not all(low + abs(extra) <= x <= high - abs(extra) for low, x, extra, high in axes):
+            yield (
+                "reference.positions",
+                f"{list(position)} leaves the vehicle's supervisor.geofence_min and _max",
+            )
+    if scenario.wall:
+        offset = subtract(path.positions[0], scenario.wall.point)
+        if dot(offset, scenario.wall.normal) <= 0.0:
+            yield "wall.normal", "the vehicle starts behind the wall; point the normal towards it"

@@ -1,0 +1,70 @@
+"""The tool's tip against a wall: a spring and damper, with Coulomb friction that sticks."""
+
+from math import sqrt
+
+from tingh_control.model.rotations import Quaternion, rotate, unrotate
+from tingh_control.model.vectors import (
+    NO_WRENCH,
+    Vector,
+    Wrench,
+    across,
+    add,
+    cross,
+    dot,
+    limit,
+    scale,
+    subtract,
+)
+from tingh_control.settings.schema import AirframeSettings
+from tingh_control.sim.scenario import Wall
+
+_STICK_FREQUENCY = 300.0  # rad/s of the sticking tip, on the least mass that it can feel
+_RADIANS_PER_STEP = 0.2
+
+
+class WallContact:
+    """The tip is tied along the wall to an anchor, which slips when friction is exceeded."""
+
+    def __init__(
+        self, wall: Wall, spring: tuple[float, float], tip: Vector, frame: AirframeSettings
+    ) -> None:
+        self._point, self._normal, self._friction = wall.point, wall.unit_normal, wall.friction
+        self._stiffness, self._damping = spring
+        self._tip = tip
+        least_mass = 1.0 / (1.0 / frame.mass + dot(tip, tip) / min(frame.inertia))
+        self._stick_stiffness = least_mass * _STICK_FREQUENCY**2
+        self._stick_damping = least_mass * _STICK_FREQUENCY
+        self._frame = frame
+        self._anchor: Vector | None = None
+
+    def longest_step(self, attitude: Quaternion) -> float:
+        """Return a step in seconds that resolves the contact's fastest motion."""
+        lever = cross(self._tip, unrotate(attitude, self._normal))
+        mobility = 1.0 / self._frame.mass + sum(
+            x * x / j for x, j in zip(lever, self._frame.inertia)
+        )
+        fastest = max(sqrt(self._stiffness * mobility), self._damping * mobility, _STICK_FREQUENCY)
+        return _RADIANS_PER_STEP / fastest
+
+    def wrench(
+        self, position: Vector, attitude: Quaternion, velocity: Vector, rate: Vector
+    ) -> tuple[Wrench, float]:
+        """Return the body wrench, and the normal force."""
+        tip = add(position, rotate(attitude, self._tip))
+        depth = dot(subtract(self._point, tip), self._normal)
+        if depth <= 0.0:
+            return NO_WRENCH, 0.0
+        motion = add(velocity, rotate(attitude, cross(rate, self._tip)))
+        normal = max(self._stiffness * depth - self._damping * dot(motion, self._normal), 0.0)
+        stretch = subtract(self._anchor or tip, tip)
+        grip = across(
+            add(scale(stretch, self._stick_stiffness), motion, -self._stick_damping), self._normal
+        )
+        force = unrotate(attitude, add(limit(grip, self._friction * normal), self._normal, normal))
+        return force + cross(self._tip, force), normal
+
+    def slip(self, tip_world: Vector, normal_force: float) -> None:
+        """Drag the anchor after a step, as far as friction cannot hold it."""
+        stretch = across(subtract(self._anchor or tip_world, tip_world), self._normal)
+        held = limit(stretch, self._friction * normal_force / self._stick_stiffness)
+        self._anchor = add(tip_world, held) if normal_force else None

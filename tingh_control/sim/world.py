@@ -1,0 +1,159 @@
+"""Everything outside the controller: the plant, its sensors and the scenario's clock."""
+
+from collections import deque
+from math import ceil, inf
+from typing import NamedTuple
+
+from tingh_control.control.signals import SECOND, Command, Flight, Mocap, Reference
+from tingh_control.control.timing import extrapolate
+from tingh_control.model.actuators import STOPPED
+from tingh_control.model.vectors import NO_WRENCH, ZERO, Vector, Wrench, add, is_sane, scale
+from tingh_control.settings.schema import Settings
+from tingh_control.sim.builtin_plant import BuiltinPlant
+from tingh_control.sim.faults import FaultInjector
+from tingh_control.sim.mujoco_plant import MujocoPlant
+from tingh_control.sim.outcome import Referee
+from tingh_control.sim.plant import Contact, Plant
+from tingh_control.sim.scenario import Scenario
+from tingh_control.sim.sensors import Sensors
+
+MAX_SEED = 2**32 - 1
+
+
+class PlantState(NamedTuple):
+    """See msg/PlantState.msg."""
+
+    cant_angle: float
+    contact_force: float
+    peak_contact_force: float
+    tip: Vector
+
+
+class Readings(NamedTuple):
+    """What the drivers send in one period. MoCap carries its own stamp, which a fault may spoil."""
+
+    mocap: tuple[int, Mocap] | None
+    force: Wrench | None
+    gyro: Vector | None
+    servo: float | None
+
+
+class World:
+    """Call `read`, let the controller answer, then `advance`, until there is an `outcome`.
+
+    There is no autopilot here: a hand-over, or a command or flight state that stops, ends the run.
+    """
+
+    def __init__(
+        self, settings: Settings, scenario: Scenario, seed: int, physics: str, stamp: int = SECOND
+    ) -> None:
+        self._settings, self._scenario = settings, scenario
+        self.plant: Plant = (MujocoPlant if physics == "mujoco" else BuiltinPlant)(
+            settings, scenario
+        )
+        self._sensors, self._faults = Sensors(settings, seed), FaultInjector(scenario.faults)
+        self._referee = Referee(scenario, self.plant)
+        self.period = round(SECOND / settings.mocap.rate)
+        self._dt = self.period / SECOND
+        # A sample shows the vehicle as it was part of the way through an earlier period.
+        latency = settings.mocap.latency + scenario.faults.extra_latency
+        periods = ceil(latency / self._dt - 1e-9)
+        self._capture_after = max(periods * self._dt - latency, 0.0)
+        self._captured = deque([self.plant.state] * periods, maxlen=periods)
+        self.stamp = self._first_stamp = stamp
+        self._start: int | None = None
+        self.outcome = ""
+        self.flight = Flight()
+        self._reference = stamp, Reference(*self.plant.state[:2])
+        self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
+        self._command_age = self._flight_age = 0.0
+        self._contact = Contact()
+
+    @property
+    def time(self) -> float:
+        """The scenario's time in seconds: negative before it begins."""
+        return -inf if self._start is None else (self.stamp - self._start) / SECOND
+
+    @property
+    def reference(self) -> Reference:
+        """The reference for the present stamp."""
+        return extrapolate(self._reference[1], (self.stamp - self._reference[0]) / SECOND)
+
+    @property
+    def plant_state(self) -> PlantState:
+        """The truth beyond the pose."""
+        contact = self._contact
+        return PlantState(
+            self.plant.cant_angle,
+            contact.normal_impulse / self._dt,
+            contact.peak_force,
+            self.plant.tip,
+        )
+
+    def on_command(self, command: Command) -> None:
+        """Obey a command, unless it is not finite."""
+        if is_sane((*command.rotor_speeds, command.cant_angle)):
+            self._command, self._command_age = command, 0.0
+
+    def on_reference(self, stamp: int, reference: Reference) -> None:
+        """Note where the vehicle should be."""
+        self._reference = stamp, reference
+
+    def on_flight(self, flight: Flight) -> None:
+        """Note the supervisor's state, which also starts the scenario's clock."""
+        self.flight, self._flight_age = flight, 0.0
+        if self._start is None and flight.mission_start:
+            self._start = flight.mission_start
+
+    def read(self) -> Readings:
+        """Sample the sensors at the present stamp."""
+        plant, settings, time = self.plant, self._settings, self.time
+        seen = self._captured[0] if self._captured else plant.state
+        force = None
+        if settings.wrench_filter.source == "sensor":
+            # An impact is shorter than a period, so the sensor averages the wall's force over one.
+            impulse, k = self._contact.impulse_body, 1.0 / self._dt
+            external = add(self._push(time), impulse[:3], k) + scale(impulse[3:], k)
+            force = self._faults.force(time, self._sensors.force(external))
+        return Readings(
+            self._faults.mocap(time, self.stamp, self._sensors.mocap(seen)),
+            force,
+            self._sensors.gyro(plant.state.rate) if settings.imu.enabled else None,
+            plant.servo_angle if settings.servo.feedback else None,
+        )
+
+    def advance(self, was_read: bool = True) -> None:
+        """Integrate one period. One that was not read could not be answered, so it ages nothing."""
+        plant, dt, time = self.plant, self._dt, self.time
+        speeds, angle = self._command.rotor_speeds, self._command.cant_angle
+        plant.push_body, plant.contact = self._push(time + 0.5 * dt), Contact()
+        plant.held = plant.held and time < 0.0
+        if self._capture_after > 1e-9:
+            plant.advance(self._capture_after, speeds, angle)
+        self._captured.append(plant.state)
+        plant.advance(dt - self._capture_after, speeds, angle)
+        self._contact = plant.contact
+        self.stamp += self.period
+        if was_read:
+            self._command_age += dt
+            self._flight_age += dt
+        self._judge()
+
+    def _push(self, time: float) -> Vector:
+        return self._scenario.push.at(time) if self._scenario.push and time >= 0.0 else ZERO
+
+    def _judge(self) -> None:
+        if self._start is None:
+            waited = (self.stamp - self._first_stamp) / SECOND
+            self.outcome = self._referee.before_take_off(waited, self.flight)
+            return
+        # Two periods of grace let the supervisor, which knows the cause, speak first.
+        life = self._settings.supervisor.timeout + 2.5 * self._dt
+        silent = (
+            "flight/state"
+            if self._flight_age > life
+            else "actuator/command"
+            if self._command_age > life
+            else ""
+        )
+        self.outcome = self._referee.in_flight(self.time, self.flight, self._reference[1], silent)
