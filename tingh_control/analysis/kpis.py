@@ -25,6 +25,8 @@ DESCRIPTIONS = {
     "fei": ("Force efficiency index", "", 1.0),
     "u_rms": ("Input, RMS", "Hz²", 1.0),
     "allocation_time": ("Selection and allocation time", "µs", 1e6),
+    "latency_median": ("MoCap to command, median", "ms", 1e3),
+    "latency_p99": ("MoCap to command, 99th percentile", "ms", 1e3),
     "cant_travel_deg": ("Servo travel commanded", "°", 1.0),
     "power_index": ("Power, flat hover = 1", "", 1.0),
     "infeasible_steps": ("Infeasible steps", "", 1.0),
@@ -58,7 +60,7 @@ def kpi_rows(kpis: Kpis) -> list[tuple[str, str]]:
 
 def kpi_table(kpis: Kpis) -> str:
     """Return the rows as aligned text."""
-    return "\n".join(f"{label:<34}{value}" for label, value in kpi_rows(kpis))
+    return "\n".join(f"{label:<36}{value}" for label, value in kpi_rows(kpis))
 
 
 class KpiMeter:

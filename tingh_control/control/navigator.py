@@ -10,11 +10,13 @@ from tingh_control.control.signals import Progress, Reference, State
 from tingh_control.control.trajectories import Motion
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
-from tingh_control.model.rotations import normalized, tilt
+from tingh_control.model.rotations import normalized, rotate, tilt
 from tingh_control.model.vectors import Vector, add, is_sane
 from tingh_control.settings.consistency import MAX_SHARE_OF_LIMIT
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
+
+_BAD_POSE = "the pose is not finite, or its quaternion is not of unit length"
 
 
 class Navigator:
@@ -49,6 +51,13 @@ class Navigator:
         """Take one point of a streamed reference."""
         self.guidance.follow(self._accept(point))
         self._stream_age = 0.0
+
+    def touch(self, pose: Reference) -> None:
+        """Touch a wall at a position. The pose's x axis points into the wall."""
+        if not is_sane(pose.position + pose.attitude) or not 0.9 < hypot(*pose.attitude) < 1.1:
+            raise RefusedError(_BAD_POSE)
+        normal = rotate(normalized(pose.attitude), (-1.0, 0.0, 0.0))
+        self.inspect(Inspection((pose.position,), normal, self._settings.contact.hold))
 
     def inspect(self, inspection: Inspection) -> None:
         """Start touching a wall."""
@@ -110,7 +119,7 @@ class Navigator:
     def _accept(self, point: Reference) -> Reference:
         self._refuse_during_contact()
         if not is_sane(sum(point, ())) or not 0.9 < hypot(*point.attitude) < 1.1:
-            raise RefusedError("the pose is not finite, or its quaternion is not of unit length")
+            raise RefusedError(_BAD_POSE)
         limits = self._settings.supervisor
         coasted = add(point.position, point.velocity, limits.stream_timeout)
         if not (self._health.inside(point.position) and self._health.inside(coasted)):

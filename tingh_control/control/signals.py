@@ -126,5 +126,11 @@ class Flight(NamedTuple):
     contact_normal: Vector = ZERO
     contact_force: float = 0.0
 
+    def describe(self) -> str:
+        """Say the state in words."""
+        parts = [self.mode, *filter(None, (self.response, self.contact_phase))]
+        words = ", ".join(part.name.lower().replace("_", " ") for part in parts)
+        return f"{words}: {self.reason}" if self.reason else words
+
 
 AIRBORNE = Flight(Mode.FLYING, thrust_scale=1.0)

@@ -18,7 +18,6 @@ from tingh_control.settings.schema import Settings
 _ROUNDING = 1e-3  # rad: |x| becomes √(x² + this²), as SQP needs a gradient
 _ANGLE_UNIT = 0.1  # rad: about as much wrench as 1 N of thrust, which conditions the problem
 _OPTIONS = {"ftol": 1e-6, "maxiter": 100}
-_SOLVED = 0.05  # N or N m of residual
 
 
 class SqpBaseline(Selector):
@@ -64,7 +63,7 @@ class SqpBaseline(Selector):
         self.angle = scaled_angle * _ANGLE_UNIT
         speeds = tuple([sqrt(thrust / self._airframe.thrust_coefficient) for thrust in thrusts])
         produced = self._airframe.wrench(self.angle, speeds)
-        solved = max([abs(a - b) for a, b in zip(produced, wrench)]) < _SOLVED
+        solved = max([abs(a - b) for a, b in zip(produced, wrench)]) < self._options.margin
         margin = Polytope(self._airframe, self.angle).margin(wrench)
         status = Status.NOMINAL if solved else Status.INFEASIBLE
         return Selection(self.angle, status, margin, wrench, speeds)

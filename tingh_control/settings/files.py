@@ -1,6 +1,8 @@
 """Writing files so that an interruption loses nothing."""
 
+import itertools
 import os
+import time
 from pathlib import Path
 
 from tingh_control.settings.errors import TinghError
@@ -32,3 +34,10 @@ def claim_directory(path: Path) -> Path:
     except OSError as error:
         raise TinghError(f"{path}: cannot use it as a folder: {error.strerror}") from None
     return path
+
+
+def dated_directory(purpose: str) -> Path:
+    """Name a folder under ./out that does not exist yet."""
+    name = time.strftime(f"out/{purpose}-%Y%m%d-%H%M%S")
+    names = (Path(f"{name}-{n}" if n > 1 else name) for n in itertools.count(1))
+    return next(path for path in names if not path.exists())

@@ -198,6 +198,7 @@ class ContactSettings:
     regulate: bool = flag(True, "Regulate the normal force. Off: command a pose inside the wall.", method=True)
     depth: float = number(0.02, "m", 0, 0.5, "How far inside, without regulation.")
     force: float = number(5.0, "N", 0.5, 200, "Commanded normal force.")
+    hold: float = number(5.0, "s", 0.1, 3600, "Time at force for a `contact/goal`.")
     force_limit: float = number(25.0, "N", 1, 500, "A measured force above this aborts the task.")
     approach_speed: float = number(0.004, "m/s", 0.0005, 0.2, "Speed at the touch. A sprung tool allows more.")
     search_distance: float = number(0.07, "m", 0.005, 1, "The slow approach runs from this far before the expected wall to this far behind it.")

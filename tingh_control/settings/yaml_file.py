@@ -44,12 +44,8 @@ def read_entries(path: Path) -> Entries:
         raise TinghError(f"{path}: cannot read it: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise TinghError(f"{path}: larger than the limit of {MAX_BYTES // 1024} KiB")
-    return parse_entries(_decode(data, path), str(path))
-
-
-def parse_entries(text: str, name: str) -> Entries:
-    """Parse text that holds a mapping. `name` is what messages call it."""
-    root = _compose(text, name)
+    name = str(path)
+    root = _compose(_decode(data, path), name)
     if not isinstance(root, yaml.MappingNode):
         raise TinghError(f"{name}: expected 'key: value' lines; start from a shipped file")
     walker = _Walker(name)
@@ -57,13 +53,16 @@ def parse_entries(text: str, name: str) -> Entries:
     return walker.entries
 
 
-def parse_assignment(text: str) -> Entries:
-    """Parse one KEY=VALUE of a command line."""
-    key, equals, value = text.partition("=")
-    if not equals:
-        raise TinghError(f"--set {text!r}: expected KEY=VALUE, such as selector.margin=3")
-    root = _compose(value, f"--set {key}")
-    return {key.strip(): Entry(root and _Walker("--set").value(root, key, 0), "--set")}
+def parse_assignments(texts: list[str]) -> Entries:
+    """Parse the KEY=VALUE words of a command line."""
+    entries = {}
+    for text in texts:
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise TinghError(f"set {text!r}: expected KEY=VALUE, such as selector.margin=3")
+        root = _compose(value, f"set {key}")
+        entries[key.strip()] = Entry(_Walker("set").value(root, key, 0) if root else "", "set")
+    return entries
 
 
 def _decode(data: bytes, path: Path) -> str:

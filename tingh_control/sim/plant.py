@@ -13,8 +13,6 @@ from tingh_control.model.vectors import NO_WRENCH, ZERO, Vector, Wrench, add, do
 from tingh_control.settings.schema import Settings
 from tingh_control.sim.scenario import Scenario, to_mission
 
-PHYSICS = ("builtin", "mujoco")
-
 
 class Contact(NamedTuple):
     """The wall's action since it was last collected."""

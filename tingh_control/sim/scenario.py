@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import radians
 
 from tingh_control.control.mission import Inspection, Mission
@@ -38,7 +38,7 @@ def _spans(text: str) -> Spans:
 
 
 # fmt: off
-# ruff: noqa: E501, RUF009
+# ruff: noqa: E501
 @dataclass(frozen=True)
 class SwaySpec:
     """A sine on each axis, added to the waypoints."""
@@ -156,15 +156,15 @@ def to_mission(scenario: Scenario) -> Mission:
     )
 
 
-def load_scenario(name: str, settings: Settings, duration: float | None = None) -> Scenario:
-    """Read and validate a scenario for a vehicle, by its name or path."""
+def load_scenario(name: str, settings: Settings | None, duration: float | None = None) -> Scenario:
+    """Read and validate a scenario, by its name or path. With settings, it must fit the geofence."""
     path = find_config("scenario", name)
     entries = read_entries(path)
     pop_version(entries)
     if duration is not None:
         entries["duration"] = Entry(duration, "the duration given")
     scenario = build(Scenario, entries, str(path))
-    for key, cause in _conflicts(scenario, settings):
+    for key, cause in chain(_conflicts(scenario), _beyond_fence(scenario.reference, settings)):
         raise TinghError(f"{entries[key].origin}: {key}: {cause}")
     return scenario
 
@@ -174,7 +174,7 @@ def dump_scenario(scenario: Scenario) -> str:
     return dump_yaml({"format_version": FORMAT_VERSION, **as_tree(scenario)})
 
 
-def _conflicts(scenario: Scenario, settings: Settings) -> Iterator[tuple[str, str]]:
+def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
     for name in ("reference", "push"):
         if (group := getattr(scenario, name)) is not None:
             if not group.times or any(a >= b for a, b in pairwise(group.times)):
@@ -191,9 +191,19 @@ def _conflicts(scenario: Scenario, settings: Settings) -> Iterator[tuple[str, st
             yield f"{name}.normal", "it has no direction; point it out of the wall"
     if scenario.inspection and not scenario.inspection.points:
         yield "inspection.points", "give one point or more"
-    path, limits = scenario.reference, settings.supervisor
+    path = scenario.reference
     if path.sway and path.sway.end <= path.sway.start:
         yield "reference.sway.end", "it must be later than the start"
+    if scenario.wall:
+        offset = subtract(path.positions[0], scenario.wall.point)
+        if dot(offset, scenario.wall.normal) <= 0.0:
+            yield "wall.normal", "the vehicle starts behind the wall; point the normal towards it"
+
+
+def _beyond_fence(path: ReferenceSpec, settings: Settings | None) -> Iterator[tuple[str, str]]:
+    if settings is None:
+        return
+    limits = settings.supervisor
     reach = path.sway.amplitudes if path.sway else (0.0, 0.0, 0.0)
     for position in path.positions:
         axes = zip(limits.geofence_min, position, reach, limits.geofence_max)
@@ -202,7 +212,3 @@ def _conflicts(scenario: Scenario, settings: Settings) -> Iterator[tuple[str, st
                 "reference.positions",
                 f"{list(position)} leaves the vehicle's supervisor.geofence_min and _max",
             )
-    if scenario.wall:
-        offset = subtract(path.positions[0], scenario.wall.point)
-        if dot(offset, scenario.wall.normal) <= 0.0:
-            yield "wall.normal", "the vehicle starts behind the wall; point the normal towards it"

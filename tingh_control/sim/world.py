@@ -17,8 +17,6 @@ from tingh_control.sim.plant import Contact, Plant
 from tingh_control.sim.scenario import Scenario
 from tingh_control.sim.sensors import Sensors
 
-MAX_SEED = 2**32 - 1
-
 
 class PlantState(NamedTuple):
     """See msg/PlantState.msg."""
@@ -44,9 +42,7 @@ class World:
     There is no autopilot here: a hand-over, or a command or flight state that stops, ends the run.
     """
 
-    def __init__(
-        self, settings: Settings, scenario: Scenario, seed: int, physics: str, stamp: int = SECOND
-    ) -> None:
+    def __init__(self, settings: Settings, scenario: Scenario, seed: int, physics: str) -> None:
         self._settings, self._scenario = settings, scenario
         self.plant: Plant = (MujocoPlant if physics == "mujoco" else BuiltinPlant)(
             settings, scenario
@@ -60,14 +56,18 @@ class World:
         periods = ceil(latency / self._dt - 1e-9)
         self._capture_after = max(periods * self._dt - latency, 0.0)
         self._captured = deque([self.plant.state] * periods, maxlen=periods)
-        self.stamp = self._first_stamp = stamp
+        self.start_at(SECOND)
         self._start: int | None = None
         self.outcome = ""
         self.flight = Flight()
-        self._reference = stamp, Reference(*self.plant.state[:2])
+        self._reference = 0, Reference(*self.plant.state[:2])
         self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
         self._command_age = self._flight_age = 0.0
         self._contact = Contact()
+
+    def start_at(self, stamp: int) -> None:
+        """Give the first sample another stamp."""
+        self.stamp = self._first_stamp = stamp
 
     @property
     def time(self) -> float:

@@ -1,0 +1,83 @@
+"""What an airframe can do, before it flies."""
+
+from math import degrees
+from typing import Any
+
+import numpy as np
+
+from tingh_control.model.lut_file import lut_for
+from tingh_control.model.vectors import Vector
+from tingh_control.model.wrench_table import WrenchTable
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.schema import Settings
+
+_DIRECTIONS = {
+    "+x": (1.0, 0.0, 0.0),
+    "-x": (-1.0, 0.0, 0.0),
+    "+y": (0.0, 1.0, 0.0),
+    "-y": (0.0, -1.0, 0.0),
+    "+z": (0.0, 0.0, 1.0),
+    "-z": (0.0, 0.0, -1.0),
+}
+
+
+def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
+    """Return the margins of a level vehicle on its safe branch. Refuse one that cannot hover there."""
+    lut = lut_for(settings)
+    airframe, radius = lut.airframe, settings.selector.margin
+    side = "negative" if airframe.safe_sign < 0 else "positive"
+    branch = lut.branch(airframe.safe_sign)
+    if not branch.angles_deg.size:
+        raise TinghError(
+            f"{name}: servo.min_deg, servo.max_deg: the safe cant angles are {side}; let the servo reach them"
+        )
+    table = WrenchTable(branch, settings.selector.moment_margin)
+
+    def margins(push: Vector, size: float) -> Any:
+        x, y, z = (-size * part for part in push)
+        return table.margins((x, y, airframe.weight + z, 0.0, 0.0, 0.0))
+
+    hover = margins((0.0, 0.0, 0.0), 0.0)
+    if hover.max() < radius:
+        raise TinghError(
+            f"{name}: selector.margin: the best hover margin is {hover.max():.2f} N, under the "
+            f"{radius:g} N asked for; lower it or selector.moment_margin, or carry less mass"
+        )
+
+    def largest(push: Vector) -> float:
+        held, lost = 0.0, 6.0 * airframe.max_thrust
+        for _ in range(40):
+            middle = 0.5 * (held + lost)
+            held, lost = (middle, lost) if margins(push, middle).max() >= radius else (held, middle)
+        return held
+
+    first = int(np.argmax(hover >= radius))
+    thrust_to_weight = 6.0 * airframe.max_thrust / airframe.weight
+    return {
+        "thrust_to_weight": thrust_to_weight,
+        "hover_angle_deg": float(branch.angles_deg[first]),
+        "hover_margin": float(hover[first]),
+        "best_hover_margin": float(hover.max()),
+        "singular_angles_deg": {
+            lost: degrees(angle) for lost, angle in airframe.singular_angles().items()
+        },
+        "safe_branch": side,
+        "largest_push": {direction: largest(push) for direction, push in _DIRECTIONS.items()},
+        "warnings": _warnings(settings, thrust_to_weight),
+    }
+
+
+def _warnings(settings: Settings, thrust_to_weight: float) -> list[str]:
+    limits = settings.supervisor
+    checks = {
+        "thrust is under 1.5 times the weight: little is left for tilt or gusts": thrust_to_weight
+        < 1.5,
+        "thrust is over 10 times the weight: is the thrust coefficient per Hz²?": thrust_to_weight
+        > 10.0,
+        "servo.max_rate_deg is 0, an ideal servo: measure yours": not settings.servo.max_rate_deg,
+        "motor.time_constant is 0, ideal motors: measure yours": not settings.motor.time_constant,
+        "the geofence is over 50 m wide: set it to your room": limits.geofence_max[0]
+        - limits.geofence_min[0]
+        > 50.0,
+    }
+    return [words for words, applies in checks.items() if applies]

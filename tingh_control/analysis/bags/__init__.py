@@ -1,0 +1,1 @@
+"""Private: messages, and rosbag2 files."""

@@ -1,0 +1,1 @@
+"""Private: speed and memory, as ratios within one run."""

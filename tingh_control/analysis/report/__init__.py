@@ -1,0 +1,1 @@
+"""Private: from a bag to one HTML file."""

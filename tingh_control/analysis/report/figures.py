@@ -1,0 +1,200 @@
+"""The report's figures. Each is drawn only if the bag has what it shows."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from tingh_control.analysis.plotting import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    draw_sections,
+    label_time_axes,
+    new_figure,
+)
+from tingh_control.analysis.report.flight_log import FlightLog, Row
+from tingh_control.control.signals import Phase
+from tingh_control.model.euler import to_euler
+from tingh_control.model.lut_file import lut_for
+from tingh_control.model.rotations import attitude_error
+from tingh_control.model.vectors import subtract
+from tingh_control.settings.schema import Settings
+
+_WIDTH = 10.0
+_PHASE_COLOURS = {
+    Phase.ALIGN: GREY,
+    Phase.APPROACH: ORANGE,
+    Phase.PRESS: GREEN,
+    Phase.RELEASE: RED,
+    Phase.RETREAT: BLUE,
+}
+
+
+class Figures:
+    """Iterating yields a title and a Matplotlib figure."""
+
+    def __init__(self, log: FlightLog, settings: Settings) -> None:
+        self._log, self._settings, self._lut = log, settings, lut_for(settings)
+
+    def __iter__(self) -> Iterator[tuple[str, Any]]:
+        rows = self._log.rows
+        tracked, selected = [r for r in rows if r.reference], [r for r in rows if r.selection]
+        airborne = [r for r in selected if r.flight.thrust_scale >= 1.0]
+        touching = any(r.flight.contact_phase or r.contact_force for r in rows)
+        for title, draw, shown in (
+            ("Path", self._path, rows),
+            ("Errors", self._errors, tracked),
+            ("Cant angle over its feasible band", self._cant, airborne),
+            ("Polytope sections at the desired lift", self._sections, airborne),
+            ("Forces in the body frame", self._forces, [r for r in selected if r.external]),
+            ("Rotor speeds", self._rotors, [r for r in rows if r.command]),
+            ("Contact force and phases", self._contact, rows if touching else []),
+        ):
+            if len(shown) > 1:
+                yield title, draw(shown)
+
+    def _times(self, rows: list[Row]) -> Any:
+        return np.array([row.time - self._log.zero for row in rows]) * 1e-9
+
+    def _lines(self, axes: Any, rows: list[Row], values: Any, names: Any, quantity: str) -> None:
+        for column, name in zip(np.array(values).T, names):
+            axes.plot(self._times(rows), column, linewidth=0.8, label=name)
+        label_time_axes(axes, quantity)
+
+    def _path(self, rows: list[Row]) -> Any:
+        figure = new_figure(_WIDTH, 4.6)
+        grid = figure.add_gridspec(2, 2)
+        axes = figure.add_subplot(grid[:, 0], projection="3d")
+        flown = np.array([row.state.position for row in rows])
+        axes.plot(*flown.T, color=BLUE, label="flown")
+        if planned := [row.reference.position for row in rows if row.reference]:
+            axes.plot(*np.array(planned).T, "--", color=ORANGE, linewidth=1.0, label="reference")
+        middle, half = (
+            (flown.max(0) + flown.min(0)) / 2.0,
+            max(np.ptp(flown, axis=0).max(), 0.5) / 2.0,
+        )
+        for name, centre in zip("xyz", middle):
+            axes.set(
+                **{f"{name}lim": (centre - half, centre + half), f"{name}label": f"{name} (m)"}
+            )
+        axes.locator_params(nbins=4)
+        axes.legend(frameon=False, fontsize="small")
+        self._lines(figure.add_subplot(grid[0, 1]), rows, flown, "xyz", "position (m)")
+        angles = np.degrees([to_euler(row.state.attitude) for row in rows])
+        self._lines(
+            figure.add_subplot(grid[1, 1]), rows, angles, ("roll", "pitch", "yaw"), "attitude (°)"
+        )
+        return figure
+
+    def _errors(self, rows: list[Row]) -> Any:
+        figure = new_figure(_WIDTH, 4.4)
+        upper, lower = figure.subplots(2)
+        pairs = [(row.state, row.reference) for row in rows if row.reference]
+        position = [subtract(state.position, wanted.position) for state, wanted in pairs]
+        attitude = [attitude_error(wanted.attitude, state.attitude) for state, wanted in pairs]
+        self._lines(upper, rows, 1e3 * np.array(position), "xyz", "position (mm)")
+        self._lines(lower, rows, 1e3 * np.array(attitude), "xyz", "attitude (mrad)")
+        return figure
+
+    def _cant(self, rows: list[Row]) -> Any:
+        figure, lut = new_figure(_WIDTH, 3.4), self._lut
+        axes, times = figure.subplots(), self._times(rows)
+        selections = [row.selection for row in rows if row.selection]
+        for sign, label in ((-1, "force fits with margin"), (1, None)):
+            branch = lut.branch(sign)
+            fitting = (
+                branch.angles_deg[branch.margins(s.wrench) >= self._settings.selector.margin]
+                for s in selections
+            )
+            band = np.array(
+                [(angles[0], angles[-1]) if angles.size else (np.nan, np.nan) for angles in fitting]
+            )
+            axes.fill_between(times, *band.T, color=GREEN, alpha=0.25, linewidth=0, label=label)
+        axes.axhline(
+            np.degrees(lut.airframe.yaw_singularity),
+            color=RED,
+            linestyle=":",
+            label="yaw singularity",
+        )
+        axes.plot(
+            times,
+            np.degrees([s.angle for s in selections]),
+            color=BLUE,
+            linewidth=1.0,
+            label="chosen",
+        )
+        label_time_axes(axes, "cant angle (°)")
+        return figure
+
+    def _sections(self, rows: list[Row]) -> Any:
+        figure = new_figure(_WIDTH, 2.9)
+        history = [
+            (time, row.selection) for time, row in zip(self._times(rows), rows) if row.selection
+        ]
+        draw_sections(
+            figure.subplots(1, 4), self._lut.airframe, self._settings.selector.margin, history
+        )
+        return figure
+
+    def _forces(self, rows: list[Row]) -> Any:
+        figure = new_figure(_WIDTH, 4.4)
+        upper, lower = figure.subplots(2)
+        self._lines(
+            upper, rows, [row.external[:3] for row in rows if row.external], "xyz", "external (N)"
+        )
+        self._lines(
+            lower,
+            rows,
+            [row.selection.wrench[:3] for row in rows if row.selection],
+            "xyz",
+            "desired (N)",
+        )
+        return figure
+
+    def _rotors(self, rows: list[Row]) -> Any:
+        figure = new_figure(_WIDTH, 3.2)
+        axes = figure.subplots()
+        axes.axhline(self._lut.airframe.max_speed, color=RED, linestyle="--", label="limits")
+        axes.axhline(0.0, color=RED, linestyle="--")
+        self._lines(
+            axes,
+            rows,
+            [row.command.rotor_speeds for row in rows if row.command],
+            "123456",
+            "rotor speed (Hz)",
+        )
+        return figure
+
+    def _contact(self, rows: list[Row]) -> Any:
+        figure = new_figure(_WIDTH, 3.2)
+        axes, times, named = figure.subplots(), self._times(rows), set()
+        for phase, group in groupby(zip(times, rows), lambda pair: pair[1].flight.contact_phase):
+            span = [time for time, _ in group]
+            if phase in _PHASE_COLOURS:
+                label = None if phase in named else phase.name.lower()
+                axes.axvspan(
+                    span[0],
+                    span[-1],
+                    color=_PHASE_COLOURS[phase],
+                    alpha=0.18,
+                    linewidth=0,
+                    label=label,
+                )
+                named.add(phase)
+        axes.plot(
+            times, [row.contact_force for row in rows], color="black", linewidth=0.8, label="force"
+        )
+        axes.plot(
+            times,
+            [row.flight.contact_force for row in rows],
+            "--",
+            color=RED,
+            linewidth=0.8,
+            label="command",
+        )
+        label_time_axes(axes, "normal force (N)")
+        return figure

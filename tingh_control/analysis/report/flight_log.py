@@ -1,0 +1,116 @@
+"""One pass over a bag: its KPIs, its timeline, and a bounded number of rows to plot."""
+
+from math import ceil
+from typing import Any, NamedTuple
+
+from tingh_control.analysis.bags.reader import DIAGNOSTICS, Bag
+from tingh_control.analysis.kpis import KpiMeter, Kpis
+from tingh_control.analysis.report.timeline import Timeline
+from tingh_control.control import topics
+from tingh_control.control.force_regulator import PRESSING
+from tingh_control.control.signals import (
+    AIRBORNE,
+    SECOND,
+    Command,
+    Flight,
+    Reference,
+    Selection,
+    State,
+)
+from tingh_control.control.timing import extrapolate
+from tingh_control.model.rotations import normalized, rotate
+from tingh_control.model.vectors import Wrench, dot, is_sane
+from tingh_control.settings.schema import Settings
+from tingh_control.sim.scenario import Scenario
+
+MAX_ROWS = 4000
+
+
+class Row(NamedTuple):
+    """One instant. The contact force is the largest since the row before."""
+
+    time: int
+    state: State
+    reference: Reference | None
+    selection: Selection | None
+    command: Command | None
+    external: Wrench | None
+    flight: Flight
+    contact_force: float
+
+
+class FlightLog:
+    """Errors are taken against the ground truth if the bag has it, else against the estimate."""
+
+    def __init__(self, bag: Bag, settings: Settings, scenario: Scenario | None) -> None:
+        sources = (topics.TRUTH, topics.STATE, topics.ODOMETRY, topics.POSE)
+        self.source = next((topic for topic in sources if topic in bag.names), "")
+        if not self.source:
+            raise bag.missing("state or mocap/pose")
+        self.rows: list[Row] = []
+        self.timeline = Timeline()
+        self.zero = 0
+        """The time of arrival that plots call zero: the scenario's, or else the first."""
+        self._meter = KpiMeter(settings, scenario)
+        self._stride = ceil(bag.count([self.source]) / MAX_ROWS)
+        self._latest: dict[str, Any] = {
+            topics.FLIGHT: Flight() if topics.FLIGHT in bag.names else AIRBORNE
+        }
+        self._reference_stamp = self._samples = 0
+        self._peak, self._begun = 0.0, False
+        time = 0
+        unused = {topics.TRUTH, topics.STATE, topics.DESIRED, topics.IMU, topics.SERVO} - {
+            self.source
+        }
+        for time, topic, stamp, value in bag.messages({*topics.RECORDED, DIAGNOSTICS} - unused):
+            self._hear(time, topic, stamp, value)
+        if bag.was_cut:
+            self.timeline.add(time, True, "the recording was cut off here")
+        self.timeline.finish(time)
+
+    def kpis(self) -> Kpis:
+        """Return the KPIs over the time in the air."""
+        return self._meter.result(
+            f"the recording ends in the state: {self._latest[topics.FLIGHT].describe()}"
+        )
+
+    def _hear(self, time: int, topic: str, stamp: int, value: Any) -> None:
+        self.zero = self.zero or time
+        self._latest[topic] = value
+        self._meter.hear(topic, stamp, value)
+        self.timeline.hear(time, topic, value)
+        if topic == topics.REFERENCE:
+            self._reference_stamp = stamp
+        elif (
+            topic == self.source
+            and is_sane(value.position + value.attitude)
+            and any(value.attitude)
+        ):
+            self._sample(time, stamp, State(value.position, normalized(value.attitude)))
+
+    def _sample(self, time: int, stamp: int, state: State) -> None:
+        latest = self._latest
+        flight, reference = latest[topics.FLIGHT], latest.get(topics.REFERENCE)
+        reference = reference and extrapolate(reference, (stamp - self._reference_stamp) / SECOND)
+        if flight.mission_start and not self._begun:
+            self.zero, self._begun = flight.mission_start + time - stamp, True
+        if topics.PLANT in latest:
+            mean, peak, tip = latest[topics.PLANT][1:]
+        else:
+            force = rotate(state.attitude, latest.get(topics.FILTERED, (0.0,) * 3)[:3])
+            mean = peak = (
+                dot(force, flight.contact_normal) if flight.contact_phase in PRESSING else 0.0
+            )
+            tip = None
+        if reference and flight.thrust_scale >= 1.0:
+            self._meter.sample(state, reference)
+            self._meter.contacts.sample(mean, peak, tip)
+        self._peak = max(self._peak, peak)
+        if self._samples % self._stride == 0:
+            shown = map(latest.get, (topics.SELECTION, topics.COMMAND, topics.FILTERED))
+            selection, command, external = shown
+            self.rows.append(
+                Row(time, state, reference, selection, command, external, flight, self._peak)
+            )
+            self._peak = 0.0
+        self._samples += 1

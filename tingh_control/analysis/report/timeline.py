@@ -1,0 +1,70 @@
+"""The states and faults of a recorded flight, in order."""
+
+from typing import Any
+
+from tingh_control.analysis.bags.reader import DIAGNOSTICS
+from tingh_control.control import topics
+from tingh_control.control.signals import SECOND, Mode, Status
+from tingh_control.model.vectors import is_sane
+
+MAX_EVENTS = 500
+_GAP = 45_000_000  # ns without a sensor sample
+
+
+class Timeline:
+    """`events` holds the time of arrival, whether it is a fault, and the words."""
+
+    def __init__(self) -> None:
+        self.events: list[tuple[int, bool, str]] = []
+        self.left_out = 0
+        self._heard: dict[str, int] = {}
+        self._said: dict[str, str] = {}
+        self._noted: dict[str, int] = {}
+
+    def hear(self, time: int, topic: str, value: Any) -> None:
+        """Take any message."""
+        if topic == topics.FLIGHT:
+            self._on_change(time, topic, value.mode >= Mode.FAILSAFE, value.describe())
+        elif topic == DIAGNOSTICS:
+            for status in value.status:
+                self._on_change(
+                    time,
+                    status.name,
+                    True,
+                    f"{status.name}: {status.message}" if status.level else "",
+                )
+        elif topic == topics.SELECTION and value.status == Status.INFEASIBLE:
+            self._on_repeat(time, "no cant angle holds the desired force with margin")
+        elif topic == topics.COMMAND and any(value.saturated):
+            self._on_repeat(time, "rotors saturated")
+        elif topic in (topics.POSE, topics.ODOMETRY, topics.RAW):
+            last, self._heard[topic] = self._heard.get(topic, time), time
+            if time - last > _GAP:
+                self.add(last, True, f"{topic} silent for {(time - last) / SECOND:.2f} s")
+            if not is_sane(value if topic == topics.RAW else value.position + value.attitude):
+                self._on_repeat(time, f"{topic} not finite")
+
+    def finish(self, time: int) -> None:
+        """Note the sensors that never came back."""
+        for topic, last in self._heard.items():
+            if time - last > 4 * _GAP:
+                self.add(last, True, f"{topic} silent from here on")
+        self.events.sort(key=lambda event: event[0])
+
+    def add(self, time: int, is_fault: bool, words: str) -> None:
+        """Add an event, if there is room."""
+        if len(self.events) < MAX_EVENTS:
+            self.events.append((time, is_fault, words))
+        else:
+            self.left_out += 1
+
+    def _on_change(self, time: int, source: str, is_fault: bool, words: str) -> None:
+        if words and words != self._said.get(source):
+            self.add(time, is_fault, words)
+        self._said[source] = words
+
+    def _on_repeat(self, time: int, words: str) -> None:
+        """Add an event once for each episode."""
+        if time - self._noted.get(words, -2 * SECOND) > SECOND:
+            self.add(time, True, words)
+        self._noted[words] = time

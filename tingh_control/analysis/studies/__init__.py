@@ -1,0 +1,1 @@
+"""Private: many flights, and their statistics."""

@@ -1,0 +1,134 @@
+"""Running many flights: in order, resumable, on local cores or a Dask cluster."""
+
+import csv
+import fcntl
+import hashlib
+import json
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from tingh_control.analysis.progress import progress_bar
+from tingh_control.settings.errors import TinghError, require
+from tingh_control.settings.files import claim_directory, write_atomically
+
+Result = dict[str, Any]
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """Where results go, and what computes them. Each finished flight is one line of runs.jsonl."""
+
+    folder: Path
+    jobs: int = -1
+    scheduler: str = ""
+
+    def run(
+        self,
+        name: str,
+        identity: object,
+        work: Callable[[Any], Result],
+        cases: Iterable[Any],
+        count: int,
+    ) -> None:
+        """Compute the cases that have no line yet. `identity` is whatever decides their results."""
+        self._claim(
+            {
+                "format_version": FORMAT_VERSION,
+                "study": name,
+                "inputs": hashlib.sha256(repr(identity).encode()).hexdigest(),
+            }
+        )
+        with (self.folder / "runs.jsonl").open("a+b") as log:
+            try:
+                fcntl.flock(log, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise TinghError(
+                    f"{self.folder}: a study is running there; wait, or name another folder"
+                ) from None
+            log.seek(0)
+            done = size = 0
+            for line in log:
+                if line.endswith(b"\n"):
+                    done, size = done + 1, size + len(line)
+            if done > count:
+                raise TinghError(
+                    f"{self.folder}: it holds {done} flights, more than the {count} asked for; raise --runs"
+                )
+            log.truncate(size)  # an interruption may have left half a line
+            with progress_bar(count, name, "flights", done) as bar:
+                for result in (self._on_dask if self.scheduler else self._on_cores)(
+                    work, islice(cases, done, None)
+                ):
+                    log.write(json.dumps(result).encode() + b"\n")
+                    log.flush()
+                    bar.update()
+
+    def results(self) -> Iterator[Result]:
+        """Stream the finished flights."""
+        path = self.folder / "runs.jsonl"
+        with path.open("rb") as log:
+            for number, line in enumerate(log, 1):
+                try:
+                    yield json.loads(line)
+                except ValueError:
+                    raise TinghError(
+                        f"{path}:{number}: damaged; delete the lines from there on"
+                    ) from None
+
+    def write_csv(self, name: str, rows: Iterable[Result]) -> None:
+        """Write rows, less their lists, with the columns of the first."""
+        with (self.folder / name).open("w", newline="", encoding="utf-8") as stream:
+            writer = None
+            for row in rows:
+                if writer is None:
+                    columns = [key for key, value in row.items() if not isinstance(value, list)]
+                    writer = csv.DictWriter(stream, columns, extrasaction="ignore")
+                    writer.writeheader()
+                writer.writerow(row)
+
+    def finish(self, summary: Result) -> Result:
+        """Write runs.csv and summary.json."""
+        self.write_csv("runs.csv", self.results())
+        write_atomically(self.folder / "summary.json", json.dumps(summary, indent=1) + "\n")
+        return summary
+
+    def _claim(self, manifest: Result) -> None:
+        path, text = self.folder / "study.json", json.dumps(manifest) + "\n"
+        if not path.is_file():
+            claim_directory(self.folder)
+            write_atomically(path, text)
+        elif path.read_bytes() != text.encode():
+            raise TinghError(
+                f"{self.folder}: it holds a study with other settings; name a new folder"
+            )
+
+    def _on_cores(self, work: Callable[[Any], Result], cases: Iterable[Any]) -> Iterator[Result]:
+        joblib = require("joblib", "a study")
+        # In batches, which bounds memory and works with the joblib of Ubuntu 22.04 too.
+        cases = iter(cases)
+        with joblib.Parallel(n_jobs=self.jobs, batch_size=1) as parallel:
+            while batch := list(islice(cases, 6 * joblib.effective_n_jobs(self.jobs))):
+                yield from parallel(joblib.delayed(work)(case) for case in batch)
+
+    def _on_dask(self, work: Callable[[Any], Result], cases: Iterable[Any]) -> Iterator[Result]:
+        distributed = require("distributed", "--scheduler", "dask[distributed]")
+        try:
+            client = distributed.Client(self.scheduler, timeout=10)
+        except (OSError, ValueError) as error:
+            raise TinghError(
+                f"--scheduler {self.scheduler}: no Dask scheduler there ({error})"
+            ) from None
+        with client:
+            window = 6 * max(sum(client.nthreads().values()), 1)
+            running: deque[Any] = deque()
+            for case in cases:
+                running.append(client.submit(work, case, pure=False))
+                if len(running) >= window:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()

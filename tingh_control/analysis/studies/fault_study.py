@@ -1,0 +1,159 @@
+"""A seeded campaign of sensor faults, timing faults and model errors."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import radians
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tingh_control.analysis.flight_run import fly
+from tingh_control.analysis.studies.campaign import Campaign, Result
+from tingh_control.analysis.studies.paper_studies import random_push
+from tingh_control.control import topics
+from tingh_control.control.signals import Phase
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.schema import Settings
+from tingh_control.sim.direct import Experiment
+from tingh_control.sim.outcome import COMPLETED
+from tingh_control.sim.scenario import Faults, InspectionSpec, Push, ReferenceSpec, Scenario, Wall
+
+SITUATIONS = ("hover", "push", "contact")
+_HANDED_OVER = "failsafe, handed over: state is silent"
+_WORST_ERROR = 0.3  # m: a flight that strays further has not been flown through
+_MOCAP_LOSSES = (
+    "mocap_gap",
+    "mocap_zero",
+    "mocap_nan",
+    "mocap_jump",
+    "mocap_frozen",
+    "mocap_flip",
+    "stamp_repeated",
+)
+
+# The key of `Faults`, its value or the fault's length in seconds, and the right outcome.
+FAULTS = [
+    *((key, 0.2, COMPLETED) for key in _MOCAP_LOSSES),
+    *(
+        (key, 2.0, COMPLETED)
+        for key in ("mocap_sign", "stamp_zero", "stamp_unordered", "stamp_back")
+    ),
+    ("force_gap", 60.0, COMPLETED),
+    ("force_nan", 1.0, COMPLETED),
+    *(
+        (key, 1.0 + sign * error, COMPLETED)
+        for key, error in (("mass_scale", 0.1), ("inertia_scale", 0.2), ("thrust_scale", 0.1))
+        for sign in (-1, 1)
+    ),
+    ("servo_offset_deg", -1.0, COMPLETED),
+    ("servo_offset_deg", 1.0, COMPLETED),
+    ("extra_latency", 0.018, COMPLETED),  # 30 ms in all, on the shipped vehicles
+    ("extra_latency", 0.03, COMPLETED),
+    *(
+        (key, 1.0, _HANDED_OVER)
+        for key in ("mocap_gap", "mocap_frozen", "mocap_jump", "mocap_flip")
+    ),
+]
+DEFAULT_RUNS = 3 * len(FAULTS) * len(SITUATIONS)
+
+
+class Case(NamedTuple):
+    """One flight with one fault."""
+
+    run: int
+    situation: str
+    fault: str
+    expected: str
+    experiment: Experiment
+
+
+def fly_case(case: Case) -> Result:
+    """Fly, and check every command."""
+    settings, bad = case.experiment.settings, 0
+    low, high = radians(settings.servo.min_deg) - 1e-12, radians(settings.servo.max_deg) + 1e-12
+
+    def check(time: int, topic: str, stamp: int, value: Any) -> None:
+        nonlocal bad
+        if topic == topics.COMMAND:
+            speeds = all(
+                0.0 <= speed <= settings.airframe.max_rotor_speed_hz for speed in value.rotor_speeds
+            )
+            bad += not (speeds and low <= value.cant_angle <= high)
+
+    kpis = fly(case.experiment, check)
+    as_expected = kpis["outcome"].startswith(case.expected) and kpis["position_max"] <= _WORST_ERROR
+    return {
+        **{key: getattr(case, key) for key in ("run", "situation", "fault", "expected")},
+        "outcome": kpis["outcome"],
+        "survived": as_expected and not bad,
+        "bad_commands": bad,
+        "position_max": kpis["position_max"],
+        "peak_force": max(
+            (contact["peak_force"] for contact in kpis.get("contacts", ())), default=None
+        ),
+    }
+
+
+def fault_study(campaign: Campaign, settings: Settings, runs: int, seed: int) -> Result:
+    """Take the faults in turn, each in every situation, at random moments."""
+    campaign.run("faults", (settings, seed), fly_case, _cases(settings, runs, seed), runs)
+    summary: Result = {
+        "study": "faults",
+        "seed": seed,
+        "cases": 0,
+        "survived": 0,
+        "bad_commands": 0,
+    }
+    summary |= {"worst_position_error": 0.0, "peak_contact_force": 0.0, "failed": []}
+    for result in campaign.results():
+        summary["cases"] += 1
+        summary["survived"] += result["survived"]
+        summary["bad_commands"] += result["bad_commands"]
+        summary["worst_position_error"] = max(
+            summary["worst_position_error"], result["position_max"] or 0.0
+        )
+        summary["peak_contact_force"] = max(
+            summary["peak_contact_force"], result["peak_force"] or 0.0
+        )
+        if not result["survived"]:
+            summary["failed"].append(result)
+    return campaign.finish(summary)
+
+
+def _cases(settings: Settings, runs: int, seed: int) -> Iterator[Case]:
+    hover = Scenario(
+        duration=12.0, reference=ReferenceSpec((0.0, 3.0), ((0.0, 0.0, 0.0), (0.0, 0.0, 1.0)))
+    )
+    point, normal = (1.5, 0.0, 1.0), (-1.0, 0.0, 0.0)
+    contact = replace(
+        hover, duration=120.0, inspection=InspectionSpec((point,), normal), wall=Wall(point, normal)
+    )
+    touch = _time_of_touch(Experiment(settings, contact)) if runs > 2 else 0.0
+    for run in range(runs):
+        # Stepping both lists at once gives a short campaign a wide sample too.
+        key, value, expected = FAULTS[run % len(FAULTS)]
+        situation = SITUATIONS[(run % len(FAULTS) + run // len(FAULTS)) % len(SITUATIONS)]
+        scenario, window = hover, (4.0, 8.0)
+        if situation == "push":
+            push = Push((0.0, 3.0, 8.0, 14.0, 20.0), random_push(seed, run).forces)
+            scenario, window = replace(hover, duration=20.0, push=push), (7.0, 16.0)
+        elif situation == "contact":
+            scenario, window = contact, (touch + 1.5, touch + 3.5)
+        start = round(np.random.default_rng([seed, run, 1]).uniform(*window), 2)
+        is_span = isinstance(getattr(Faults(), key), tuple)
+        fault: dict[str, Any] = {key: ((start, value),) if is_span else value}
+        experiment = Experiment(settings, replace(scenario, faults=Faults(**fault)), seed + run)
+        yield Case(run, situation, f"{key} {value:g}", expected, experiment)
+
+
+def _time_of_touch(experiment: Experiment) -> float:
+    times = []
+
+    def note(time: int, topic: str, stamp: int, value: Any) -> None:
+        if topic == topics.FLIGHT and value.contact_phase == Phase.PRESS:
+            times.append((stamp - value.mission_start) * 1e-9)
+
+    outcome = fly(experiment, note)["outcome"]
+    if not times:
+        raise TinghError(f"this vehicle does not reach the wall even without a fault ({outcome})")
+    return float(times[0])

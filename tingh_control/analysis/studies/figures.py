@@ -1,0 +1,79 @@
+"""The paper's figures, from our runs."""
+
+from math import radians
+from pathlib import Path
+
+import numpy as np
+
+from tingh_control.analysis.plotting import (
+    BLUE,
+    GREEN,
+    GREY,
+    draw_sections,
+    label_time_axes,
+    new_figure,
+    png,
+)
+from tingh_control.control.signals import Selection, Status
+from tingh_control.model.airframe import Airframe
+from tingh_control.model.polytope import FACES, Polytope
+from tingh_control.settings.errors import require
+from tingh_control.settings.schema import Settings
+
+Trace = list[list[float]]
+"""Rows of time, cant angle and desired force."""
+
+
+def polytope(folder: Path, settings: Settings) -> None:
+    """Draw the zero-moment polytope at 25°."""
+    figure = new_figure(5.0, 4.8)
+    axes = figure.add_subplot(projection="3d")
+    corners = Polytope(Airframe(settings.airframe), radians(25.0)).vertices()
+    solid = require("mpl_toolkits.mplot3d.art3d", "drawing", "matplotlib").Poly3DCollection
+    axes.add_collection3d(
+        solid(corners[np.array(FACES)], facecolor=GREEN, edgecolor="black", alpha=0.3)
+    )
+    reach = np.abs(corners[:, :2]).max()
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), zlim=(0.0, corners[:, 2].max()))
+    axes.set(xlabel="x (N)", ylabel="y (N)", zlabel="z (N)", title="Zero-moment forces at α = 25°")
+    axes.locator_params(nbins=5)
+    axes.view_init(elev=15, azim=-50)
+    (folder / "polytope.png").write_bytes(png(figure))
+
+
+def weights(folder: Path, traces: dict[str, Trace]) -> None:
+    """Draw the cant angle under each weight."""
+    figure = new_figure(9.0, 3.4)
+    axes = figure.subplots()
+    for (name, trace), width in zip(traces.items(), (1.5, 2.6, 0.8)):  # the last two may coincide
+        axes.plot(
+            [row[0] for row in trace],
+            np.degrees([row[1] for row in trace]),
+            linewidth=width,
+            label=name,
+        )
+    label_time_axes(axes, "cant angle (°)")
+    (folder / "weights.png").write_bytes(png(figure))
+
+
+def sections(folder: Path, settings: Settings, name: str, trace: Trace) -> None:
+    """Draw one run's cant angle above four sections of its polytope."""
+    if not trace:
+        return
+    figure = new_figure(10.0, 5.4)
+    grid = figure.add_gridspec(2, 4)
+    axes = figure.add_subplot(grid[0, :])
+    axes.plot(
+        [row[0] for row in trace], np.degrees([row[1] for row in trace]), color=BLUE, label=name
+    )
+    history = [
+        (t, Selection(angle, Status.NOMINAL, 0.0, (x, y, z, 0.0, 0.0, 0.0)))
+        for t, angle, x, y, z in trace
+    ]
+    panels = [figure.add_subplot(grid[1, i]) for i in range(4)]
+    for time in draw_sections(
+        panels, Airframe(settings.airframe), settings.selector.margin, history
+    ):
+        axes.axvline(time, color=GREY, linestyle=":")
+    label_time_axes(axes, "cant angle (°)")
+    (folder / "sections.png").write_bytes(png(figure))

@@ -1,0 +1,52 @@
+"""tingh bench"""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from tingh_control.analysis.benchmarks.allocation import bench_allocation
+from tingh_control.analysis.benchmarks.simulator import bench_simulator
+from tingh_control.cli.common import Answer, listing, ranged
+from tingh_control.nodes.benchmark import bench_latency, bench_soak
+from tingh_control.nodes.runner import why_no_ros
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.loading import DEFAULT_VEHICLE
+
+# What measures each part, and for how many seconds of flight.
+_PARTS = {
+    "allocation": (bench_allocation, 80.0),
+    "simulator": (bench_simulator, 80.0),
+    "latency": (bench_latency, 15.0),
+    "soak": (bench_soak, 600.0),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        choices=list(_PARTS),
+        help="default: all but soak, which takes ten minutes",
+    )
+    parser.add_argument("--vehicle", default=DEFAULT_VEHICLE, metavar="V", help="name or path")
+    parser.add_argument(
+        "--duration", type=ranged(float, 1, 3600), metavar="S", help="of each flight"
+    )
+
+
+def run(arguments: Namespace) -> Answer:
+    """Run the parts, one after the other."""
+    found: dict[str, Any] = {}
+    for name in arguments.only or ("allocation", "simulator", "latency"):
+        measure, duration = _PARTS[name]
+        print(f"measuring: {name}", file=sys.stderr)
+        try:
+            if name in ("latency", "soak") and (cause := why_no_ros()):
+                raise TinghError(cause)
+            found |= measure(arguments.vehicle, arguments.duration or duration)
+        except TinghError as error:
+            if name != "latency" or arguments.only:
+                raise
+            found["latency_skipped"] = str(error)
+    return found, listing(found) + "\nTimes are in seconds; speeds are times real time.", True

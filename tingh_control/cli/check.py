@@ -1,0 +1,30 @@
+"""tingh check"""
+
+from argparse import ArgumentParser, Namespace
+
+from tingh_control.analysis.airframe_check import check_airframe
+from tingh_control.cli.common import Answer, add_settings_arguments, run_options
+from tingh_control.settings.loading import DEFAULT_VEHICLE
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    add_settings_arguments(parser)
+
+
+def run(arguments: Namespace) -> Answer:
+    """Validate and describe."""
+    name = arguments.vehicle or DEFAULT_VEHICLE
+    found = check_airframe(run_options(arguments).settings(), name)
+    lines = [
+        f"{name} is valid.",
+        f"Thrust to weight  {found['thrust_to_weight']:.2f}",
+        f"Hover margin      {found['hover_margin']:.2f} N at {found['hover_angle_deg']:g}°, {found['best_hover_margin']:.1f} N at best",
+        "Singular angles   "
+        + ", ".join(f"{a:.2f}° ({lost})" for lost, a in found["singular_angles_deg"].items()),
+        f"Safe branch       {found['safe_branch']} cant",
+        "Largest push      "
+        + ", ".join(f"{way} {force:.1f} N" for way, force in found["largest_push"].items()),
+        *(f"Warning: {words}" for words in found["warnings"]),
+    ]
+    return found, "\n".join(lines), True

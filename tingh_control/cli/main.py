@@ -1,0 +1,61 @@
+"""The `tingh` command: its arguments, its output and its exit code."""
+
+import argparse
+import importlib
+import json
+import os
+import signal
+import sys
+from typing import Any, NoReturn
+
+from tingh_control.settings.errors import TinghError
+
+_COMMANDS = {
+    "sim": "fly a scenario in simulation",
+    "select": "choose the cant angle for one force",
+    "lut": "build or show the table of force polytopes",
+    "study": "run many flights: weights, monte-carlo or faults",
+    "bench": "measure speed, latency and memory",
+    "replay": "run a bag through the controller again",
+    "report": "turn a bag into one HTML page",
+    "check": "validate a vehicle, and show what it can do",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise TinghError(f"{message}; see '{self.prog} --help'")
+
+
+def _run(words: list[str]) -> int:
+    parser = _Parser(prog="tingh", description="Flight control for a tilting hexarotor.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+        if words[:1] == [name]:  # importing all of them would slow every one
+            module: Any = importlib.import_module(f"tingh_control.cli.{name}")
+            module.add_arguments(command)
+            command.add_argument("--json", action="store_true", help="print one JSON object")
+    arguments = parser.parse_args(words)
+    content, text, succeeded = module.run(arguments)
+    print(json.dumps(content) if arguments.json else text, flush=True)
+    return 0 if succeeded else 1
+
+
+def main(words: list[str] | None = None) -> int:
+    """Return 0 on success, 1 on a failed flight, 2 on bad input and 130 if interrupted."""
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return _run(sys.argv[1:] if words is None else words)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (TinghError, OSError) as error:
+        print("tingh:", *str(error).splitlines(), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        print("\ntingh: interrupted", file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, earlier)

@@ -1,0 +1,46 @@
+"""tingh replay"""
+
+from argparse import ArgumentParser, Namespace
+
+from tingh_control.analysis.bags.configuration import save_configuration, with_saved
+from tingh_control.analysis.bags.reader import Bag, parse_remaps
+from tingh_control.analysis.bags.writer import BagWriter
+from tingh_control.analysis.progress import progress_bar
+from tingh_control.analysis.replay import Replay, replayed_topics
+from tingh_control.analysis.report.page import write_report
+from tingh_control.cli.common import Answer, add_bag_arguments, listing, run_options, write_json
+from tingh_control.model.lut_file import lut_for
+from tingh_control.settings.errors import require
+from tingh_control.settings.files import claim_directory, dated_directory
+from tingh_control.settings.run_options import RunOptions
+
+_NOTE = "This is a replay: the commands are new, but the motion is the recorded flight's."
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    add_bag_arguments(parser)
+
+
+def run(arguments: Namespace) -> Answer:
+    """Replay into a new bag, and compare the commands."""
+    require("matplotlib", "the report")
+    with Bag(arguments.bag, parse_remaps(arguments.remap), arguments.namespace) as bag:
+        settings = with_saved(run_options(arguments), bag.path).settings()
+        saved = with_saved(RunOptions(), bag.path)
+        recorded = saved.settings() if saved.vehicle else settings
+        replayed_topics(bag, settings)
+        lut_for(settings)  # all bad input is refused before anything is written
+        out = claim_directory(arguments.out or dated_directory("replay"))
+        with BagWriter(out / "bag") as writer:
+            for folder in (out, out / "bag"):
+                save_configuration(folder, settings, None)
+            replay = Replay(bag, settings, recorded, writer.write)
+            with progress_bar(bag.count(replay.topics), "replaying", "messages") as bar:
+                comparison = replay.run(bar.update) | {"recording_was_cut": bag.was_cut}
+    write_json(out / "comparison.json", comparison)
+    with Bag(out) as bag:
+        write_json(
+            out / "kpis.json", write_report(out / "report.html", bag, settings, None, note=_NOTE)
+        )
+    return comparison | {"out": str(out)}, f"{listing(comparison)}\nResults are in {out}", True

@@ -1,0 +1,35 @@
+"""tingh report"""
+
+from argparse import ArgumentParser, Namespace
+
+from tingh_control.analysis.bags.configuration import with_saved
+from tingh_control.analysis.bags.reader import Bag, parse_remaps
+from tingh_control.analysis.kpis import kpi_table
+from tingh_control.analysis.report.page import write_report
+from tingh_control.cli.common import Answer, add_bag_arguments, run_options
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.files import dated_directory
+from tingh_control.sim.scenario import load_scenario
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    add_bag_arguments(parser)
+
+
+def run(arguments: Namespace) -> Answer:
+    """Write report.html."""
+    path = (arguments.out or dated_directory("report")) / "report.html"
+    if path.exists():
+        raise TinghError(f"{path}: it exists already; name another folder with --out")
+    with Bag(arguments.bag, parse_remaps(arguments.remap), arguments.namespace) as bag:
+        options = with_saved(run_options(arguments), bag.path)
+        settings = options.settings()
+        scenario = load_scenario(options.scenario, None) if options.scenario else None
+        note = (
+            ""
+            if options.vehicle
+            else "No configuration was kept with the bag: limits are the paper's."
+        )
+        kpis = write_report(path, bag, settings, scenario, note=note)
+    return kpis | {"report": str(path)}, f"{kpi_table(kpis)}\nThe report is {path}", True

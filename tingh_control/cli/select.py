@@ -1,0 +1,53 @@
+"""tingh select"""
+
+import re
+from argparse import ArgumentParser, Namespace
+from math import degrees, radians
+
+from tingh_control.cli.common import Answer, add_settings_arguments, ranged, run_options
+from tingh_control.control.selector_factory import make_selector
+from tingh_control.model.lut_file import lut_for
+from tingh_control.settings.errors import TinghError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser._negative_number_matcher = re.compile(r"-\.?\d")  # argparse takes -5e-3 for a flag
+    number = ranged(float, -1e6, 1e6)
+    parser.add_argument(
+        "--force",
+        nargs=3,
+        type=number,
+        required=True,
+        metavar=("FX", "FY", "FZ"),
+        help="desired body force in N",
+    )
+    parser.add_argument(
+        "--moment",
+        nargs=3,
+        type=number,
+        default=[0.0] * 3,
+        metavar=("MX", "MY", "MZ"),
+        help="desired moment in N m",
+    )
+    parser.add_argument(
+        "--previous", type=number, default=0.0, metavar="DEG", help="the present cant angle"
+    )
+    add_settings_arguments(parser)
+
+
+def run(arguments: Namespace) -> Answer:
+    """Ask the selector once. For `flight` the wrench counts as held, so that its delays have passed."""
+    settings = run_options(arguments).settings()
+    servo, (fx, fy, fz), (mx, my, mz) = settings.servo, arguments.force, arguments.moment
+    if not servo.min_deg <= arguments.previous <= servo.max_deg:
+        raise TinghError(
+            f"--previous: use the servo's range, {servo.min_deg:g} to {servo.max_deg:g}"
+        )
+    selector = make_selector(settings, lut_for(settings))
+    selector.reset(radians(arguments.previous))
+    selection = selector.step((fx, fy, fz, mx, my, mz), 1e3)
+    assert selection is not None
+    angle, status = round(degrees(selection.angle), 9), selection.status.name.lower()
+    text = f"cant angle {angle:g}°, {status}, margin {selection.margin:.3f} N"
+    return {"alpha_deg": angle, "status": status, "margin": selection.margin}, text, True

@@ -1,0 +1,129 @@
+"""tingh sim"""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from tingh_control.analysis.bags.configuration import save_configuration
+from tingh_control.analysis.bags.reader import Bag
+from tingh_control.analysis.bags.typestore import rosbags
+from tingh_control.analysis.bags.writer import BagWriter
+from tingh_control.analysis.flight_run import fly
+from tingh_control.analysis.kpis import Kpis, kpi_table
+from tingh_control.analysis.progress import progress_bar
+from tingh_control.analysis.report.page import write_report
+from tingh_control.cli.common import (
+    DURATION,
+    SEED,
+    Answer,
+    add_settings_arguments,
+    run_options,
+    write_json,
+)
+from tingh_control.nodes.graph import sim_graph
+from tingh_control.nodes.runner import await_kpis, free_domain, running, why_no_ros
+from tingh_control.settings.errors import TinghError, require
+from tingh_control.settings.files import claim_directory
+from tingh_control.settings.run_options import PHYSICS, RunOptions
+from tingh_control.sim.direct import Experiment
+from tingh_control.sim.outcome import COMPLETED
+from tingh_control.sim.scenario import DEFAULT_SCENARIO, load_scenario
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.add_argument(
+        "scenario",
+        nargs="?",
+        default=DEFAULT_SCENARIO,
+        metavar="SCENARIO",
+        help="name or path (default: %(default)s)",
+    )
+    add_settings_arguments(parser)
+    parser.add_argument(
+        "--ros", action="store_true", help="fly through the nodes, one process each, in lockstep"
+    )
+    parser.add_argument("--real-time", action="store_true", help="with --ros: on the wall clock")
+    parser.add_argument(
+        "--composed", action="store_true", help="with --ros: the control path in one process"
+    )
+    parser.add_argument("--physics", choices=PHYSICS, default=PHYSICS[0])
+    parser.add_argument("--seed", type=SEED, default=0, metavar="N", help="of the sensor noise")
+    parser.add_argument("--duration", type=DURATION, metavar="S", help="in place of the scenario's")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="a new folder for the bag, KPIs and report"
+    )
+
+
+def run(arguments: Namespace) -> Answer:
+    """Fly, and keep the results."""
+    options = replace(
+        run_options(arguments),
+        scenario=arguments.scenario,
+        seed=arguments.seed,
+        physics=arguments.physics,
+        duration=arguments.duration or 0.0,
+        lockstep=not arguments.real_time,
+        composed=arguments.composed,
+        rviz=False,
+        graph_json=True,
+    )
+    if not arguments.ros and (arguments.real_time or arguments.composed):
+        raise TinghError("--real-time and --composed go with --ros")
+    if arguments.ros and (cause := why_no_ros()):
+        raise TinghError(f"--ros: {cause}")
+    sim_graph(options)  # all bad input is refused before anything is written
+    settings, out = options.settings(), arguments.out
+    scenario = load_scenario(options.scenario, settings, arguments.duration)
+    if out:
+        rosbags("rosbag2")
+        require("matplotlib", "the report in --out")
+        save_configuration(claim_directory(out), settings, scenario)
+    with progress_bar(scenario.duration, "flying", "s") as bar:
+
+        def progress(time: float) -> None:
+            bar.update(time - bar.n)
+
+        if arguments.ros:
+            kpis = _through_nodes(options, out, progress)
+        else:
+            kpis = _directly(
+                Experiment(settings, scenario, options.seed, options.physics), out, progress
+            )
+    kpis |= {"seed": options.seed, "physics": options.physics}
+    if kpis.get("infeasible_steps"):
+        print(
+            f"tingh: no cant angle held the force with margin in {kpis['infeasible_steps']} steps",
+            file=sys.stderr,
+        )
+    if out:
+        write_json(out / "kpis.json", kpis)
+        if kpis.get("duration"):
+            with Bag(out) as bag:
+                write_report(out / "report.html", bag, settings, scenario, kpis)
+    return (
+        kpis,
+        kpi_table(kpis) + (f"\nResults are in {out}" if out else ""),
+        kpis["outcome"] == COMPLETED,
+    )
+
+
+def _directly(experiment: Experiment, out: Path | None, progress: Callable[[float], None]) -> Kpis:
+    if out is None:
+        return fly(experiment, None, progress)
+    with BagWriter(out / "bag") as writer:
+        save_configuration(out / "bag", experiment.settings, experiment.scenario)
+        return fly(experiment, writer.write, progress)
+
+
+def _through_nodes(
+    options: RunOptions, out: Path | None, progress: Callable[[float], None]
+) -> Kpis:
+    with free_domain() as domain:
+        graph = sim_graph(
+            replace(options, domain_id=domain, record=str(out / "bag") if out else "")
+        )
+        with running(graph) as started:
+            return await_kpis(started, graph.ends_with, progress)

@@ -1,0 +1,96 @@
+"""tingh study"""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from tingh_control.analysis.studies import fault_study, paper_studies
+from tingh_control.analysis.studies.campaign import Campaign
+from tingh_control.analysis.studies.statistics import summary_table
+from tingh_control.cli.common import (
+    DURATION,
+    SEED,
+    Answer,
+    add_settings_arguments,
+    listing,
+    ranged,
+    run_options,
+)
+from tingh_control.model.lut_file import lut_for
+from tingh_control.settings.errors import TinghError, require
+from tingh_control.settings.loading import as_entries
+from tingh_control.sim.scenario import load_scenario
+
+_RUNS = {"weights": 1, "monte-carlo": 100, "faults": fault_study.DEFAULT_RUNS}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.add_argument("study", choices=list(_RUNS))
+    parser.add_argument(
+        "--runs",
+        type=ranged(int, 1, 100_000),
+        metavar="N",
+        help=f"for each method; for faults, in all (default: {_RUNS})",
+    )
+    parser.add_argument(
+        "--jobs",
+        type=ranged(int, -1, 1024),
+        default=-1,
+        metavar="N",
+        help="processes (default: one for each core)",
+    )
+    parser.add_argument(
+        "--scheduler", default="", metavar="ADDRESS", help="run on this Dask cluster"
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="default: out/STUDY. The same command resumes there"
+    )
+    parser.add_argument(
+        "--methods",
+        nargs="+",
+        metavar="M",
+        help=f"only some of {', '.join(paper_studies.MONTE_CARLO)}",
+    )
+    parser.add_argument("--seed", type=SEED, default=0, metavar="N")
+    parser.add_argument(
+        "--duration",
+        type=DURATION,
+        metavar="S",
+        help="cut the flights of weights or monte-carlo short",
+    )
+    add_settings_arguments(parser, "paper; for faults, realistic", "flight; only faults takes one")
+
+
+def run(arguments: Namespace) -> Answer:
+    """Run or resume a study."""
+    name, runs = arguments.study, arguments.runs or _RUNS[arguments.study]
+    campaign = Campaign(
+        arguments.out or Path("out", name), arguments.jobs or -1, arguments.scheduler
+    )
+    for flag in ("methods", "duration") if name == "faults" else ("profile",):
+        if getattr(arguments, flag):
+            raise TinghError(f"--{flag} does not go with the {name} study; leave it out")
+    options, where = run_options(arguments), f"\nResults are in {campaign.folder}"
+    lut_for(options.settings())
+    if name == "faults":
+        settings = replace(options, vehicle=options.vehicle or "realistic").settings()
+        summary = fault_study.fault_study(campaign, settings, runs, arguments.seed)
+        failed = [
+            f"\nfailed: run {r['run']}, {r['fault']} in {r['situation']}: {r['outcome']}"
+            for r in summary["failed"]
+        ]
+        return summary, listing(summary | {"failed": None}) + "".join(failed) + where, not failed
+    require("matplotlib", "a study's figures")
+    known = paper_studies.WEIGHTS if name == "weights" else paper_studies.MONTE_CARLO
+    for method in set(arguments.methods or ()) - known.keys():
+        raise TinghError(f"--methods: no {method!r}; choose from {', '.join(known)}")
+    methods = {
+        method: replace(options, profile=profile).settings(as_entries(changes, method))
+        for method, (profile, changes) in known.items()
+        if method in (arguments.methods or known)
+    }
+    scenario = load_scenario("push", options.settings(), arguments.duration)
+    study = paper_studies.weights if name == "weights" else paper_studies.monte_carlo
+    summary = study(campaign, methods, scenario, runs, arguments.seed)
+    return summary, summary_table(summary["methods"]) + where, True

@@ -1,0 +1,76 @@
+"""A node's report on /diagnostics."""
+
+from collections import Counter
+from collections.abc import Mapping
+from time import monotonic
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from tingh_control.analysis.bags.reader import DIAGNOSTICS
+from tingh_control.nodes.ports import Input
+
+PERIOD = 1.0
+_QUIET_START = 15.0  # s in which silence is not logged: the other nodes are still starting
+
+
+class Diagnostics:
+    """Rates and ages of the inputs, counts of faults, and the node's own values."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._publisher = node.create_publisher(DiagnosticArray, DIAGNOSTICS, 10)
+        self._started = self._reported = monotonic()
+        self._counts: dict[str, int] = {}
+        self._faults: Counter[str] = Counter()
+        self._logged = ""
+
+    @property
+    def is_due(self) -> bool:
+        """Whether a period has passed."""
+        return monotonic() - self._reported >= PERIOD
+
+    def publish(
+        self,
+        inputs: list[Input],
+        required: list[tuple[Input, ...]],
+        faults: Counter[str],
+        values: Mapping[str, object],
+        error: str,
+    ) -> None:
+        """Report. Each tuple of `required` holds alternatives, of which one must be heard."""
+        now, rows = monotonic(), {}
+        for port in inputs:
+            rate = (port.count - self._counts.get(port.name, 0)) / (now - self._reported)
+            rows[f"{port.name} rate (Hz)"] = f"{rate:.1f}"
+            rows[f"{port.name} age (s)"] = f"{now - port.heard_at:.3f}"
+            self._counts[port.name] = port.count
+        rows["rejected samples"] = str(faults.total() - faults["missing sample"])
+        rows |= {key: str(value) for key, value in {**faults, **values}.items()}
+        silent = [
+            ports[0].name for ports in required if all(now - p.heard_at > PERIOD for p in ports)
+        ]
+        warnings = [f"{name} is silent" for name in silent] + list(faults - self._faults)
+        self._reported, self._faults = now, faults.copy()
+        summary = "; ".join(filter(None, [error, *warnings]))
+        level = (
+            DiagnosticStatus.ERROR
+            if error
+            else DiagnosticStatus.WARN
+            if warnings
+            else DiagnosticStatus.OK
+        )
+        status = DiagnosticStatus(
+            level=level,
+            name=self._node.get_fully_qualified_name(),
+            message=summary or "ok",
+            hardware_id="tingh_control",
+            values=[KeyValue(key=key, value=value) for key, value in rows.items()],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(message)
+        if now - self._started > _QUIET_START and summary != self._logged:
+            self._logged = summary
+            if warnings and warnings != ["missing sample"]:
+                self._node.get_logger().warning("; ".join(warnings))

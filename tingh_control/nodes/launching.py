@@ -1,0 +1,97 @@
+"""Turning a graph into a launch description."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ament_index_python.packages import get_packages_with_prefixes
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from tingh_control.nodes.graph import Graph
+from tingh_control.nodes.main import BAD_INPUT
+from tingh_control.settings.declaration import build
+from tingh_control.settings.loading import as_entries
+from tingh_control.settings.resources import share_directory
+from tingh_control.settings.run_options import LAUNCH_ARGUMENTS, OPTIONS, RunOptions
+
+
+def describe(
+    kind: str, make_graph: Callable[[RunOptions], Graph], **defaults: Any
+) -> LaunchDescription:
+    """Return the description of one of our launch files."""
+    names = LAUNCH_ARGUMENTS[kind]
+    options = replace(RunOptions(), **defaults)
+    if os.environ.get("ROS_DOMAIN_ID") == str(options.domain_id):
+        options = replace(options, domain_id=options.domain_id + 1)
+
+    def start(context: Any) -> list[Any]:
+        given = {name: context.launch_configurations[name] for name in names}
+        return _actions(make_graph(build(RunOptions, as_entries(given, "launch argument"), kind)))
+
+    arguments = [
+        DeclareLaunchArgument(
+            name,
+            default_value=str(getattr(options, name)).lower(),
+            description=OPTIONS[name].description,
+        )
+        for name in names
+    ]
+    return LaunchDescription([*arguments, OpaqueFunction(function=start)])
+
+
+def _actions(graph: Graph) -> list[Any]:
+    environment = graph.environment | {"TINGH_OWNER_PID": str(os.getpid())}
+    actions = [
+        Node(
+            package="tingh_control",
+            executable=executable,
+            namespace=graph.namespace,
+            parameters=[_typed(graph.parameters(executable))],
+            remappings=list(graph.remaps.items()),
+            additional_env=environment,
+            output="screen",
+            on_exit=_on_exit(executable == graph.ends_with),
+        )
+        for executable in graph.executables
+    ]
+    if graph.environment:
+        domain = graph.environment["ROS_DOMAIN_ID"]
+        actions.insert(
+            0, LogInfo(msg=f"On loopback only. To look in: export ROS_DOMAIN_ID={domain}")
+        )
+    if graph.options.rviz:
+        actions.append(_rviz(graph))
+    return actions
+
+
+def _typed(parameters: dict[str, Any]) -> dict[str, Any]:
+    """Keep text as text: launch would otherwise read a path such as `007` as YAML."""
+    return {key: ParameterValue(value, value_type=type(value)) for key, value in parameters.items()}
+
+
+def _on_exit(ends_the_run: bool) -> Callable[[Any, Any], Any]:
+    # A node that dies in flight must not take the others along: they carry out the failsafe.
+    def handle(event: Any, context: Any) -> Any:
+        ended = ends_the_run or event.returncode == BAD_INPUT
+        return Shutdown() if ended and not context.is_shutdown else None
+
+    return handle
+
+
+def _rviz(graph: Graph) -> Any:
+    if "rviz2" not in get_packages_with_prefixes():
+        return LogInfo(msg="RViz 2 is not installed; going on without it.")
+    if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        return LogInfo(msg="There is no display; going on without RViz.")
+    return Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=graph.namespace,
+        arguments=["-d", str(share_directory() / "config" / "rviz" / "tingh.rviz")],
+        parameters=[{"use_sim_time": "rviz2" in graph.on_simulated_time}],
+        additional_env=graph.environment,
+    )

@@ -1,0 +1,161 @@
+"""The plant_sim node: the simulated hardware, which also measures the flight."""
+
+import json
+from collections.abc import Iterator, Mapping
+from functools import partial
+from time import monotonic, perf_counter
+from typing import Any
+
+from rosgraph_msgs.msg import Clock
+
+from tingh_control.analysis.bags.messages import set_time
+from tingh_control.analysis.kpis import KpiMeter, kpi_table
+from tingh_control.analysis.latency import LatencyLog
+from tingh_control.control import topics
+from tingh_control.control.signals import SECOND
+from tingh_control.nodes.base import TinghNode
+from tingh_control.nodes.pacing import Answers
+from tingh_control.nodes.ports import Output
+from tingh_control.sim.outcome import COMPLETED
+from tingh_control.sim.scenario import DEFAULT_SCENARIO, load_scenario
+from tingh_control.sim.world import Readings, World
+
+_START_UP_TIME = 90.0  # s to wait for the other nodes
+
+
+class PlantSimNode(TinghNode):
+    """Flies the scenario in real time or in lockstep, then prints the KPIs and exits."""
+
+    NAME = "plant_sim"
+
+    def set_up(self) -> None:
+        options, settings = self.options, self.settings
+        scenario = load_scenario(
+            options.scenario or DEFAULT_SCENARIO, settings, options.duration or None
+        )
+        self._world = World(settings, scenario, options.seed, options.physics)
+        self._meter, self._latency, self._answers = (
+            KpiMeter(settings, scenario),
+            LatencyLog(),
+            Answers(),
+        )
+        self._mocap_topic = topics.ODOMETRY if settings.mocap.velocities else topics.POSE
+        self._shift = (
+            0 if settings.estimator.latency_compensation else round(settings.mocap.latency * SECOND)
+        )
+        names = [self._mocap_topic, topics.RAW, topics.READY, topics.TRUTH, topics.PLANT]
+        names += [topics.IMU] * settings.imu.enabled + [topics.SERVO] * settings.servo.feedback
+        self._out = {name: Output(self, name) for name in names}
+        self._clock_publisher = (
+            self.create_publisher(Clock, "/clock", 10) if options.lockstep else None
+        )
+        for name in (topics.FLIGHT, topics.SELECTION, topics.LEAN):
+            self.side_input(name, partial(self._hear, name), required=False)
+        self.trigger(topics.COMMAND, partial(self._hear, topics.COMMAND))
+        if options.lockstep:
+            self.trigger(topics.FILTERED, partial(self._hear, topics.FILTERED))
+        (self.trigger if options.lockstep else self.side_input)(
+            topics.REFERENCE, partial(self._hear, topics.REFERENCE)
+        )
+        self._run, self._periods = self._fly(), 0
+
+    def _hear(self, topic: str, stamp: int, value: Any) -> None:
+        if topic == topics.COMMAND:
+            self._latency.answered(stamp + self._shift, perf_counter())
+            self._world.on_command(value)
+        elif topic == topics.REFERENCE:
+            self._world.on_reference(stamp, value)
+        elif topic == topics.FLIGHT:
+            self._world.on_flight(value)
+        self._meter.hear(topic, stamp, value)
+        self._answers.heard(topic)
+
+    def tick(self) -> float:
+        return next(self._run, 1.0)
+
+    def _fly(self) -> Iterator[float]:
+        """Run the scenario. Each yield gives the loop back, for at most that many seconds."""
+        world, started = self._world, monotonic()
+        while (absent := self.absent_nodes()) and not world.outcome:
+            if monotonic() - started > _START_UP_TIME:
+                world.outcome = f"no take-off: {', '.join(absent)} did not start"
+            yield 0.05
+        if not self.options.lockstep:
+            world.start_at(self.now())
+        while not world.outcome:
+            yield from (
+                self._lockstep_period() if self.options.lockstep else self._real_time_period()
+            )
+            self._periods += 1
+            if self.options.graph_json and self._periods % 50 == 0:
+                print(json.dumps({"time": max(world.time, 0.0)}), flush=True)
+        self.exit_code = int(world.outcome != COMPLETED)
+
+    def _lockstep_period(self) -> Iterator[float]:
+        world, answers, clock = self._world, self._answers, Clock()
+        readings = world.read()
+        set_time(clock.clock, world.stamp)
+        assert self._clock_publisher is not None
+        self._clock_publisher.publish(clock)
+        if readings.force is not None:
+            answers.expect(topics.FILTERED)
+        self._publish_all_but_mocap(readings)
+        while wait := answers.wait(topics.FILTERED):
+            yield wait
+        # Without a sensor reading, the filtered wrench comes from the observer, after the command.
+        expected = [topics.COMMAND, topics.REFERENCE] + [topics.FILTERED] * (readings.force is None)
+        answers.expect(*expected, surely=readings.mocap is not None)
+        self._publish_mocap(readings)
+        while wait := answers.wait(*expected):
+            yield wait
+        self._advance(True)
+
+    def _real_time_period(self) -> Iterator[float]:
+        world = self._world
+        readings = world.read()
+        self._publish_all_but_mocap(readings)
+        self._publish_mocap(readings)
+        yield (world.stamp + world.period - self.now()) / SECOND
+        while (wait := world.stamp + world.period - self.now()) > 0:
+            yield wait / SECOND
+        self._advance(True)
+        # If this process was held up, the world went on meanwhile, and those samples are lost.
+        while self.now() - world.stamp > world.period and not world.outcome:
+            self.faults["late period"] += 1
+            self._advance(False)
+
+    def _advance(self, was_read: bool) -> None:
+        self.poll()
+        self._meter.sample_world(self._world)
+        self._world.advance(was_read)
+
+    def _publish_all_but_mocap(self, readings: Readings) -> None:
+        world, out = self._world, self._out
+        for topic, value in (
+            (topics.RAW, readings.force),
+            (topics.IMU, readings.gyro),
+            (topics.SERVO, readings.servo),
+        ):
+            if value is not None:
+                out[topic](world.stamp, value)
+        out[topics.TRUTH](world.stamp, world.plant.state)
+        out[topics.PLANT](world.stamp, world.plant_state)
+        if self._periods % 2 == 0:
+            out[topics.READY](0, True)
+
+    def _publish_mocap(self, readings: Readings) -> None:
+        if readings.mocap:
+            self._latency.sent(readings.mocap[0], perf_counter())
+            self._out[self._mocap_topic](*readings.mocap)
+
+    def status(self) -> tuple[Mapping[str, object], str]:
+        return {"scenario time (s)": f"{self._world.time:.2f}"}, ""
+
+    def close(self) -> None:
+        kpis = self._meter.result(self._world.outcome or "interrupted") | self._latency.result()
+        print(
+            json.dumps({"kpis": kpis}) if self.options.graph_json else kpi_table(kpis), flush=True
+        )
+
+
+NODE = PlantSimNode

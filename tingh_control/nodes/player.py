@@ -1,0 +1,102 @@
+"""The player node: a bag's topics on simulated time."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from rosgraph_msgs.msg import Clock
+
+from tingh_control.analysis.bags.messages import set_time
+from tingh_control.analysis.bags.reader import Bag, parse_remaps
+from tingh_control.analysis.replay import replayed_topics
+from tingh_control.control import topics
+from tingh_control.control.signals import AIRBORNE, SECOND
+from tingh_control.nodes.base import TinghNode
+from tingh_control.nodes.graph import remap_words
+from tingh_control.nodes.pacing import Answers
+from tingh_control.nodes.ports import Output
+
+_LONGEST_SILENCE = SECOND  # of the bag's time; longer ones are skipped
+
+
+class PlayerNode(TinghNode):
+    """Waits for the nodes' answer to each sample, so a loaded machine changes no result.
+
+    Every flight state goes out marked as simulated, which no bridge obeys.
+    """
+
+    NAME = "player"
+
+    def set_up(self) -> None:
+        options = self.options
+        self._bag = bag = Bag(
+            Path(options.bag), parse_remaps(remap_words(options.remap)), options.namespace
+        )
+        shown = [topic for topic in topics.RECORDED if topic in bag.names]
+        self._topics = shown if options.view else replayed_topics(bag, self.settings)
+        self._out = {topic: Output(self, topic) for topic in {*self._topics, topics.FLIGHT}}
+        self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
+        self._answers, self._causes = Answers(), {}
+        if not options.view:
+            last = topics.COMMAND if topics.REFERENCE in self._topics else topics.STATE
+            self._causes = {topics.POSE: last, topics.ODOMETRY: last, topics.RAW: topics.FILTERED}
+            for topic in (topics.FILTERED, last):
+                self.trigger(topic, partial(self._on_answer, topic), required=False)
+        self._paused, self._time, self._due = options.paused, 0, 0.0
+        self.service("player/pause", partial(setattr, self, "_paused", True))
+        self.service("player/resume", partial(setattr, self, "_paused", False))
+        self._run = self._play()
+
+    def _on_answer(self, topic: str, *_: Any) -> None:
+        self._answers.heard(topic)
+
+    def tick(self) -> float:
+        return next(self._run, 1.0)
+
+    def _play(self) -> Iterator[float]:
+        while self.absent_nodes():
+            yield 0.05
+        while True:
+            self._time = 0
+            for time, topic, stamp, value in self._bag.messages(self._topics):
+                yield from self._run_clock_to(time)
+                yield from self._send(topic, stamp, value)
+            if not self.options.loop:
+                break
+            yield 0.0
+        self.exit_code = 0
+
+    def _run_clock_to(self, time: int) -> Iterator[float]:
+        """Step the clock by at most a period at a time, so that watchdogs see a gap pass."""
+        period, clock = round(SECOND / self.settings.mocap.rate), Clock()
+        if not 0 <= time - self._time < _LONGEST_SILENCE or not self._time:
+            self._time = time - 1
+        while self._time < time:
+            step = min(period, time - self._time)
+            self._due = max(self._due + step / SECOND / self.options.rate, monotonic() - 0.1)
+            yield 0.0
+            while self._paused or self._due > monotonic():
+                yield 0.05 if self._paused else self._due - monotonic()
+            self._time += step
+            set_time(clock.clock, self._time)
+            self._clock_publisher.publish(clock)
+
+    def _send(self, topic: str, stamp: int, value: Any) -> Iterator[float]:
+        if topic == topics.REFERENCE and topics.FLIGHT not in self._topics:
+            yield from self._send(topics.FLIGHT, stamp, AIRBORNE)
+        if topic in self._causes:
+            self._answers.expect(self._causes[topic])
+        self._out[topic](stamp, value._replace(simulated=True) if topic == topics.FLIGHT else value)
+        while wait := self._answers.wait(self._causes.get(topic, "")):
+            yield wait
+
+    def status(self) -> tuple[Mapping[str, object], str]:
+        return {"paused": self._paused, "bag time (s)": f"{self._time / SECOND:.2f}"}, ""
+
+    def close(self) -> None:
+        self._bag.__exit__()
+
+
+NODE = PlayerNode

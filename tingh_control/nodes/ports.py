@@ -1,0 +1,86 @@
+"""Subscriptions and publishers that speak in our values."""
+
+import importlib
+from collections.abc import Callable, Sequence
+from math import inf
+from time import monotonic
+from typing import Any
+
+from rclpy.callback_groups import CallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from tingh_control.analysis.bags.messages import CODECS, Encoder
+
+
+def message_class(type_name: str) -> Any:
+    """Import a type such as `nav_msgs/msg/Odometry`."""
+    package, _, name = type_name.split("/")
+    return getattr(importlib.import_module(f"{package}.msg"), name)
+
+
+class RosLibrary:
+    """Makes messages for `Encoder`."""
+
+    def new(self, type_name: str) -> Any:
+        """Return a blank message."""
+        return message_class(type_name)()
+
+    def array(self, values: Sequence[Any], kind: type) -> Any:
+        """Return the values as an array field takes them."""
+        return list(values)
+
+
+class _LeftToTheLoop(CallbackGroup):
+    """Hides a subscription from rclpy's executor: `Loop` takes its messages."""
+
+    def can_execute(self, entity: Any) -> bool:
+        return False
+
+
+class Input:
+    """A subscription. It is best effort, and so hears publishers of either reliability."""
+
+    def __init__(
+        self,
+        node: Node,
+        topic: str,
+        kind: Any,
+        deliver: Callable[[Any], None],
+        depth: int,
+        raw: bool = False,
+    ) -> None:
+        qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        self.subscription = node.create_subscription(
+            kind, topic, lambda _: None, qos, callback_group=_LeftToTheLoop(), raw=raw
+        )
+        self.name = self.subscription.topic_name
+        self._take, self._arguments, self._deliver = (
+            self.subscription.handle.take_message,
+            (kind, raw),
+            deliver,
+        )
+        self.count, self.heard_at = 0, -inf
+        self.info: dict[str, int] = {}
+        """The middleware's timestamps of the last message."""
+
+    def take(self) -> bool:
+        """Deliver one waiting message, if there is one."""
+        taken = self._take(*self._arguments)
+        if taken is None:
+            return False
+        message, self.info = taken
+        self.count, self.heard_at = self.count + 1, monotonic()
+        self._deliver(message)
+        return True
+
+
+class Output:
+    """A publisher. It is reliable, and so reaches subscribers of either reliability."""
+
+    def __init__(self, node: Node, topic: str) -> None:
+        self._encode = Encoder(topic, RosLibrary(), node.get_namespace())
+        self._publisher = node.create_publisher(message_class(CODECS[topic].type_name), topic, 10)
+
+    def __call__(self, stamp: int, value: Any) -> None:
+        self._publisher.publish(self._encode(stamp, value))

@@ -1,0 +1,94 @@
+"""The recorder node."""
+
+import time
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from rclpy.serialization import deserialize_message
+from rosgraph_msgs.msg import Clock
+
+from tingh_control.analysis.bags.configuration import save_configuration
+from tingh_control.analysis.bags.messages import CODECS, nanoseconds
+from tingh_control.analysis.bags.reader import DIAGNOSTICS
+from tingh_control.analysis.bags.writer import BagWriter
+from tingh_control.control import topics
+from tingh_control.nodes.base import TinghNode
+from tingh_control.nodes.ports import Input, message_class
+from tingh_control.settings.errors import TinghError
+from tingh_control.sim.scenario import load_scenario
+
+_CLOCK = "/clock"
+_DEPTH = 1000
+_SETTLING = 50_000_000  # ns that a message waits, in case an earlier one is still on its way
+
+
+class RecorderNode(TinghNode):
+    """Writes the vehicle's topics under our names, whatever they were remapped to."""
+
+    NAME = "recorder"
+
+    def set_up(self) -> None:
+        options = self.options
+        if not options.record:
+            raise TinghError("record is empty; name a new folder for the bag")
+        scenario = (
+            load_scenario(options.scenario, self.settings, options.duration or None)
+            if options.scenario
+            else None
+        )
+        self._writer = BagWriter(Path(options.record), self.get_namespace())
+        save_configuration(Path(options.record), self.settings, scenario)
+        self._types = {
+            t: CODECS[t].type_name for t in (*topics.RECORDED, *topics.REQUESTS, topics.READY)
+        }
+        self._types[DIAGNOSTICS] = "diagnostic_msgs/msg/DiagnosticArray"
+        self._simulated_time = options.lockstep or bool(options.bag)
+        if self._simulated_time:
+            self._types[_CLOCK] = "rosgraph_msgs/msg/Clock"
+        self._ports = {
+            topic: Input(
+                self, topic, message_class(name), partial(self._queue, topic), _DEPTH, raw=True
+            )
+            for topic, name in self._types.items()
+        }
+        self.side_inputs += self._ports.values()
+        self._waiting: list[tuple[int, str, bytes]] = []
+        self._time = self._written = 0
+        self.get_logger().info(f"recording to {options.record}")
+
+    def _queue(self, topic: str, data: bytes) -> None:
+        # On one machine the senders' clocks give the true order; across machines only ours does.
+        key = "source_timestamp" if self._simulated_time else "received_timestamp"
+        self._waiting.append((self._ports[topic].info.get(key) or time.time_ns(), topic, data))
+
+    def tick(self) -> float:
+        self._write(time.time_ns() - _SETTLING)
+        return 0.05
+
+    def _write(self, until: int) -> None:
+        self.poll()
+        self._waiting.sort(key=lambda item: item[0])
+        due = [item for item in self._waiting if item[0] <= until]
+        del self._waiting[: len(due)]
+        for arrived, topic, data in due:
+            if topic == _CLOCK:
+                self._time = nanoseconds(deserialize_message(data, Clock).clock)
+                continue
+            if not self._simulated_time:
+                self._time = max(self._time, arrived)
+            if self._time:
+                self._writer.write_serialized(self._time, topic, self._types[topic], data)
+                self._written += 1
+        if not due:
+            self._writer.flush()
+
+    def status(self) -> tuple[Mapping[str, object], str]:
+        return {"messages written": self._written}, ""
+
+    def close(self) -> None:
+        self._write(2**63)
+        self._writer.close()
+
+
+NODE = RecorderNode

@@ -1,0 +1,41 @@
+"""The state_estimator node."""
+
+from functools import partial
+
+from tingh_control.control import topics
+from tingh_control.control.estimator import StateEstimator
+from tingh_control.control.signals import Mocap
+from tingh_control.nodes.base import TinghNode
+from tingh_control.nodes.ports import Output
+
+
+class StateEstimatorNode(TinghNode):
+    """Hears both MoCap topics, until the kind that `mocap.velocities` names has been heard."""
+
+    NAME = "state_estimator"
+
+    def set_up(self) -> None:
+        self._estimator = StateEstimator(self.settings)
+        self.faults = self._estimator.faults
+        self._publish = Output(self, topics.STATE)
+        names = [topics.POSE, topics.ODOMETRY][:: -1 if self.settings.mocap.velocities else 1]
+        self._preferred = self.trigger(names[0], partial(self._on_mocap, True), required=False)
+        other = self.trigger(names[1], partial(self._on_mocap, False), required=False)
+        self.required.append((self._preferred, other))
+        if self.settings.imu.enabled:
+            self.side_input(topics.IMU, lambda _, rate: self._estimator.on_gyro(rate), depth=1)
+
+    def _on_mocap(self, is_preferred: bool, stamp: int, sample: Mocap) -> None:
+        if is_preferred or not self._preferred.count:
+            estimate = self._estimator.step(stamp, sample, self.now())
+            if estimate:
+                self._publish(*estimate)
+
+    def tick(self) -> float:
+        self.poll()
+        if estimate := self._estimator.tick(self.now()):
+            self._publish(*estimate)
+        return 1.2 / self.settings.mocap.rate
+
+
+NODE = StateEstimatorNode

@@ -1,0 +1,64 @@
+"""The options of a run: launch arguments, which reach the nodes as parameters."""
+
+import shlex
+from dataclasses import dataclass
+
+from tingh_control.settings.declaration import flag, integer, number, parameters, word
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.loading import DEFAULT_PROFILE, DEFAULT_VEHICLE, load_settings
+from tingh_control.settings.schema import Settings
+from tingh_control.settings.yaml_file import Entries, parse_assignments
+
+PHYSICS = ("builtin", "mujoco")
+
+
+# fmt: off
+# ruff: noqa: E501
+@dataclass(frozen=True)
+class RunOptions:
+    """Each launch file takes the ones that concern it."""
+
+    vehicle: str = word("", f"Name or path of the vehicle. Empty: `{DEFAULT_VEHICLE}`, or a bag's own.")
+    profile: str = word("", f"Name or path of the profile. Empty: `{DEFAULT_PROFILE}`, or a bag's own.")
+    set: str = word("", "Parameters to override, as `KEY=VALUE`, with spaces between. Quote a value that holds spaces.")
+    scenario: str = word("", "Name or path of the scenario. On a vehicle, `mission/start` flies it.")
+    seed: int = integer(0, 0, 2**32 - 1, "Seed of the sensor noise.")
+    physics: str = word("builtin", "The plant.", *PHYSICS)
+    duration: float = number(0.0, "s", 0, 86_400, "Length of the run; 0 for the scenario's.")
+    lockstep: bool = flag(False, "Wait for the command of each sample, on simulated time.")
+    namespace: str = word("", "Namespace of the nodes and topics. In a replay: which of the bag's vehicles to play.")
+    domain_id: int = integer(87, 0, 101, "The ROS domain of a simulation or replay, on loopback. By default never the shell's own.")
+    composed: bool = flag(False, "Run the estimator, filter, controller, selector and allocator in one process.")
+    rviz: bool = flag(True, "Start the visualizer, and RViz 2 where it can run.")
+    record: str = word("", "A new folder for a bag, or `true` for one named by the time.")
+    remap: str = word("", "Topics to rename, as `FROM:=TO`, with spaces or commas between.")
+    bridge: str = word("none", "What takes `actuator/command` to the hardware.", "none", "px4")
+    bag: str = word("", "The bag to play.")
+    view: bool = flag(False, "Only show the bag; run no controller.")
+    rate: float = number(1.0, "", 0.01, 100, "Speed of playback, as far as the nodes keep up.")
+    loop: bool = flag(False, "Start again at the end.")
+    paused: bool = flag(False, "Wait for the `player/resume` service.")
+    # Private: set by the graph's description, not by users.
+    graph_simulated: bool = flag(False, "The supervisor may arm by itself, and says that it is simulated.")
+    graph_nodes: str = word("", "The nodes to compose, or to wait for.")
+    graph_json: bool = flag(False, "The plant prints progress and KPIs as lines of JSON.")
+    # fmt: on
+
+    def settings(self, overrides: Entries | None = None) -> Settings:
+        """Load the vehicle and the profile, with `set` and then `overrides` on top."""
+        try:
+            entries = parse_assignments(shlex.split(self.set))
+        except ValueError as error:
+            raise TinghError(f"set: {error}; check the quotes") from None
+        entries |= overrides or {}
+        return load_settings(self.vehicle or DEFAULT_VEHICLE, self.profile or DEFAULT_PROFILE, entries)
+
+
+OPTIONS = dict(parameters(RunOptions))
+
+_COMMON = ("vehicle", "profile", "set", "namespace", "composed", "rviz", "record")
+LAUNCH_ARGUMENTS = {
+    "sim": ("scenario", *_COMMON, "seed", "physics", "duration", "lockstep", "domain_id"),
+    "vehicle": (*_COMMON, "scenario", "bridge", "remap"),
+    "replay": ("bag", *_COMMON, "remap", "view", "rate", "loop", "paused", "domain_id"),
+}
