@@ -31,7 +31,7 @@ def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
         raise TinghError(
             f"{name}: servo.min_deg, servo.max_deg: the safe cant angles are {side}; let the servo reach them"
         )
-    table = WrenchTable(branch, settings.selector.moment_margin)
+    table = WrenchTable(branch, radius, settings.selector.moment_margin)
 
     def margins(push: Vector, size: float) -> Any:
         x, y, z = (-size * part for part in push)

@@ -1,7 +1,7 @@
 """The path from the sensors to the command, in one thread: for the direct loop and for replay."""
 
 from collections.abc import Callable
-from time import perf_counter
+from time import thread_time
 from typing import Any
 
 from tingh_control.control import topics
@@ -34,7 +34,7 @@ class Chain:
         self._flights: Previous[Flight] = Previous()
         self._lean = ZERO
         self.compute_time = 0.0
-        """Seconds that the last selection and allocation took."""
+        """Processor seconds that the last selection and allocation took."""
 
     def on_flight(self, stamp: int, flight: Flight) -> None:
         """Offer the supervisor's state."""
@@ -60,10 +60,10 @@ class Chain:
         if flight := self._flights.take(stamp):
             self.selector.scale_margins(flight[1].thrust_scale)
         dt = self._interval.step(stamp)
-        started = perf_counter()
+        started = thread_time()
         selection = self.selector.step(wrench, dt)
         command = selection and self.allocator.step(selection, dt)
-        self.compute_time = perf_counter() - started
+        self.compute_time = thread_time() - started
         if command:
             self._publish(topics.SELECTION, stamp, selection)
             self._publish(topics.COMMAND, stamp, command)

@@ -103,33 +103,34 @@ class StateEstimator:
     def _use(self, stamp: int, raw: Mocap) -> str:
         sample = self._mounting.to_body(Mocap(raw[0], normalized(raw[1]), raw[2], raw[3]))
         options = self._options
-        gap = None if self._used is None else (stamp - self._used) / SECOND
-        if gap is not None:
-            slack = 0.5 * _MAX_ACCELERATION * min(gap, options.coast_time) ** 2
-            gates = options.gate_distance + slack, self._gate_angle + slack
+        if self._used is not None:
+            gap, since = (stamp - self._used) / SECOND, self._rejected_since(sample)
             if gap < options.relocation_time:
-                cause = self._filter.step(gap, sample, *gates)
-                if not cause:
-                    self._candidate = None
-                    return ""
-                self._persisted(stamp, sample)
+                # The gates widen with the gap, but never for a pose that they have refused.
+                slack = (
+                    0.0 if since else 0.5 * _MAX_ACCELERATION * min(gap, options.coast_time) ** 2
+                )
+                cause = self._filter.step(
+                    gap, sample, options.gate_distance + slack, self._gate_angle + slack
+                )
+                self._candidate = (since or stamp, sample) if cause else None
                 return cause
-            if self._candidate and not self._persisted(stamp, sample):
+            if self._candidate and stamp - (since or stamp) < options.relocation_time * SECOND:
+                self._candidate = since or stamp, sample
                 return "position jump"
             self.faults["reacquired"] += 1
         self._filter.reset(sample)
         self._candidate = None
         return ""
 
-    def _persisted(self, stamp: int, sample: Mocap) -> bool:
-        """Follow the rejected poses, and tell whether they have agreed for long enough."""
-        since, earlier = self._candidate or (stamp, sample)
+    def _rejected_since(self, sample: Mocap) -> int:
+        """Return since when poses like this one have been rejected, or zero."""
+        if self._candidate is None:
+            return 0
+        since, earlier = self._candidate
         moved = norm(subtract(sample.position, earlier.position))
         turned = norm(log(multiply(inverse(earlier.attitude), sample.attitude)))
-        if moved > self._options.gate_distance + 0.2 or turned > self._gate_angle:
-            since = stamp
-        self._candidate = since, sample
-        return stamp - since >= self._options.relocation_time * SECOND
+        return since if moved < self._options.gate_distance and turned < self._gate_angle else 0
 
     def _coast(self, now: int, spacing: int) -> Estimate | None:
         elapsed = now - self._arrived

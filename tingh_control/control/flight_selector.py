@@ -34,7 +34,7 @@ class FlightSelector(Selector):
         self._servo = Servo(settings.servo)
         branches = (lut.branch(sign) for sign in (lut.airframe.safe_sign, -lut.airframe.safe_sign))
         self._tables = [
-            WrenchTable(branch, settings.selector.moment_margin)
+            WrenchTable(branch, settings.selector.margin, settings.selector.moment_margin)
             for branch in branches
             if branch.angles_deg.size
         ]

@@ -2,7 +2,17 @@
 
 from tingh_control.control.signals import Flight, Phase
 from tingh_control.model.rotations import Quaternion, rotate, unrotate
-from tingh_control.model.vectors import ZERO, Vector, Wrench, add, clamp, cross, dot, subtract
+from tingh_control.model.vectors import (
+    ZERO,
+    Vector,
+    Wrench,
+    add,
+    clamp,
+    cross,
+    dot,
+    limit,
+    subtract,
+)
 from tingh_control.settings.schema import Settings
 
 PRESSING = (Phase.PRESS, Phase.RELEASE)
@@ -10,6 +20,7 @@ PRESSING = (Phase.PRESS, Phase.RELEASE)
 _INTEGRAL_GAIN = 1.5  # 1/s
 _INTEGRAL_SHARE = 0.3  # of the command, at most
 _BACKGROUND_TIME = 1.0  # s
+_LARGEST_SURPRISE = 1.5  # N: more than this is a bump, which must not become background
 _MOMENT_TIME = 0.15  # s
 _LEAD = 2.0  # the push may be this many times the force that is felt
 
@@ -17,7 +28,7 @@ _LEAD = 2.0  # the push may be this many times the force that is felt
 class ForceRegulator:
     """Cancelling a stiff wall's reaction adds it to the push each sample, and runs away.
 
-    Near a wall, only the force known from before the approach is cancelled. On the wall, the
+    In a contact task, only a slowly learnt background force is cancelled. On the wall, the
     push is the command plus an integral of its error. It never leads the force that is felt by
     much, so if the wall gives way or was never there, the vehicle creeps and does not lunge.
     """
@@ -39,8 +50,8 @@ class ForceRegulator:
         force_world = rotate(attitude, measured[:3])
         if self._background_world is None:
             self._background_world, self._other_moment = force_world, measured[3:]
-        elif flight.contact_phase in (Phase.ALIGN, Phase.RETREAT):
-            change = subtract(force_world, self._background_world)
+        elif flight.contact_phase in (Phase.TRANSIT, Phase.ALIGN, Phase.RETREAT):
+            change = limit(subtract(force_world, self._background_world), _LARGEST_SURPRISE)
             self._background_world = add(self._background_world, change, dt / _BACKGROUND_TIME)
         touch = subtract(force_world, self._background_world)
         # The moment of the touch is fed forward below. What is measured beyond it, as from a

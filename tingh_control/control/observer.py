@@ -20,7 +20,9 @@ class MomentumObserver:
         self._airframe = Airframe(settings.airframe)
         self._aerodynamics = Aerodynamics(self._airframe, settings.aerodynamics)
         self._motor = settings.motor
-        self._bandwidth = settings.wrench_filter.observer_bandwidth
+        # A velocity that is filtered from poses lags, and a fast observer would oscillate on it.
+        suited = 8.0 if settings.mocap.velocities else 3.0
+        self._bandwidth = settings.wrench_filter.observer_bandwidth or suited
         self.reset()
 
     def reset(self) -> None:

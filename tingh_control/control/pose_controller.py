@@ -111,7 +111,7 @@ class PoseController:
 
     def _control(self, dt: float, stamp: int, state: State, flight: Flight) -> Wrench:
         upright = extrapolate(self._reference[1], (stamp - self._reference[0]) / SECOND)
-        near_wall = self._settings.contact.regulate and flight.contact_phase > Phase.TRANSIT
+        near_wall = self._settings.contact.regulate and flight.contact_phase != Phase.NONE
         pressing = near_wall and flight.contact_phase in PRESSING
         airborne = flight.thrust_scale >= 1.0
         wrench = self.law.step(

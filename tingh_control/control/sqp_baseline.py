@@ -4,7 +4,7 @@ import warnings
 from math import cos, pi, radians, sin, sqrt
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+from scipy.optimize import Bounds, OptimizeResult, minimize
 
 from tingh_control.control.selector import Selector
 from tingh_control.control.signals import Selection, Status
@@ -16,15 +16,18 @@ from tingh_control.model.vectors import Wrench, is_sane
 from tingh_control.settings.schema import Settings
 
 _ROUNDING = 1e-3  # rad: |x| becomes √(x² + this²), as SQP needs a gradient
-_ANGLE_UNIT = 0.1  # rad: about as much wrench as 1 N of thrust, which conditions the problem
-_OPTIONS = {"ftol": 1e-6, "maxiter": 100}
+_ANGLE_UNIT = 0.2  # rad: puts the angle on the scale of the thrusts
+_OPTIONS = {"ftol": 1e-5, "maxiter": 100}
+_FLAT = radians(2.0)
+_STUCK = 0.1  # a cost this high near zero cant may be the local minimum at the kink
 
 
 class SqpBaseline(Selector):
     """Minimises |C(α) u − w|² + c₁ |α| + c₂ |α − α_previous| within the actuators' limits.
 
     The unknowns are the six thrusts in N and the scaled angle. Each solve starts from the last
-    solution, and the gradient is analytic, from C(α) = cos α · C₁ + sin α · C₂.
+    solution, and the gradient is analytic, from C(α) = cos α · C₁ + sin α · C₂. At zero cant the
+    residual has no slope in α, so a solve that ends there with a high cost gets a second start.
     """
 
     def __init__(self, settings: Settings, lut: Lut) -> None:
@@ -48,15 +51,10 @@ class SqpBaseline(Selector):
             return None
         if not self._scale:
             return Selection(self.angle, Status.NOMINAL, 0.0, wrench, STOPPED)
-        found = minimize(
-            self.cost,
-            self._solution,
-            args=(np.array(wrench),),
-            jac=True,
-            method="SLSQP",
-            bounds=self._bounds,
-            options=_OPTIONS,
-        )
+        found = self._solve(self._solution, wrench)
+        if found.fun > _STUCK and abs(found.x[6]) * _ANGLE_UNIT < 0.25 * _FLAT:
+            tilted = np.append(found.x[:6], self._airframe.safe_sign * _FLAT / _ANGLE_UNIT)
+            found = min(found, self._solve(tilted, wrench), key=lambda result: result.fun)
         if np.isfinite(found.x).all():
             self._solution = np.clip(found.x, self._bounds.lb, self._bounds.ub)
         *thrusts, scaled_angle = self._solution.tolist()
@@ -67,6 +65,17 @@ class SqpBaseline(Selector):
         margin = Polytope(self._airframe, self.angle).margin(wrench)
         status = Status.NOMINAL if solved else Status.INFEASIBLE
         return Selection(self.angle, status, margin, wrench, speeds)
+
+    def _solve(self, start: Array, wrench: Wrench) -> OptimizeResult:
+        return minimize(
+            self.cost,
+            start,
+            (np.array(wrench),),
+            "SLSQP",
+            jac=True,
+            bounds=self._bounds,
+            options=_OPTIONS,
+        )
 
     def cost(self, unknowns: Array, wrench: Array) -> tuple[float, Array]:
         """Return the objective and its gradient."""

@@ -10,14 +10,15 @@ _SHORTEST_LEVER = 1e-9
 
 
 class WrenchTable:
-    """The force margin in N that is left once the moment, and a ball around it, are provided for.
+    """Margins in N that reach `force_radius` only where the ball around the moment fits too.
 
     A pair can give the difference δ_k only if |δ_k| ≤ t_k ≤ 2 T_max − |δ_k| (see `Airframe`), so a
-    moment moves both faces of slab k inwards. Near a singular angle a lever vanishes, the ball
-    around the moment needs an unbounded δ, and the entry drops out, whatever the airframe.
+    moment moves both faces of slab k inwards. Where the moment's ball needs more room than the
+    force's, the excess is taken off the margin. Near a singular angle a lever vanishes, that need
+    has no bound, and the entry drops out, whatever the airframe.
     """
 
-    def __init__(self, branch: Lut, moment_radius: float) -> None:
+    def __init__(self, branch: Lut, force_radius: float, moment_radius: float) -> None:
         airframe, angles = branch.airframe, branch.angles
         self.angles: list[float] = angles.tolist()
         levers = np.array([airframe.levers(np.sin(a), np.cos(a)) for a in self.angles]).reshape(
@@ -27,7 +28,8 @@ class WrenchTable:
         per_newton = branch.width / (2.0 * airframe.max_thrust)  # face travel per N of pair thrust
         roll_gain, yaw_gain = 2.0 * per_newton / (3.0 * roll), -per_newton / (3.0 * yaw)
         half = branch.width / 2.0
-        self._room = half - moment_radius * np.hypot(roll_gain, yaw_gain)
+        needed = moment_radius * np.hypot(roll_gain, yaw_gain)
+        self._room = half - np.maximum(needed - force_radius, 0.0)
         columns = (branch.vertical, branch.lateral, half, roll_gain, yaw_gain, self._room)
         self.rows: list[list[float]] = np.column_stack(columns).tolist()
         self._directions = (*airframe.tilt_directions[0], *airframe.tilt_directions[1])

@@ -126,7 +126,7 @@ class EstimatorSettings:
     """The state estimator."""
 
     latency_compensation: bool = flag(True, "Predict across `mocap.latency`.", method=True)
-    jerk_density: float = number(3.0, "m²/s⁵", 1e-4, 1e6, "Process noise of position. Higher is faster and noisier.")
+    jerk_density: float = number(6.0, "m²/s⁵", 1e-4, 1e6, "Process noise of position. Higher is noisier; much lower lags, and the loop oscillates.")
     angular_jerk_density: float = number(100.0, "rad²/s⁵", 1e-4, 1e7, "Process noise of attitude.")
     gate_distance: float = number(0.1, "m", 0.005, 10, "A pose this far from the prediction is rejected.")
     gate_angle_deg: float = number(20.0, "deg", 1, 90, "A pose turned this far from the prediction is rejected.")
@@ -145,7 +145,7 @@ class WrenchFilterSettings:
     cutoff_hz: float = number(10.0, "Hz", 0.1, 200, "Corner of that first-order filter.")
     fallback: bool = flag(True, "Use the observer while the sensor is silent.", method=True)
     sensor_timeout: float = number(0.05, "s", 0.02, 1, "Silence after which the sensor counts as lost.")
-    observer_bandwidth: float = number(8.0, "rad/s", 0.1, 50, "Corner of the momentum observer.")
+    observer_bandwidth: float = number(0.0, "rad/s", 0, 50, "Corner of the momentum observer. 0: 8 with MoCap velocities, 3 without.")
 
 
 @dataclass(frozen=True)
@@ -170,7 +170,7 @@ class SelectorSettings:
     relaxation: float = number(1 / 3, "", 0.001, 1, "c_r, the share of that radius tried next.")
     c1: float = number(0.5, "1/rad", 0, 1000, "Weight of tilt (`paper`, `sqp`).")
     c2: float = number(0.5, "1/rad", 0, 1000, "Weight of motion (`paper`, `sqp`).")
-    moment_margin: float = number(0.15, "N m", 0.001, 100, "Radius of the ball around the desired moment (`flight`).")
+    moment_margin: float = number(0.3, "N m", 0.001, 100, "Radius of the ball around the desired moment (`flight`).")
     hysteresis: float = number(0.6, "N", 0, 100, "Extra margin needed to tilt back (`flight`).")
     tilt_back_delay: float = number(0.4, "s", 0, 10, "How long that margin must last first (`flight`).")
     sign_change_delay: float = number(0.3, "s", 0, 60, "How long, beyond the servo's swing, the other sign must be the better one (`flight`).")
@@ -203,7 +203,7 @@ class ContactSettings:
     approach_speed: float = number(0.004, "m/s", 0.0005, 0.2, "Speed at the touch. A sprung tool allows more.")
     search_distance: float = number(0.07, "m", 0.005, 1, "The slow approach runs from this far before the expected wall to this far behind it.")
     clearance: float = number(0.25, "m", 0.01, 5, "Further distance kept while flying between points.")
-    detection_force: float = number(0.3, "N", 0.05, 20, "Least force taken for a touch. It is raised above the measured noise.")
+    detection_force: float = number(0.2, "N", 0.05, 20, "Least force taken for a touch. It is raised above the measured noise.")
     position_bandwidth: float = number(5.0, "rad/s", 0, 20, "Near the wall, softer position gains are raised to this.")
     attitude_bandwidth: float = number(7.0, "rad/s", 0, 20, "Near the wall, softer attitude gains are raised to this.")
 
