@@ -22,14 +22,15 @@ _DIRECTIONS = {
 
 
 def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
-    """Return the margins of a level vehicle on its safe branch. Refuse one that cannot hover there."""
+    """Return the margins of a level vehicle on its safe branch, where it must be able to hover."""
     lut = lut_for(settings)
     airframe, radius = lut.airframe, settings.selector.margin
     side = "negative" if airframe.safe_sign < 0 else "positive"
     branch = lut.branch(airframe.safe_sign)
     if not branch.angles_deg.size:
         raise TinghError(
-            f"{name}: servo.min_deg, servo.max_deg: the safe cant angles are {side}; let the servo reach them"
+            f"{name}: servo.min_deg, servo.max_deg: the safe cant angles are {side}; "
+            "let the servo reach them"
         )
     table = WrenchTable(branch, radius, settings.selector.moment_margin)
 

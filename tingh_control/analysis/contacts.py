@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tingh_control.model.vectors import Vector, across, norm, scale, subtract
+from tingh_control.model.vectors import Vector, across, norm, subtract, unit
 from tingh_control.sim.scenario import InspectionSpec
 
 _SEPARATION = 1.0  # s without force between two contacts; anything shorter is a bounce
@@ -36,7 +36,7 @@ class ContactLog:
         contact.last, contact.peak = self._count, max(contact.peak, peak_force)
         contact.force_sum += mean_force
         if self._inspection and tip:
-            normal = scale(self._inspection.normal, 1.0 / norm(self._inspection.normal))
+            normal = unit(self._inspection.normal)
             error = min(norm(across(subtract(tip, p), normal)) for p in self._inspection.points)
             contact.tip_error = max(contact.tip_error or 0.0, error)
 

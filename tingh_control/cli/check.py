@@ -19,7 +19,8 @@ def run(arguments: Namespace) -> Answer:
     lines = [
         f"{name} is valid.",
         f"Thrust to weight  {found['thrust_to_weight']:.2f}",
-        f"Hover margin      {found['hover_margin']:.2f} N at {found['hover_angle_deg']:g}°, {found['best_hover_margin']:.1f} N at best",
+        f"Hover margin      {found['hover_margin']:.2f} N at {found['hover_angle_deg']:g}°, "
+        f"{found['best_hover_margin']:.1f} N at best",
         "Singular angles   "
         + ", ".join(f"{a:.2f}° ({lost})" for lost, a in found["singular_angles_deg"].items()),
         f"Safe branch       {found['safe_branch']} cant",

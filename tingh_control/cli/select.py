@@ -37,7 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Answer:
-    """Ask the selector once. For `flight` the wrench counts as held, so that its delays have passed."""
+    """Ask the selector once. The wrench counts as held, so the delays of `flight` have passed."""
     settings = run_options(arguments).settings()
     servo, (fx, fy, fz), (mx, my, mz) = settings.servo, arguments.force, arguments.moment
     if not servo.min_deg <= arguments.previous <= servo.max_deg:

@@ -36,6 +36,7 @@ class Allocator:
 
     def reset(self, angle: float = 0.0) -> None:
         """Start again with the servo at rest at an angle in radians."""
+        angle = clamp(angle, *self._range)
         self._reached = self._target = self._settled_at = angle
         self._measured_for = 0.0
         self._use_angle(angle)
@@ -81,14 +82,15 @@ class Allocator:
             return Command(STOPPED, self._target, NO_WRENCH, _UNSATURATED, False, self._angle)
         if solved:
             return self._bounded([speed * abs(speed) for speed in solved], wrench)
-        if self._priority:
-            parts = lift, (f1, f2, -f1 - f2), (m1, m2, -m1 - m2), yaw
-            return self._bounded(desaturate(*parts, self._top), wrench)
-        return self._bounded([u1, u2, u3, u4, u5, u6], wrench)
+        parts = lift, (f1, f2, -f1 - f2), (m1, m2, -m1 - m2), yaw
+        fitted = desaturate(*parts, self._top) if self._priority else None
+        return self._bounded([u1, u2, u3, u4, u5, u6], wrench, fitted)
 
-    def _bounded(self, inputs: list[float], wrench: Wrench) -> Command:
+    def _bounded(
+        self, inputs: list[float], wrench: Wrench, fitted: list[float] | None = None
+    ) -> Command:
         limit = self._airframe.max_speed
-        speeds = tuple([min(sqrt(max(u, 0.0)), limit) for u in inputs])
+        speeds = tuple([min(sqrt(max(u, 0.0)), limit) for u in fitted or inputs])
         shortfall = minus(wrench, self._airframe.wrench(self._angle, speeds))
         saturated = tuple([not 1e-9 < u / self._top < 1.0 - 1e-9 for u in inputs])
         return Command(speeds, self._target, shortfall, saturated, True, self._angle)

@@ -150,7 +150,7 @@ class StateEstimator:
         return max(stamp - self._latency + self._lead, 0), state
 
     def _with_gyro(self, state: State, elapsed: int, dt: float) -> State:
-        """Take the rate from the gyroscope; MoCap gives its bias, and in a gap it turns the body."""
+        """Take the rate from the gyroscope, less a bias learnt from MoCap; turn by it in a gap."""
         self._gyro_life -= 1
         rate = subtract(self._gyro, self._gyro_bias)
         surplus = subtract(rate, state.rate)

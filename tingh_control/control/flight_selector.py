@@ -3,6 +3,7 @@
 from math import inf, radians
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tingh_control.control.selector import Selector
 from tingh_control.control.signals import Selection, Status
@@ -49,7 +50,7 @@ class FlightSelector(Selector):
         self._hold_from = self._radius if thrust_scale == 1.0 else inf
 
     def reset(self, angle: float = 0.0) -> None:
-        """Start from the entry nearest to `angle`; from zero, where it hovers on the safe branch."""
+        """Start from the entry nearest to `angle`; from zero, at hover on the safe branch."""
         self._table = next((t for t in self._tables if t.angles[0] * angle > 0), self._tables[0])
         self._index = int(np.abs(np.array(self._table.angles) - angle).argmin())
         self._spare_for = self._other_better_for = self._since_trend = 0.0
@@ -113,7 +114,7 @@ class FlightSelector(Selector):
         if margins[best] > margins[self._index] + _WORTH_MOVING * self._radius:
             self._index = best
 
-    def _nearest(self, allowed: Array) -> int:
+    def _nearest(self, allowed: NDArray[np.bool_]) -> int:
         candidates = allowed.nonzero()[0]
         return int(candidates[np.abs(candidates - self._index).argmin()])
 

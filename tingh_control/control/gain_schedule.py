@@ -34,7 +34,7 @@ class GainSchedule:
         return self._now
 
     def _stiffened(self, gains: Gains) -> Gains:
-        # Pushing on a stick buckles a soft attitude loop, and a soft position loop misses the point.
+        # Pushing on a stick buckles a soft attitude loop, and a soft position loop drifts.
         bandwidths = self._contact.position_bandwidth, self._contact.attitude_bandwidth
         floors = [floor for w in bandwidths for floor in (w**2, 1.7 * w, 0.15 * w**3)]
         return Gains(*(_at_least(gain, floor) for gain, floor in zip(astuple(gains), floors)))

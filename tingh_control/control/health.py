@@ -63,7 +63,8 @@ class Health:
         if norm(state.velocity) > _MAX_GROUND_SPEED:
             return "the vehicle is moving"
         if tilt(state.attitude) > _MAX_GROUND_TILT:
-            return f"tilted by {degrees(tilt(state.attitude)):.0f}°: check mocap.up_axis and the markers"
+            angle = degrees(tilt(state.attitude))
+            return f"tilted by {angle:.0f}°: check mocap.up_axis and the markers"
         return (
             "" if self.inside(state.position) else "outside the geofence: check it and mocap.scale"
         )

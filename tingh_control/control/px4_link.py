@@ -144,7 +144,7 @@ class Px4Link:
         if now - self._flight_at > self._timeout:
             return "flight/state is silent"
         if self._flight.response == Response.HAND_OVER:
-            return self._flight.reason
+            return self._flight.reason or "the supervisor handed over"
         if now - self._command_at > self._timeout:
             return "actuator/command is silent"
         return "PX4's vehicle_status is silent" if now - self._status_at > _STATUS_LIFE else ""

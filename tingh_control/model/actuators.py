@@ -4,7 +4,7 @@ from math import copysign, exp, inf, radians
 
 from tingh_control.settings.schema import MotorSettings, ServoSettings
 
-STOPPED = (0.0,) * 6
+STOPPED: tuple[float, ...] = (0.0,) * 6
 
 
 class Servo:

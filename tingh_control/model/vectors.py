@@ -46,15 +46,20 @@ def norm(a: Vector) -> float:
     return length
 
 
+def unit(a: Vector) -> Vector:
+    """Return the direction."""
+    return scale(a, 1.0 / norm(a))
+
+
 def limit(a: Vector, length: float) -> Vector:
     """Shorten a vector to at most `length`."""
     size = norm(a)
     return a if size <= length else scale(a, length / size)
 
 
-def across(a: Vector, unit: Vector) -> Vector:
+def across(a: Vector, direction: Vector) -> Vector:
     """Return the part of `a` that is perpendicular to a unit vector."""
-    return add(a, unit, -dot(a, unit))
+    return add(a, direction, -dot(a, direction))
 
 
 def clamp(value: float, low: float, high: float) -> float:

@@ -102,7 +102,7 @@ class TinghNode(Node):
             )
 
     def absent_nodes(self) -> list[str]:
-        """Return the nodes of this run that are not ready. The list empties a moment after they are."""
+        """Return the nodes of this run that are not ready. It empties a moment after they are."""
         publishers = self.get_publishers_info_by_topic("/diagnostics")
         ready = {p.node_name for p in publishers if p.node_namespace == self.get_namespace()}
         absent = [name for name in self.options.graph_nodes.split() if name not in ready]

@@ -136,7 +136,8 @@ def build(group: type[_T], entries: dict[str, Any], source: str) -> _T:
             if inner := [name for name in declared if name.startswith(key + ".")]:
                 raise TinghError(f"{origin}: {key}: expected indented keys, such as {inner[0]}")
             raise TinghError(
-                f"{origin}: unknown key {key[:80]!r}; the nearest is {nearest(key[:80], declared)!r}"
+                f"{origin}: unknown key {key[:80]!r}; "
+                f"the nearest is {nearest(key[:80], declared)!r}"
             )
         try:
             values[key] = declared[key].coerce(value)

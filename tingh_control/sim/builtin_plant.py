@@ -28,8 +28,10 @@ class BuiltinPlant(Plant):
         super().__init__(settings, scenario)
         self._airframe = Airframe(self._frame)
         self._aerodynamics = Aerodynamics(self._airframe, settings.aerodynamics)
-        self._contact = self._wall and WallContact(
-            self._wall, self.contact_spring(), settings.tool.tip, self._frame
+        self._contact = (
+            WallContact(self._wall, self.contact_spring(), settings.tool.tip, self._frame)
+            if self._wall
+            else None
         )
         self._touching: WallContact | None = None
 

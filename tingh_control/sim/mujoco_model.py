@@ -51,7 +51,8 @@ def wall_elements(wall: Wall, spring: tuple[float, float], mass: float) -> tuple
     point = add(wall.point, wall.unit_normal, -RADIUS)
     stiffness, damping = (value * (1.0 - _IMPEDANCE) / mass for value in spring)
     return (
-        f'<geom name="wall" type="plane" size="0 0 1" pos="{_text(point)}" zaxis="{_text(wall.normal)}"/>',
+        f'<geom name="wall" type="plane" size="0 0 1" '
+        f'pos="{_text(point)}" zaxis="{_text(wall.normal)}"/>',
         f'<pair geom1="wall" geom2="tip" condim="{3 if wall.friction else 1}" '
         f'friction="{wall.friction!r} {wall.friction!r} 0 0 0" solreffriction="0 -1000" '
         f'solref="{-stiffness!r} {-damping - 1e-9!r}" solimp="{_IMPEDANCE} {_IMPEDANCE} 0.001"/>',

@@ -65,7 +65,7 @@ class MujocoPlant(Plant):
             self.impact_speed = max(self.impact_speed, falling)
 
     def accelerations(self, state: State, angle: float, speeds: tuple[float, ...]) -> Array:
-        """Put the model in a state, and return its linear (world) and angular (body) acceleration."""
+        """Put the model in a state; return its linear (world) and angular (body) acceleration."""
         data = self._data
         data.qpos[:] = (*state.position, state.attitude[3], *state.attitude[:3], *[angle] * 6)
         data.qvel[:] = (*state.velocity, *state.rate, *[0.0] * 6)

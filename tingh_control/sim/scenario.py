@@ -8,7 +8,7 @@ from math import radians
 
 from tingh_control.control.mission import Inspection, Mission
 from tingh_control.control.trajectories import Sway, Waypoints
-from tingh_control.model.vectors import Vector, add, dot, norm, scale, subtract
+from tingh_control.model.vectors import Vector, add, dot, norm, subtract, unit
 from tingh_control.settings.declaration import (
     ANY_LENGTH,
     REQUIRED,
@@ -99,7 +99,7 @@ class Wall:
     @property
     def unit_normal(self) -> Vector:
         """The normal, of length one."""
-        return scale(self.normal, 1.0 / norm(self.normal))
+        return unit(self.normal)
 
 
 @dataclass(frozen=True)
@@ -151,8 +151,8 @@ def to_mission(scenario: Scenario) -> Mission:
     return Mission(
         Waypoints(path.times, path.positions),
         Waypoints(path.times, angles),
-        path.sway and Sway(**vars(path.sway)),
-        plan and Inspection(plan.points, scale(plan.normal, 1.0 / norm(plan.normal)), plan.hold),
+        Sway(**vars(path.sway)) if path.sway else None,
+        Inspection(plan.points, unit(plan.normal), plan.hold) if plan else None,
     )
 
 

@@ -44,7 +44,8 @@ class WallContact:
             x * x / j for x, j in zip(lever, self._frame.inertia)
         )
         fastest = max(sqrt(self._stiffness * mobility), self._damping * mobility, _STICK_FREQUENCY)
-        return _RADIANS_PER_STEP / fastest
+        # The damper's force jumps at an impact, which costs the integrator its order.
+        return _RADIANS_PER_STEP / fastest / (1.0 if self._anchor else 4.0)
 
     def wrench(
         self, position: Vector, attitude: Quaternion, velocity: Vector, rate: Vector

@@ -30,7 +30,8 @@ def open_readers(path: Path, stack: ExitStack) -> tuple[list[Any], bool]:
     if not files or not files[0].name.endswith(_SUFFIXES):
         raise TinghError(f"{path}: not a bag; give a rosbag2 folder, or an .mcap or .db3 file")
     scratch = Path(stack.enter_context(TemporaryDirectory()))
-    readers, cut = [], path.is_dir()
+    readers: list[Any] = []
+    cut = path.is_dir()
     for file in files:
         if file.suffix == ".zstd":
             file = _decompress(file, scratch / file.stem)

@@ -1,4 +1,4 @@
-"""The report as one self-contained HTML page. All text from a bag is escaped, and no script runs."""
+"""The report as one self-contained page. All text from a bag is escaped, and no script runs."""
 
 from base64 import b64encode
 from collections.abc import Iterable
@@ -44,9 +44,9 @@ def write_report(
     kpis = kpis or log.kpis()
     name = escape(str(bag.path))
     basis = (
-        "the simulator's ground truth"
+        "the ground truth"
         if log.source == topics.TRUTH
-        else f"{log.source}, as there is no ground truth"
+        else f"{log.source}, for want of a ground truth"
     )
     method = f"selector {settings.selector.method}, allocator {settings.allocator.method}"
     parts = [

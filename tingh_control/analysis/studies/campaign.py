@@ -57,7 +57,8 @@ class Campaign:
                     done, size = done + 1, size + len(line)
             if done > count:
                 raise TinghError(
-                    f"{self.folder}: it holds {done} flights, more than the {count} asked for; raise --runs"
+                    f"{self.folder}: it holds {done} flights, more than the {count} asked for; "
+                    "raise --runs"
                 )
             log.truncate(size)  # an interruption may have left half a line
             with progress_bar(count, name, "flights", done) as bar:

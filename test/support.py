@@ -1,0 +1,99 @@
+"""What many tests share."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tingh_control.analysis.flight_run import fly
+from tingh_control.control.signals import SECOND
+from tingh_control.settings.loading import changed, load_settings
+from tingh_control.sim.direct import DirectLoop, Experiment
+from tingh_control.sim.scenario import Faults, InspectionSpec, Push, ReferenceSpec, Scenario, Wall
+
+ROOT = Path(__file__).resolve().parents[1]
+HOVER = (0.0, 0.0, 3.5 * 9.81, 0.0, 0.0, 0.0)
+PERIOD = SECOND // 100
+NAN = float("nan")
+SHORT_PUSH = """
+duration: 4
+reference: {times: [0, 2], positions: [[0, 0, 0], [0, 0, 0.5]]}
+push: {times: [1, 4], forces: [[0, 0, 0], [4, -6, 3]]}
+"""
+
+_load = cache(load_settings)
+
+
+def settings_for(vehicle="paper", profile="flight", **changes):
+    """Settings, with `group__name=value` for each change."""
+    return changed(_load(vehicle, profile), {k.replace("__", "."): v for k, v in changes.items()})
+
+
+def hovering(duration, push=None, **faults):
+    """A scenario that starts in hover at 1 m. `push` is a force reached at 2 s."""
+    return Scenario(
+        duration=duration,
+        reference=ReferenceSpec((0.0,), ((0.0, 0.0, 1.0),)),
+        push=push and Push((0.5, 2.0), ((0.0, 0.0, 0.0), push)),
+        faults=Faults(**faults),
+    )
+
+
+def touching(wall_x=0.9, normal=(-1.0, 0.0, 0.0), friction=0.3, **faults):
+    """One contact, expected at x = 0.9 m. A `wall_x` of None is an absent wall."""
+    wall = wall_x and Wall((wall_x, 0.0, 1.0), normal, friction=friction)
+    inspection = InspectionSpec(((0.9, 0.0, 1.0),), normal)
+    return replace(hovering(90.0, **faults), inspection=inspection, wall=wall)
+
+
+def fly_and_log(settings, scenario, **options):
+    """Return the KPIs, and each topic's (stamp, value) pairs."""
+    log = {}
+
+    def record(time, topic, stamp, value):
+        log.setdefault(topic, []).append((stamp, value))
+
+    return fly(Experiment(settings, scenario, **options), record), log
+
+
+class Pilot:
+    """The direct loop with nobody but the test at the controls."""
+
+    def __init__(self, settings, **faults):
+        ground = ReferenceSpec((0.0,), ((0.0, 0.0, 0.0),))
+        scenario = Scenario(duration=1e3, reference=ground, faults=Faults(**faults))
+        self.last = {}
+        self.loop = DirectLoop(Experiment(settings, scenario), self._hear, autostart=False)
+        self.supervisor, self.plant = self.loop.supervisor, self.loop.world.plant
+
+    def _hear(self, topic, stamp, value):
+        self.last[topic] = value
+
+    def run(self, seconds, each=None):
+        """Fly on. Returns the last message of every topic, and the truth, for each step."""
+        history = []
+        for step in range(round(100 * seconds)):
+            if each:
+                each(step / 100)
+            self.loop.answer()
+            self.loop.world.advance()
+            history.append({**self.last, "truth": self.plant.state})
+        return history
+
+    def take_off(self):
+        self.run(1.2)
+        self.supervisor.arm()
+        self.supervisor.take_off()
+        self.run(6.0)
+        return self
+
+
+def shared_data(name):
+    """Load a recording from the folder beside the checkout, or skip."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.is_file():
+        pytest.skip(f"the recording {name} is not distributed with the project")
+    is_csv = name.endswith(".csv")
+    return np.loadtxt(path, delimiter="," if is_csv else None, skiprows=int(is_csv))
