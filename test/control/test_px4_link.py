@@ -132,3 +132,18 @@ def test_a_pilot_who_takes_over_is_left_alone(flying):
 def test_it_engages_only_on_a_real_arming_that_it_has_seen(flights):
     px4 = Rig().run(0.5, flights[0]).run(3.0, flights[1]).px4
     assert (px4.armed, px4.motors, px4.last_beat) == (False, None, -np.inf)
+
+
+@pytest.mark.parametrize("ending", [Flight(Mode.EMERGENCY_STOP), None])
+def test_an_old_disarm_is_not_sent_into_a_later_manual_flight(ending):
+    rig = Rig().run(0.5, Flight()).run(2.0, ARMED).run(0.5, ending)
+    assert not rig.px4.armed
+    rig.px4.armed, rig.px4.nav_state = True, POSITION
+    assert rig.run(3.0, ending).px4.armed
+
+
+def test_a_pilot_who_arms_during_the_handshake_keeps_the_vehicle():
+    rig = Rig().run(0.5, Flight()).run(0.3, ARMED)
+    rig.px4.armed = True
+    rig.run(7.0, ARMED)
+    assert (rig.px4.armed, rig.px4.nav_state) == (True, POSITION)

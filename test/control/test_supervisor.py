@@ -130,3 +130,11 @@ def test_a_long_loss_of_mocap_hands_over_on_time_and_commands_stop():
 def test_without_any_external_wrench_it_lands():
     kpis, _ = fly_and_log(settings_for("paper", "paper"), hovering(12.0, force_gap=((1.0, 20.0),)))
     assert kpis["outcome"].startswith("failsafe, landed: wrench/filtered is silent")
+
+
+def test_a_force_sensor_that_is_configured_but_silent_stops_the_arming():
+    pilot = Pilot(settings_for())
+    pilot.loop.chain.on_sensor = lambda *_: None
+    pilot.run(2.0)
+    with pytest.raises(RefusedError, match="wrench/filtered is silent"):
+        pilot.supervisor.arm()

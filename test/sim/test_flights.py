@@ -8,8 +8,9 @@ from reference_values import SIGN_CHANGE_PUSHES
 from support import fly_and_log, hovering, settings_for
 
 from tingh_control.analysis.flight_run import fly
+from tingh_control.analysis.studies.fault_study import FAULTS
 from tingh_control.sim.direct import Experiment
-from tingh_control.sim.scenario import load_scenario
+from tingh_control.sim.scenario import Faults, load_scenario
 
 PUSH = load_scenario("push", None)
 
@@ -86,3 +87,13 @@ def test_a_push_beyond_any_lean_is_reported_as_a_failure():
     assert kpis["outcome"].startswith("lost")
     assert kpis["infeasible_steps"] > 0
     assert kpis["lean_max_deg"] <= 20 + 1e-9
+
+
+@pytest.mark.parametrize(("key", "value", "expected"), FAULTS)
+def test_every_fault_of_the_campaign_ends_as_it_should_under_a_push(key, value, expected):
+    fault = ((1.2, value),) if getattr(Faults(), key) == () else value
+    kpis = fly(
+        Experiment(settings_for("realistic"), hovering(3.0, (5.0, -4.0, 3.0), **{key: fault}))
+    )
+    assert kpis["outcome"].startswith(expected)
+    assert kpis["position_max"] < 0.15

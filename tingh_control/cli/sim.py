@@ -84,7 +84,7 @@ def run(arguments: Namespace) -> Answer:
     with progress_bar(scenario.duration, "flying", "s") as bar:
 
         def progress(time: float) -> None:
-            bar.update(time - bar.n)
+            bar.update(min(time, bar.total) - bar.n)
 
         if arguments.ros:
             kpis = _through_nodes(options, out, progress)

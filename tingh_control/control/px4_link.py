@@ -29,6 +29,7 @@ _MODES = {
 _WARM_UP = 1.1  # s of heartbeat before PX4 accepts Offboard
 _HANDSHAKE_TIME = 5.0
 _RETRY = 0.2
+_PARTING_TIME = 2.0
 _STATUS_LIFE = 1.5  # PX4 sends its status twice a second
 
 
@@ -67,10 +68,11 @@ class Px4Link:
     def reset(self) -> None:
         """Be idle, with nothing heard."""
         self.state, self.reason = Link.IDLE, ""
-        self._flight, self._command_stamp = Flight(), -1
+        self._flight = self._before = Flight()
+        self._command_stamp = -1
         self._new: Command | None = None
         self._command_at = self._flight_at = self._status_at = self._asked_at = self._since = -inf
-        self._armed = self._offboard = self._saw_disarmed = self._was_airborne = False
+        self._armed = self._offboard = self._saw_disarmed = False
         self._parting: Request | None = None
 
     def on_command(self, now: float, stamp: int, command: Command) -> None:
@@ -109,28 +111,23 @@ class Px4Link:
 
     def _change_state(self, now: float) -> None:
         mode, loss = self._flight.mode, self._loss(now)
+        before, self._before = self._before, self._flight
         if self.state == Link.IDLE:
             self._engage(now, loss)
-        elif self.state == Link.RELEASED:
-            if mode == Mode.EMERGENCY_STOP and self._parting != _DISARM:
-                self._release(now, "emergency stop", _DISARM)
-            elif (
-                mode == Mode.DISARMED and now - self._since > 2 * _RETRY and not self._owes_parting
-            ):
-                self.state, self._parting = Link.IDLE, None
-        elif mode == Mode.EMERGENCY_STOP:
+        elif mode == Mode.EMERGENCY_STOP and before.mode != mode:
             self._release(now, "emergency stop", _DISARM)
-        elif self.state == Link.ACTIVE and not (self._armed and self._offboard):
-            self._release(now, "PX4 left Offboard or disarmed", None)
+        elif self.state == Link.RELEASED:
+            if mode == Mode.DISARMED and self._parting is None:
+                self.state = Link.IDLE
+        elif (self._armed or self.state == Link.ACTIVE) and not (self._armed and self._offboard):
+            self._release(now, "PX4 is not armed in Offboard: the pilot has it", None)
         elif loss or mode == Mode.DISARMED:
             # A supervisor that restarts in flight reports disarmed: that must not cut the motors.
-            airborne = self._was_airborne
-            self._release(now, loss or "disarmed", self._hand_over if airborne else _DISARM)
-        elif self._armed and self._offboard:
+            self._give_up(now, loss or "disarmed", before)
+        elif self._armed:
             self.state = Link.ACTIVE
         elif now - self._since > _HANDSHAKE_TIME:
             self._release(now, "PX4 refused Offboard or arming: see its own checks", _DISARM)
-        self._was_airborne = self._flight.thrust_scale >= 1.0
 
     def _engage(self, now: float, loss: str) -> None:
         """Engage only on an arming that this link has seen happen, with PX4 disarmed."""
@@ -153,16 +150,17 @@ class Px4Link:
         self.state, self.reason, self._parting = Link.RELEASED, reason, parting
         self._since, self._asked_at = now, -inf
 
-    @property
-    def _owes_parting(self) -> bool:
-        if self._parting == _DISARM:
-            return self._armed
-        return self._parting is not None and self._armed and self._offboard
+    def _give_up(self, now: float, reason: str, flight: Flight) -> None:
+        self._release(now, reason, self._hand_over if flight.thrust_scale >= 1.0 else _DISARM)
 
     def _part(self, now: float, traffic: Traffic) -> None:
-        if self._parting is None or not (self._owes_parting or self._asked_at == -inf):
+        """Repeat the last request until PX4 shows it done, but never into a pilot's later flight."""
+        if self._parting is None:
             return
-        if self._ask(now, self._parting, traffic) and self._offboard:
+        done = not self._armed or (self._parting != _DISARM and not self._offboard)
+        if (done and self._status_at > self._since) or now - self._since > _PARTING_TIME:
+            self._parting = None
+        elif self._ask(now, self._parting, traffic) and self._offboard:
             if self._parting == _DISARM:
                 traffic.motors = self._outputs.motors(None)
             else:
@@ -178,7 +176,5 @@ class Px4Link:
     def close(self, now: float) -> Traffic:
         """Give the vehicle up, as the bridge ends."""
         if self.state in (Link.ENGAGING, Link.ACTIVE):
-            self._release(
-                now, "the bridge ended", self._hand_over if self._was_airborne else _DISARM
-            )
+            self._give_up(now, "the bridge ended", self._flight)
         return self.step(now)

@@ -44,8 +44,10 @@ class WrenchFilter:
     @property
     def source(self) -> str:
         """What the output comes from now."""
-        lost = self.observer is not None and self._silent_for > self._options.sensor_timeout
-        return "sensor" if self.has_sensor and not lost else "observer"
+        # On the ground a silent sensor is not replaced, so that it stops the arming.
+        can_replace = self.observer is not None and self.flight.thrust_scale >= 1.0
+        replaced = can_replace and self._silent_for > self._options.sensor_timeout
+        return "sensor" if self.has_sensor and not replaced else "observer"
 
     def tare(self) -> None:
         """Take the next readings as zero."""

@@ -23,6 +23,9 @@ def main() -> int:
     except TinghError as error:
         print(f"{name}: {error}", file=sys.stderr)
         return BAD_INPUT
+    except OSError as error:  # such as a full disk under the recorder
+        print(f"{name}: {error}", file=sys.stderr)
+        return 1
     finally:
         # Python puts the default handlers back as it exits, and a late signal would then kill it.
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -33,6 +36,8 @@ def _run(name: str, signals: list[int]) -> int:
     # Set by whoever starts a graph. A launch tool that gets SIGTERM ends without its children.
     owner = int(os.environ.get("TINGH_OWNER_PID", "0"))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if name == "visualizer":
+        os.nice(10)  # drawing must not delay control
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 

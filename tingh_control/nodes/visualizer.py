@@ -1,6 +1,5 @@
 """The visualizer node: TF and markers for RViz. Nothing in the control path depends on it."""
 
-import os
 from functools import partial
 from time import monotonic
 
@@ -32,7 +31,6 @@ class VisualizerNode(TinghNode):
     NAME = "visualizer"
 
     def set_up(self) -> None:
-        os.nice(10)
         scenario = (
             load_scenario(self.options.scenario, self.settings) if self.options.scenario else None
         )

@@ -7,11 +7,12 @@ from typing import Any
 
 from tingh_control.analysis.bags.messages import CODECS, ODOMETRY, POSE_STAMPED, decode
 from tingh_control.analysis.bags.storage import open_readers
-from tingh_control.analysis.bags.typestore import typestore
+from tingh_control.analysis.bags.typestore import rosbags, typestore
 from tingh_control.control import topics
 from tingh_control.settings.errors import TinghError, nearest
 
 DIAGNOSTICS = "/diagnostics"
+_ZSTD = b"\x28\xb5\x2f\xfd"
 _POSE_TYPES = (
     POSE_STAMPED,
     ODOMETRY,
@@ -87,6 +88,8 @@ class Bag(AbstractContextManager["Bag"]):
             for reader in self._readers:
                 connections = [c for c in reader.connections if c.topic in ours]
                 for connection, time, data in reader.messages(connections) if connections else ():
+                    if data[:4] == _ZSTD:  # compressed by message, and without metadata to say so
+                        data = rosbags("rosbag2.reader").zstd.decompress(data)
                     topic, message = ours[connection.topic], deserialize(data, connection.msgtype)
                     stamp, value = (
                         (time, message) if topic == DIAGNOSTICS else decode(topic, message)

@@ -43,15 +43,12 @@ def write_report(
     log = FlightLog(bag, settings, scenario)
     kpis = kpis or log.kpis()
     name = escape(str(bag.path))
-    basis = (
-        "the ground truth"
-        if log.source == topics.TRUTH
-        else f"{log.source}, for want of a ground truth"
-    )
+    basis = "the ground truth" if log.source == topics.TRUTH else f"the topic {log.source}"
     method = f"selector {settings.selector.method}, allocator {settings.allocator.method}"
     parts = [
         f"{_HEAD}<title>Flight report: {name}</title></head><body><h1>Flight report</h1>",
-        f"<p>{name}: {settings.airframe.mass:g} kg, {method}. Errors are taken from {basis}. {escape(note)}</p>",
+        f"<p>{name}: {settings.airframe.mass:g} kg, {method}. "
+        f"Errors are taken from {basis}. {escape(note)}</p>",
         "<h2>KPIs</h2>" + _table((False, *row) for row in kpi_rows(kpis)),
     ]
     for title, figure in Figures(log, settings):

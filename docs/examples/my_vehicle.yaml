@@ -1,0 +1,51 @@
+# A template for a real vehicle. Every number here is an example: measure your own.
+/**:
+  ros__parameters:
+    format_version: 1
+    airframe:
+      mass: 3.5                        # kg, with battery and tool
+      inertia: [0.147, 0.155, 0.251]   # kg m^2
+      arm_length: 0.385                # m
+      thrust_coefficient: 1.5e-3       # N per Hz^2
+      torque_coefficient: 4.59e-5      # N m per Hz^2
+      max_rotor_speed_hz: 108
+      first_arm_deg: 30
+      first_rotor_spin: ccw
+    servo:
+      time_constant: 0.02
+      max_rate_deg: 300
+      min_deg: -60
+      max_deg: 60
+    motor:
+      time_constant: 0.03
+    mocap:
+      velocities: false
+      latency: 0.012
+      scale: 1.0
+      up_axis: z
+      marker_position: [0, 0, 0.05]
+    force_sensor:
+      sign: -1
+      rpy_deg: [0, 90, 0]
+      position: [0.15, 0, 0]
+    tool:
+      tip: [0.6, 0, 0]
+      stiffness: 1000
+    gains:
+      position_p: [12, 12, 20]
+      position_d: [6, 6, 8]
+      position_i: [6, 6, 10]
+      attitude_p: [40, 40, 15]
+      attitude_d: [10, 10, 7]
+      attitude_i: [20, 20, 5]
+    supervisor:
+      geofence_min: [-3, -3, -0.5]
+      geofence_max: [3, 3, 2.5]
+    px4:
+      calibration_speeds_hz: [12, 35, 60, 85, 110]
+      calibration_signals: [0, 0.2, 0.45, 0.72, 1]
+      thrust_model_factor: 0
+      motor_order: [1, 2, 3, 4, 5, 6]
+      servo_channels: [1]
+      servo_low_deg: [-65]
+      servo_high_deg: [65]

@@ -1,0 +1,57 @@
+"""Write docs/parameters.md from the declarations: scripts/run python scripts/parameter_page.py"""
+
+import dataclasses
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from tingh_control.settings.declaration import REQUIRED, Parameter, parameters
+from tingh_control.settings.run_options import LAUNCH_ARGUMENTS, OPTIONS
+from tingh_control.settings.schema import Settings
+from tingh_control.sim.scenario import Scenario
+
+_INTRODUCTION = """# Parameters
+
+Generated from the declarations by `scripts/run python scripts/parameter_page.py`.
+[Your own airframe](airframe.md#the-files) explains the files that hold these keys.
+A key marked *profile* is a method option: a vehicle file may not set it.
+"""
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_text, value))}]"
+    return f"{value:g}" if isinstance(value, float) else str(value).lower() or '""'
+
+
+def _table(rows: Iterable[tuple[str, Parameter]]) -> str:
+    lines = ["| Key | Default | Unit | Allowed | Meaning |", "| --- | --- | --- | --- | --- |"]
+    for key, p in rows:
+        default = "required" if p.default is REQUIRED else f"`{_text(p.default)}`"
+        meaning = p.description + " *profile*" * p.method
+        lines.append(f"| `{key}` | {default} | {p.unit} | {p.allowed()} | {meaning} |")
+    return "\n".join(lines) + "\n"
+
+
+def page() -> str:
+    """Return the page."""
+    parts = [_INTRODUCTION, "## Vehicles and profiles\n"]
+    for group in dataclasses.fields(Settings):
+        parts += [f"### {group.name}\n", f"{group.type.__doc__}\n"]
+        parts.append(_table(parameters(group.type, f"{group.name}.")))
+    parts += [
+        "## Scenarios\n",
+        "Time zero is when the thrust ramp of take-off ends. `reference.sway`, `push`,\n"
+        "`inspection` and `wall` are optional; a key is required only if its group is there.\n",
+        _table(parameters(Scenario)),
+        "## Launch arguments\n",
+        *(f"- `{k}.launch.py`: {', '.join(names)}" for k, names in LAUNCH_ARGUMENTS.items()),
+        "\nIn `sim.launch.py` the scenario is `push` by default, and in `vehicle.launch.py` `rviz` is\n"
+        "false. A node that is started by hand takes these as parameters.\n",
+        _table(item for item in OPTIONS.items() if not item[0].startswith("graph_")),
+    ]
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    (Path(__file__).resolve().parents[1] / "docs" / "parameters.md").write_text(page(), "utf-8")

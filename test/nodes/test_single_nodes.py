@@ -1,0 +1,171 @@
+"""Nodes on real rclpy, in the test's process."""
+
+import itertools
+
+import pytest
+from ros_support import rig
+
+# isort: split
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+from rclpy.qos import qos_profile_sensor_data
+from support import HOVER, NAN, PERIOD, SECOND
+from visualization_msgs.msg import MarkerArray
+
+from tingh_control.control.signals import AIRBORNE, Mocap, Mode, Reference, Selection, State, Status
+from tingh_control.settings.errors import TinghError
+
+
+def counter():
+    return itertools.count(SECOND, PERIOD).__next__
+
+
+def statuses(heard):
+    return [message.status[0] for message in heard]
+
+
+@pytest.mark.parametrize("qos", [10, qos_profile_sensor_data], ids=["reliable", "best effort"])
+def test_a_publisher_of_either_reliability_is_heard_and_a_silent_topic_is_named(qos):
+    with rig("state_estimator", vehicle="realistic") as ros:
+        states, reports = ros.listen("state"), ros.listen("/diagnostics", DiagnosticArray)
+        ros.until(lambda: reports)
+        assert statuses(reports)[0].message == "/mocap/pose is silent"
+        publish, stamps = ros.publisher("mocap/pose", qos), counter()
+
+        def send():
+            stamp = stamps()
+            publish(stamp, Mocap((1.0, 2.0, 1e-10 * stamp), (0.0, 0.0, 0.0, 1.0)))
+
+        ros.until(lambda: len(states) > 5 and "silent" not in statuses(reports)[-1].message, send)
+        assert states[-1][1].position[:2] == pytest.approx((1, 2))
+        assert (
+            float({v.key: v.value for v in statuses(reports)[-1].values}["/mocap/pose rate (Hz)"])
+            > 0
+        )
+
+
+def test_an_infeasible_force_holds_the_angle_and_raises_an_error_and_nan_goes_nowhere():
+    with rig("cant_selector", "allocator", profile="paper") as ros:
+        commands, reports = (
+            ros.listen("actuator/command"),
+            ros.listen("/diagnostics", DiagnosticArray),
+        )
+        publish, stamps = ros.publisher("wrench/desired"), counter()
+        ros.until(lambda: commands, lambda: publish(stamps(), HOVER))
+        publish(7, (NAN, *HOVER[1:]))
+        ros.until(
+            lambda: (
+                any(s.level == DiagnosticStatus.ERROR for s in statuses(reports))
+                and any(commands[-1][1].saturated)
+            ),
+            lambda: publish(stamps(), (0.0, 0.0, 200.0, 0.0, 0.0, 0.0)),
+        )
+        assert len({command.cant_angle for _, command in commands}) == 1
+        assert commands[-1][1].rotor_speeds == (108.0,) * 6
+        assert 7 not in dict(commands)
+
+
+def test_gains_change_at_run_time_only_to_valid_values():
+    with rig("pose_controller") as ros:
+
+        def accepts(name, value):
+            request = [Parameter(name, value=value).to_parameter_msg()]
+            return ros.call(
+                "pose_controller/set_parameters", SetParameters, parameters=request
+            ).results[0]
+
+        assert accepts("gains.position_p", [20, 20, 50]).successful
+        assert "out of range" in accepts("gains.position_d", [-1.0, 1.0, 1.0]).reason
+        assert "unstable" in accepts("gains.position_i", [400.0, 1.0, 1.0]).reason
+        assert not accepts("airframe.mass", 4.0).successful
+        assert ros.nodes["pose_controller"].settings.gains.position_p == (20, 20, 50)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "words"),
+    [
+        ({"selector__margn": 1.0}, "nearest is 'selector.margin'"),
+        ({"selector__margin": -1}, "out of range"),
+        ({"lut__path": "absent.json"}, "tingh lut build"),
+    ],
+)
+def test_a_bad_parameter_stops_start_up(parameters, words):
+    with pytest.raises(TinghError, match=words), rig("cant_selector", **parameters):
+        pass
+
+
+def test_on_a_vehicle_it_arms_only_when_asked_and_takes_off_only_with_ready_hardware():
+    chain = ("pose_controller", "cant_selector", "allocator", "supervisor")
+    lenient = {"supervisor__timeout": 2.0, "estimator__relocation_time": 5.0}  # for a busy machine
+    with rig(*chain, scenario="hover", **lenient) as ros:
+        flights, commands, references = map(
+            ros.listen, ("flight/state", "actuator/command", "reference")
+        )
+        state, wrench, ready, goal = map(
+            ros.publisher, ("state", "wrench/filtered", "actuator/ready", "goal_pose")
+        )
+        stamps, is_ready, height = counter(), False, 0.0
+        assert "no state" in ros.call("arm").message
+
+        def send():
+            stamp = stamps()
+            wrench(stamp, (0.0,) * 6)
+            ready(0, is_ready)
+            state(stamp, State((0.0, 0.0, height)))
+
+        ros.until(lambda: len(commands) > 150, send)
+        assert {flight.mode for _, flight in flights} == {Mode.DISARMED}
+        assert not any(command.armed for _, command in commands)
+        assert ros.call("arm", each=send).success
+        ros.until(lambda: commands[-1][1].armed, send)
+        assert "not ready" in ros.call("takeoff", each=send).message
+        is_ready = True
+        ros.until(lambda: ros.call("takeoff", each=send).success)
+        height = 0.3
+        ros.until(lambda: flights[-1][1].mode == Mode.FLYING, send)
+        goal(0, Reference((1.0, 0.0, 0.0)))
+        ros.until(lambda: references[-1][1].position[0] > 0.02, send)
+        assert ros.call("stop", each=send).success
+        ros.until(lambda: not commands[-1][1].armed, send)
+
+
+def test_the_tare_service_zeroes_the_sensor():
+    with rig("wrench_filter", profile="paper", wrench_filter__tare_time=0.05) as ros:
+        filtered, publish, stamps = (
+            ros.listen("wrench/filtered"),
+            ros.publisher("wrench/raw"),
+            counter(),
+        )
+        ros.until(lambda: filtered, lambda: publish(stamps(), HOVER))
+        assert filtered[-1][1] == HOVER
+        assert ros.call("wrench/tare").success
+        ros.until(lambda: filtered[-1][1] == (0.0,) * 6, lambda: publish(stamps(), HOVER))
+
+
+def test_the_visualizer_draws_the_scene_and_the_frames():
+    tf_message = pytest.importorskip("tf2_msgs.msg").TFMessage
+    with rig("visualizer", scenario="wall") as ros:
+        arrays, frames = ros.listen("markers", MarkerArray), ros.listen("/tf", tf_message)
+        inputs = {
+            "state": State((1.0, 2.0, 3.0)),
+            "cant/selection": Selection(-0.4, Status.INFEASIBLE, -1.0, HOVER),
+            "flight/state": AIRBORNE,
+        }
+        publishers, stamps = {topic: ros.publisher(topic) for topic in inputs}, counter()
+
+        def drawn():
+            return {marker.ns: marker for array in arrays for marker in array.markers}
+
+        ros.until(
+            lambda: (
+                frames
+                and {"polytope", "wall"} <= set(drawn())
+                and "FLYING" in drawn()["flight state"].text
+            ),
+            lambda: [publishers[topic](stamps(), value) for topic, value in inputs.items()],
+        )
+        assert len(drawn()["polytope"].points) == 24
+        assert drawn()["margin"].color.r == 1.0
+        assert drawn()["margin"].pose.position.z == pytest.approx(3.0 + 0.015 * HOVER[2])
+        assert [t.child_frame_id for t in frames[-1].transforms][:2] == ["base_link", "rotor_1"]

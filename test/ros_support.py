@@ -1,0 +1,149 @@
+"""What the node tests share. Importing this skips a test file where there is no ROS."""
+
+import importlib
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+rclpy = pytest.importorskip("rclpy")
+pytest.importorskip("tingh_control.msg")
+
+from rclpy.parameter import Parameter  # noqa: E402
+from std_srvs.srv import Trigger  # noqa: E402
+
+from tingh_control.analysis.bags.messages import CODECS, Encoder, decode  # noqa: E402
+from tingh_control.nodes.loop import Loop  # noqa: E402
+from tingh_control.nodes.ports import RosLibrary, message_class  # noqa: E402
+from tingh_control.nodes.runner import free_domain  # noqa: E402
+
+PATIENCE = 120.0  # s: only a hang takes this long
+
+
+class Rig:
+    """Real nodes in this process, and a probe that talks to them over DDS."""
+
+    def __init__(self, context, names, parameters):
+        overrides = [Parameter(key, value=value) for key, value in parameters.items()]
+        kinds = {
+            name: importlib.import_module(f"tingh_control.nodes.{name}").NODE for name in names
+        }
+        self.nodes = {
+            name: kind(context=context, parameter_overrides=overrides)
+            for name, kind in kinds.items()
+        }
+        self.loop = Loop(list(self.nodes.values())) if names else None
+        self.probe = rclpy.create_node("probe", context=context)
+        self.executor = rclpy.executors.SingleThreadedExecutor(context=context)
+        self.executor.add_node(self.probe)
+
+    def publisher(self, topic, qos=10):
+        publisher = self.probe.create_publisher(message_class(CODECS[topic].type_name), topic, qos)
+        encode = Encoder(topic, RosLibrary())
+        return lambda stamp, value: publisher.publish(encode(stamp, value))
+
+    def listen(self, topic, kind=None):
+        """Return a list that fills with (stamp, value), or with messages of another `kind`."""
+        heard = []
+        if kind:
+            self.probe.create_subscription(kind, topic, heard.append, 50)
+        else:
+            kind = message_class(CODECS[topic].type_name)
+            self.probe.create_subscription(
+                kind, topic, lambda m: heard.append(decode(topic, m)), 50
+            )
+        return heard
+
+    def until(self, condition, each=None):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline, "it never happened"
+            if each:
+                each()
+            if self.loop:
+                self.loop.spin_once()
+            for _ in range(4):
+                self.executor.spin_once(timeout_sec=0.001)
+
+    def call(self, name, kind=Trigger, each=None, **fields):
+        client = self.probe.create_client(kind, name)
+        self.until(client.service_is_ready, each)
+        future = client.call_async(kind.Request(**fields))
+        self.until(future.done, each)
+        return future.result()
+
+
+@contextmanager
+def rig(*names, domain=None, **parameters):
+    with free_domain() as own:
+        context = rclpy.Context()
+        rclpy.init(args=[], context=context, domain_id=own if domain is None else domain)
+        try:
+            made = Rig(context, names, {k.replace("__", "."): v for k, v in parameters.items()})
+            try:
+                yield made
+            finally:
+                if made.loop:
+                    made.loop.close()
+                made.executor.shutdown()
+                made.probe.destroy_node()
+        finally:
+            context.shutdown()
+
+
+class Terminal:
+    """A command in a process group of its own, as a shell would start it."""
+
+    def __init__(self, *words, **environment):
+        self._log = Path("terminal.log").resolve()
+        with self._log.open("wb") as log:
+            self.process = subprocess.Popen(
+                words,
+                stdout=log,
+                stderr=log,
+                env=os.environ | {"PYTHONUNBUFFERED": "1"} | environment,
+                start_new_session=True,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        if self.process.poll() is None:
+            os.killpg(self.process.pid, signal.SIGKILL)
+            self.process.wait()
+
+    @property
+    def text(self):
+        return self._log.read_text(errors="replace")
+
+    def wait_for(self, words):
+        wait_until(lambda: words in self.text or self.process.poll() is not None)
+        assert words in self.text
+
+    def children(self):
+        lists = Path(f"/proc/{self.process.pid}/task").glob("*/children")
+        return [int(pid) for path in lists for pid in path.read_text().split()]
+
+
+TINGH = (sys.executable, "-c", "from tingh_control.cli.main import main; exit(main())")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
