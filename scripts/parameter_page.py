@@ -46,8 +46,8 @@ def page() -> str:
         _table(parameters(Scenario)),
         "## Launch arguments\n",
         *(f"- `{k}.launch.py`: {', '.join(names)}" for k, names in LAUNCH_ARGUMENTS.items()),
-        "\nIn `sim.launch.py` the scenario is `push` by default, and in `vehicle.launch.py` `rviz` is\n"
-        "false. A node that is started by hand takes these as parameters.\n",
+        "\nIn `sim.launch.py` the default scenario is `push`, and in `vehicle.launch.py` `rviz`"
+        "\nis false. A node that is started by hand takes these as parameters.\n",
         _table(item for item in OPTIONS.items() if not item[0].startswith("graph_")),
     ]
     return "\n".join(parts)

@@ -17,9 +17,9 @@ pytest.importorskip("tingh_control.msg")
 from rclpy.parameter import Parameter  # noqa: E402
 from std_srvs.srv import Trigger  # noqa: E402
 
-from tingh_control.analysis.bags.messages import CODECS, Encoder, decode  # noqa: E402
+from tingh_control.analysis.bags.messages import CODECS  # noqa: E402
 from tingh_control.nodes.loop import Loop  # noqa: E402
-from tingh_control.nodes.ports import RosLibrary, message_class  # noqa: E402
+from tingh_control.nodes.ports import message_class  # noqa: E402
 from tingh_control.nodes.runner import free_domain  # noqa: E402
 
 PATIENCE = 120.0  # s: only a hang takes this long
@@ -44,8 +44,7 @@ class Rig:
 
     def publisher(self, topic, qos=10):
         publisher = self.probe.create_publisher(message_class(CODECS[topic].type_name), topic, qos)
-        encode = Encoder(topic, RosLibrary())
-        return lambda stamp, value: publisher.publish(encode(stamp, value))
+        return lambda stamp, value: publisher.publish(CODECS[topic].encode(stamp, value))
 
     def listen(self, topic, kind=None):
         """Return a list that fills with (stamp, value), or with messages of another `kind`."""
@@ -54,8 +53,9 @@ class Rig:
             self.probe.create_subscription(kind, topic, heard.append, 50)
         else:
             kind = message_class(CODECS[topic].type_name)
+            decode = CODECS[topic].decode
             self.probe.create_subscription(
-                kind, topic, lambda m: heard.append(decode(topic, m)), 50
+                kind, topic, lambda m: heard.append(decode(m)), 50, raw=True
             )
         return heard
 

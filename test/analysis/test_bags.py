@@ -8,9 +8,9 @@ import pytest
 import yaml
 from support import PERIOD, SECOND, shared_data
 
-from tingh_control.analysis.bags.messages import CODECS, Encoder
+from tingh_control.analysis.bags.messages import CODECS
 from tingh_control.analysis.bags.reader import Bag
-from tingh_control.analysis.bags.typestore import BagLibrary, typestore
+from tingh_control.analysis.bags.typestore import typestore
 from tingh_control.analysis.bags.writer import BagWriter
 from tingh_control.control import topics
 from tingh_control.control.signals import Mocap
@@ -27,14 +27,12 @@ def write_poses(path, poses=GLIDE, names=("/mocap/pose",), storage="MCAP", compr
     writer = rosbag2.Writer(Path(path), version=9, storage_plugin=rosbag2.StoragePlugin[storage])
     if compression:
         writer.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
-    kind, encode = CODECS[topics.POSE].type_name, Encoder(topics.POSE, BagLibrary())
+    kind, encode = CODECS[topics.POSE].type_name, CODECS[topics.POSE].encode
     with writer:
         connections = [writer.add_connection(name, kind, typestore=typestore()) for name in names]
         for stamp, pose in poses:
             for connection in connections:
-                writer.write(
-                    connection, stamp, typestore().serialize_cdr(encode(stamp, pose), kind)
-                )
+                writer.write(connection, stamp, encode(stamp, pose))
     return Path(path)
 
 
@@ -66,7 +64,7 @@ def test_every_storage_reads_as_a_folder_and_as_a_bare_file(storage, compression
 def test_a_split_bag_from_humble_reads_in_order(with_metadata):
     """Humble's format: schema 3 and metadata 5, with no definitions and no type hashes."""
     Path("b").mkdir()
-    kind, encode = CODECS[topics.POSE].type_name, Encoder(topics.POSE, BagLibrary())
+    kind, encode = CODECS[topics.POSE].type_name, CODECS[topics.POSE].encode
     topic = {
         "name": "/mocap/pose",
         "type": kind,
@@ -83,9 +81,7 @@ def test_a_split_bag_from_humble_reads_in_order(with_metadata):
                 "CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id, timestamp, data);"
             )
             database.execute("INSERT INTO topics VALUES (1, ?, ?, ?, ?)", [*topic.values()])
-            rows = [
-                (t, bytes(typestore().serialize_cdr(encode(t, pose), kind))) for t, pose in poses
-            ]
+            rows = [(t, encode(t, pose)) for t, pose in poses]
             database.executemany("INSERT INTO messages VALUES (NULL, 1, ?, ?)", rows)
     information = {
         "version": 5,

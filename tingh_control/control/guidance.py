@@ -32,6 +32,7 @@ class Guidance:
 
     def __init__(self, settings: Settings, lut: Lut) -> None:
         limits = settings.supervisor
+        self.max_speed = limits.max_speed
         turn_rate = radians(limits.max_turn_rate_deg)
         self._position = Smoother(limits.max_speed, acceleration_limit(settings, lut))
         self._angles = Smoother(turn_rate, 2.0 * turn_rate)
@@ -77,9 +78,9 @@ class Guidance:
         yaw = self._angles.stopping_point()[2]
         self.go_to(Motion(self._position.stopping_point()), Motion((0.0, 0.0, yaw)))
 
-    def place(self, position: Vector) -> None:
-        """Put the reference at rest at a position, without smoothing."""
-        self.position = self.target = self._position.motion = Motion(position)
+    def place(self, position: Vector, velocity: Vector = ZERO) -> None:
+        """Put the reference somewhere, without smoothing."""
+        self.position = self.target = self._position.motion = Motion(position, velocity)
 
     def step(self, dt: float) -> Reference:
         """Advance by dt seconds."""

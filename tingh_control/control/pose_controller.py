@@ -17,7 +17,7 @@ from tingh_control.control.signals import (
     Response,
     State,
 )
-from tingh_control.control.timing import Interval, Previous, extrapolate
+from tingh_control.control.timing import Interval, Previous, ageing, extrapolate
 from tingh_control.model.actuators import STOPPED
 from tingh_control.model.aerodynamics import Aerodynamics
 from tingh_control.model.lut import Lut
@@ -73,7 +73,7 @@ class PoseController:
     def step(self, stamp: int, state: State) -> Wrench | None:
         """Return the desired body wrench. Exactly zero means: motors off."""
         dt = self._interval.step(stamp)
-        self._refresh(stamp, dt)
+        self._refresh(stamp, ageing(dt, self._settings.mocap.rate))
         flight = self._flight
         if self._flight_age > self._timeout or flight.response == Response.HAND_OVER:
             return None

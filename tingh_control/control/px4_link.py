@@ -154,7 +154,7 @@ class Px4Link:
         self._release(now, reason, self._hand_over if flight.thrust_scale >= 1.0 else _DISARM)
 
     def _part(self, now: float, traffic: Traffic) -> None:
-        """Repeat the last request until PX4 shows it done, but never into a pilot's later flight."""
+        """Repeat the last request until PX4 shows it done, never into a pilot's later flight."""
         if self._parting is None:
             return
         done = not self._armed or (self._parting != _DISARM and not self._offboard)

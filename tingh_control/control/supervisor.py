@@ -7,7 +7,7 @@ from tingh_control.control.landing import Landing
 from tingh_control.control.mission import Mission
 from tingh_control.control.navigator import Navigator
 from tingh_control.control.signals import SECOND, Flight, Mode, Phase, Reference, Response, State
-from tingh_control.control.timing import Interval
+from tingh_control.control.timing import Interval, ageing
 from tingh_control.control.trajectories import Motion
 from tingh_control.model.lut import Lut
 from tingh_control.model.vectors import ZERO, Wrench, add, is_sane, norm, subtract
@@ -114,7 +114,7 @@ class Supervisor:
         dt = self._interval.step(stamp)
         self.state, self.stamp, self._heard = state, stamp, now
         self._unreported_for += dt
-        self.health.step(dt)
+        self.health.step(ageing(dt, self._rate))
         guidance = self.navigator.guidance
         if self._in_control and (loss := self.health.loss(state, self.mode != Mode.ARMED)):
             self._answer(*loss)

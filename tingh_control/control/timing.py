@@ -24,6 +24,11 @@ class Interval:
         return seconds if 0.0 < seconds <= _LONGEST_STEP else self._nominal
 
 
+def ageing(dt: float, rate: float) -> float:
+    """Return how much one step ages an input. A skipped sample could not be answered."""
+    return min(dt, 2.5 / rate)
+
+
 class Previous(Generic[_T]):
     """Holds back a value until the sample after the one that it was computed from.
 

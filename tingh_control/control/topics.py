@@ -1,4 +1,4 @@
-"""The names of the topics that carry the signals. All are relative to the vehicle's namespace."""
+"""The names of the topics that carry the signals. All but two are relative."""
 
 POSE = "mocap/pose"
 ODOMETRY = "mocap/odometry"
@@ -24,6 +24,10 @@ CONTACT_FORCE = "contact/force"
 
 TRUTH = "sim/ground_truth"
 PLANT = "sim/plant"
+FINISHED = "sim/finished"
+
+CLOCK = "/clock"
+DIAGNOSTICS = "/diagnostics"
 
 SENSORS = (POSE, ODOMETRY, IMU, RAW, SERVO)
 REPLAYED = (*SENSORS, REFERENCE, FLIGHT)

@@ -6,7 +6,7 @@ from math import exp, tau
 from tingh_control.control.mounting import SensorMounting
 from tingh_control.control.observer import MomentumObserver
 from tingh_control.control.signals import Command, Flight, Mode, State
-from tingh_control.control.timing import Interval
+from tingh_control.control.timing import Interval, ageing
 from tingh_control.model.vectors import NO_WRENCH, Wrench, blend, is_sane, minus
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
@@ -83,7 +83,7 @@ class WrenchFilter:
         if self.observer is None:
             return None
         dt = self._command_interval.step(stamp)
-        self._silent_for += dt
+        self._silent_for += ageing(dt, self._rate)
         if self.flight.thrust_scale < 1.0:
             self.observer.reset()
             self._offset = NO_WRENCH

@@ -9,7 +9,7 @@ from typing import Any
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
-from tingh_control.analysis.bags.messages import CODECS, nanoseconds, set_time
+from tingh_control.analysis.bags.messages import CODECS
 from tingh_control.analysis.latency import LatencyLog
 from tingh_control.control import topics
 from tingh_control.nodes.ports import message_class
@@ -35,7 +35,7 @@ def main(hop: int, samples: int) -> None:
         count += 1
         if answers > 100:  # discovery and start-up are over
             log.sent(count, perf_counter())
-        set_time(message.header.stamp, count)
+        message.header.stamp.sec = count
         publisher.publish(message)
         if answers > samples + 100 or count > samples + 6000:
             print(json.dumps({"kpis": log.result()}), flush=True)
@@ -44,7 +44,7 @@ def main(hop: int, samples: int) -> None:
     def note(received: Any) -> None:
         nonlocal answers
         answers += 1
-        log.answered(nanoseconds(received.header.stamp), perf_counter())
+        log.answered(received.header.stamp.sec, perf_counter())
 
     node.create_subscription(heard, _PATH[hop - 1], forward if hop else note, 10)
     if not hop:

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from time import monotonic
+from time import monotonic, time_ns
 from typing import Any
 
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from tingh_control.analysis.bags.messages import CODECS, decode
+from tingh_control.analysis.bags.cdr import MALFORMED
+from tingh_control.analysis.bags.messages import CODECS
+from tingh_control.control import topics
 from tingh_control.nodes.diagnostics import Diagnostics
 from tingh_control.nodes.parameters import declare_all
 from tingh_control.nodes.ports import Input, message_class
@@ -33,6 +35,7 @@ class TinghNode(Node):
             self.NAME, automatically_declare_parameters_from_overrides=True, **node_arguments
         )
         self.options, self.settings = declare_all(self, self.ADJUSTABLE)
+        self._simulated_time = self.get_parameter("use_sim_time").value
         self.triggers: list[Input] = []
         self.side_inputs: list[Input] = []
         self.required: list[tuple[Input, ...]] = []
@@ -61,11 +64,11 @@ class TinghNode(Node):
 
     def now(self) -> int:
         """Return the node's time in nanoseconds, which may be simulated."""
-        return int(self.get_clock().now().nanoseconds)
+        return int(self.get_clock().now().nanoseconds) if self._simulated_time else time_ns()
 
-    def trigger(self, topic: str, handler: Handler, required: bool = True) -> Input:
-        """Subscribe, and wake for each message."""
-        self.triggers.append(self._input(topic, handler, required, 10))
+    def trigger(self, topic: str, handler: Handler, required: bool = True, depth: int = 2) -> Input:
+        """Subscribe, and wake for each message. A node that falls behind skips the oldest."""
+        self.triggers.append(self._input(topic, handler, required, depth))
         return self.triggers[-1]
 
     def side_input(
@@ -103,7 +106,7 @@ class TinghNode(Node):
 
     def absent_nodes(self) -> list[str]:
         """Return the nodes of this run that are not ready. It empties a moment after they are."""
-        publishers = self.get_publishers_info_by_topic("/diagnostics")
+        publishers = self.get_publishers_info_by_topic(topics.DIAGNOSTICS)
         ready = {p.node_name for p in publishers if p.node_namespace == self.get_namespace()}
         absent = [name for name in self.options.graph_nodes.split() if name not in ready]
         self._ready_since = None if absent else self._ready_since or monotonic()
@@ -111,11 +114,11 @@ class TinghNode(Node):
         return absent or ([] if settled else ["discovery"])
 
     def _input(self, topic: str, handler: Handler, required: bool, depth: int) -> Input:
-        def deliver(message: Any) -> None:
+        def deliver(data: bytes) -> None:
             try:
-                stamp, value = decode(topic, message)
-            except ValueError:
-                self.faults[f"{topic} has an unknown constant"] += 1
+                stamp, value = CODECS[topic].decode(data)
+            except MALFORMED:
+                self.faults[f"{topic} is malformed"] += 1
             else:
                 handler(stamp, value)
 

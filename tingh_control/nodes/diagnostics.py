@@ -7,7 +7,7 @@ from time import monotonic
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from tingh_control.analysis.bags.reader import DIAGNOSTICS
+from tingh_control.control import topics
 from tingh_control.nodes.ports import Input
 
 PERIOD = 1.0
@@ -19,7 +19,7 @@ class Diagnostics:
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._publisher = node.create_publisher(DiagnosticArray, DIAGNOSTICS, 10)
+        self._publisher = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
         self._started = self._reported = monotonic()
         self._counts: dict[str, int] = {}
         self._faults: Counter[str] = Counter()

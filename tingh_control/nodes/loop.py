@@ -12,7 +12,7 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 
 from tingh_control.nodes.base import TinghNode
 
-_EXECUTOR_PERIOD = 0.1  # s between looks at the parameter services
+_EXECUTOR_PERIOD = 0.2  # s between looks at the parameter services
 _LONGEST_WAIT = 0.05  # s: a signal is noticed this soon
 
 

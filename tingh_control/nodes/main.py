@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import inspect
 import os
 import signal
 import sys
@@ -53,6 +54,8 @@ def _run(name: str, signals: list[int]) -> int:
         names = CHAIN if name == "composed" else (name,)
         nodes = [importlib.import_module(f"tingh_control.nodes.{each}").NODE() for each in names]
         loop = Loop(nodes)
+        # rclpy's logger inspects its caller, and the first inspection indexes every module.
+        inspect.stack()
         gc.freeze()  # a full collection of all that was imported would cost several periods
         try:
             while (

@@ -6,9 +6,6 @@ from functools import partial
 from time import monotonic, perf_counter
 from typing import Any
 
-from rosgraph_msgs.msg import Clock
-
-from tingh_control.analysis.bags.messages import set_time
 from tingh_control.analysis.kpis import KpiMeter, kpi_table
 from tingh_control.analysis.latency import LatencyLog
 from tingh_control.control import topics
@@ -43,12 +40,18 @@ class PlantSimNode(TinghNode):
         self._shift = (
             0 if settings.estimator.latency_compensation else round(settings.mocap.latency * SECOND)
         )
-        names = [self._mocap_topic, topics.RAW, topics.READY, topics.TRUTH, topics.PLANT]
+        names = [
+            self._mocap_topic,
+            topics.RAW,
+            topics.READY,
+            topics.TRUTH,
+            topics.PLANT,
+            topics.FINISHED,
+        ]
         names += [topics.IMU] * settings.imu.enabled + [topics.SERVO] * settings.servo.feedback
+        names += [topics.CLOCK] * options.lockstep
         self._out = {name: Output(self, name) for name in names}
-        self._clock_publisher = (
-            self.create_publisher(Clock, "/clock", 10) if options.lockstep else None
-        )
+
         for name in (topics.FLIGHT, topics.SELECTION, topics.LEAN):
             self.side_input(name, partial(self._hear, name), required=False)
         self.trigger(topics.COMMAND, partial(self._hear, topics.COMMAND))
@@ -57,7 +60,7 @@ class PlantSimNode(TinghNode):
         (self.trigger if options.lockstep else self.side_input)(
             topics.REFERENCE, partial(self._hear, topics.REFERENCE)
         )
-        self._run, self._periods = self._fly(), 0
+        self._run, self._periods, self._late = self._fly(), 0, 0
 
     def _hear(self, topic: str, stamp: int, value: Any) -> None:
         if topic == topics.COMMAND:
@@ -89,14 +92,13 @@ class PlantSimNode(TinghNode):
             self._periods += 1
             if self.options.graph_json and self._periods % 50 == 0:
                 print(json.dumps({"time": max(world.time, 0.0)}), flush=True)
+        self._out[topics.FINISHED](0, True)
         self.exit_code = int(world.outcome != COMPLETED)
 
     def _lockstep_period(self) -> Iterator[float]:
-        world, answers, clock = self._world, self._answers, Clock()
+        world, answers = self._world, self._answers
         readings = world.read()
-        set_time(clock.clock, world.stamp)
-        assert self._clock_publisher is not None
-        self._clock_publisher.publish(clock)
+        self._out[topics.CLOCK](0, world.stamp)
         if readings.force is not None:
             answers.expect(topics.FILTERED)
         self._publish_all_but_mocap(readings)
@@ -121,7 +123,7 @@ class PlantSimNode(TinghNode):
         self._advance(True)
         # If this process was held up, the world went on meanwhile, and those samples are lost.
         while self.now() - world.stamp > world.period and not world.outcome:
-            self.faults["late period"] += 1
+            self._late += 1
             self._advance(False)
 
     def _advance(self, was_read: bool) -> None:
@@ -149,7 +151,7 @@ class PlantSimNode(TinghNode):
             self._out[self._mocap_topic](*readings.mocap)
 
     def status(self) -> tuple[Mapping[str, object], str]:
-        return {"scenario time (s)": f"{self._world.time:.2f}"}, ""
+        return {"scenario time (s)": f"{self._world.time:.2f}", "late periods": self._late}, ""
 
     def close(self) -> None:
         kpis = self._meter.result(self._world.outcome or "interrupted") | self._latency.result()

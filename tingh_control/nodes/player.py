@@ -6,9 +6,6 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from rosgraph_msgs.msg import Clock
-
-from tingh_control.analysis.bags.messages import set_time
 from tingh_control.analysis.bags.reader import Bag, parse_remaps
 from tingh_control.analysis.replay import replayed_topics
 from tingh_control.control import topics
@@ -36,8 +33,9 @@ class PlayerNode(TinghNode):
         )
         shown = [topic for topic in topics.RECORDED if topic in bag.names]
         self._topics = shown if options.view else replayed_topics(bag, self.settings)
-        self._out = {topic: Output(self, topic) for topic in {*self._topics, topics.FLIGHT}}
-        self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
+        self._out = {
+            topic: Output(self, topic) for topic in {*self._topics, topics.FLIGHT, topics.CLOCK}
+        }
         self._answers, self._causes = Answers(), {}
         if not options.view:
             last = topics.COMMAND if topics.REFERENCE in self._topics else topics.STATE
@@ -70,7 +68,7 @@ class PlayerNode(TinghNode):
 
     def _run_clock_to(self, time: int) -> Iterator[float]:
         """Step the clock by at most a period at a time, so that watchdogs see a gap pass."""
-        period, clock = round(SECOND / self.settings.mocap.rate), Clock()
+        period = round(SECOND / self.settings.mocap.rate)
         if not 0 <= time - self._time < _LONGEST_SILENCE or not self._time:
             self._time = time - 1
         while self._time < time:
@@ -80,8 +78,7 @@ class PlayerNode(TinghNode):
             while self._paused or self._due > monotonic():
                 yield 0.05 if self._paused else self._due - monotonic()
             self._time += step
-            set_time(clock.clock, self._time)
-            self._clock_publisher.publish(clock)
+            self._out[topics.CLOCK](0, self._time)
 
     def _send(self, topic: str, stamp: int, value: Any) -> Iterator[float]:
         if topic == topics.REFERENCE and topics.FLIGHT not in self._topics:

@@ -1,7 +1,7 @@
 """Subscriptions and publishers that speak in our values."""
 
 import importlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from math import inf
 from time import monotonic
 from typing import Any
@@ -10,25 +10,13 @@ from rclpy.callback_groups import CallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from tingh_control.analysis.bags.messages import CODECS, Encoder
+from tingh_control.analysis.bags.messages import CODECS, body_frame
 
 
 def message_class(type_name: str) -> Any:
     """Import a type such as `nav_msgs/msg/Odometry`."""
     package, _, name = type_name.split("/")
     return getattr(importlib.import_module(f"{package}.msg"), name)
-
-
-class RosLibrary:
-    """Makes messages for `Encoder`."""
-
-    def new(self, type_name: str) -> Any:
-        """Return a blank message."""
-        return message_class(type_name)()
-
-    def array(self, values: Sequence[Any], kind: type) -> Any:
-        """Return the values as an array field takes them."""
-        return list(values)
 
 
 class _LeftToTheLoop(CallbackGroup):
@@ -39,7 +27,10 @@ class _LeftToTheLoop(CallbackGroup):
 
 
 class Input:
-    """A subscription. It is best effort, and so hears publishers of either reliability."""
+    """A subscription. It is best effort, and so hears publishers of either reliability.
+
+    With `raw`, a message is delivered as its bytes.
+    """
 
     def __init__(
         self,
@@ -48,7 +39,7 @@ class Input:
         kind: Any,
         deliver: Callable[[Any], None],
         depth: int,
-        raw: bool = False,
+        raw: bool = True,
     ) -> None:
         qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
         self.subscription = node.create_subscription(
@@ -79,8 +70,8 @@ class Output:
     """A publisher. It is reliable, and so reaches subscribers of either reliability."""
 
     def __init__(self, node: Node, topic: str) -> None:
-        self._encode = Encoder(topic, RosLibrary(), node.get_namespace())
-        self._publisher = node.create_publisher(message_class(CODECS[topic].type_name), topic, 10)
+        self._codec, self._body = CODECS[topic], body_frame(node.get_namespace())
+        self._publisher = node.create_publisher(message_class(self._codec.type_name), topic, 10)
 
     def __call__(self, stamp: int, value: Any) -> None:
-        self._publisher.publish(self._encode(stamp, value))
+        self._publisher.publish(self._codec.encode(stamp, value, self._body))

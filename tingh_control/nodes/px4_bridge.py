@@ -43,7 +43,9 @@ class Px4BridgeNode(TinghNode):
             if topic.startswith("in/")
         }
         self._publish_ready, self._ready_at, self._said = Output(self, topics.READY), 0.0, ""
-        status = Input(self, self._topic("VehicleStatus"), px4.VehicleStatus, self._on_status, 5)
+        status = Input(
+            self, self._topic("VehicleStatus"), px4.VehicleStatus, self._on_status, 5, raw=False
+        )
         self.triggers.append(status)
         self.required.append((status,))
         self.trigger(topics.FLIGHT, lambda _, flight: link.on_flight(monotonic(), flight))

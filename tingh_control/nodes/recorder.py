@@ -5,12 +5,8 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from rclpy.serialization import deserialize_message
-from rosgraph_msgs.msg import Clock
-
 from tingh_control.analysis.bags.configuration import save_configuration
-from tingh_control.analysis.bags.messages import CODECS, nanoseconds
-from tingh_control.analysis.bags.reader import DIAGNOSTICS
+from tingh_control.analysis.bags.messages import CODECS
 from tingh_control.analysis.bags.writer import BagWriter
 from tingh_control.control import topics
 from tingh_control.nodes.base import TinghNode
@@ -18,7 +14,6 @@ from tingh_control.nodes.ports import Input, message_class
 from tingh_control.settings.errors import TinghError
 from tingh_control.sim.scenario import load_scenario
 
-_CLOCK = "/clock"
 _DEPTH = 1000
 _SETTLING = 50_000_000  # ns that a message waits, in case an earlier one is still on its way
 
@@ -42,14 +37,12 @@ class RecorderNode(TinghNode):
         self._types = {
             t: CODECS[t].type_name for t in (*topics.RECORDED, *topics.REQUESTS, topics.READY)
         }
-        self._types[DIAGNOSTICS] = "diagnostic_msgs/msg/DiagnosticArray"
-        self._simulated_time = options.lockstep or bool(options.bag)
-        if self._simulated_time:
-            self._types[_CLOCK] = "rosgraph_msgs/msg/Clock"
+        self._types[topics.DIAGNOSTICS] = "diagnostic_msgs/msg/DiagnosticArray"
+        self._follows_clock = options.lockstep or bool(options.bag)
+        if self._follows_clock:
+            self._types[topics.CLOCK] = CODECS[topics.CLOCK].type_name
         self._ports = {
-            topic: Input(
-                self, topic, message_class(name), partial(self._queue, topic), _DEPTH, raw=True
-            )
+            topic: Input(self, topic, message_class(name), partial(self._queue, topic), _DEPTH)
             for topic, name in self._types.items()
         }
         self.side_inputs += self._ports.values()
@@ -59,7 +52,7 @@ class RecorderNode(TinghNode):
 
     def _queue(self, topic: str, data: bytes) -> None:
         # On one machine the senders' clocks give the true order; across machines only ours does.
-        key = "source_timestamp" if self._simulated_time else "received_timestamp"
+        key = "source_timestamp" if self._follows_clock else "received_timestamp"
         self._waiting.append((self._ports[topic].info.get(key) or time.time_ns(), topic, data))
 
     def tick(self) -> float:
@@ -72,10 +65,10 @@ class RecorderNode(TinghNode):
         due = [item for item in self._waiting if item[0] <= until]
         del self._waiting[: len(due)]
         for arrived, topic, data in due:
-            if topic == _CLOCK:
-                self._time = nanoseconds(deserialize_message(data, Clock).clock)
+            if topic == topics.CLOCK:
+                self._time = CODECS[topic].decode(data)[1]
                 continue
-            if not self._simulated_time:
+            if not self._follows_clock:
                 self._time = max(self._time, arrived)
             if self._time:
                 self._writer.write_serialized(self._time, topic, self._types[topic], data)

@@ -8,6 +8,8 @@ from tingh_control.control.signals import Mocap
 from tingh_control.nodes.base import TinghNode
 from tingh_control.nodes.ports import Output
 
+_BURST = 10  # samples that a wireless link may deliver at once
+
 
 class StateEstimatorNode(TinghNode):
     """Hears both MoCap topics, until the kind that `mocap.velocities` names has been heard."""
@@ -19,8 +21,8 @@ class StateEstimatorNode(TinghNode):
         self.faults = self._estimator.faults
         self._publish = Output(self, topics.STATE)
         names = [topics.POSE, topics.ODOMETRY][:: -1 if self.settings.mocap.velocities else 1]
-        self._preferred = self.trigger(names[0], partial(self._on_mocap, True), required=False)
-        other = self.trigger(names[1], partial(self._on_mocap, False), required=False)
+        self._preferred = self.trigger(names[0], partial(self._on_mocap, True), False, _BURST)
+        other = self.trigger(names[1], partial(self._on_mocap, False), False, _BURST)
         self.required.append((self._preferred, other))
         if self.settings.imu.enabled:
             self.side_input(topics.IMU, lambda _, rate: self._estimator.on_gyro(rate), depth=1)

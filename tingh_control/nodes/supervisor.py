@@ -3,13 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from tingh_control.analysis.bags.messages import CODECS
 from tingh_control.control import topics
 from tingh_control.control.signals import Mode, Reference, State
 from tingh_control.control.supervisor import Supervisor
 from tingh_control.model.lut_file import lut_for
 from tingh_control.nodes.base import TinghNode
-from tingh_control.nodes.ports import Input, Output, message_class
+from tingh_control.nodes.ports import Output
 from tingh_control.settings.errors import RefusedError
 from tingh_control.sim.scenario import load_scenario, to_mission
 
@@ -32,10 +31,7 @@ class SupervisorNode(TinghNode):
         self._publish_flight = Output(self, topics.FLIGHT)
         self.side_input(topics.FILTERED, lambda _, wrench: core.on_external(wrench), depth=1)
         self.side_input(topics.READY, lambda _, ready: core.on_ready(ready), False, 1)
-        kind = message_class(CODECS[topics.COMMAND].type_name)
-        self.side_inputs.append(
-            Input(self, topics.COMMAND, kind, lambda _: core.on_command(), 1, raw=True)
-        )
+        self.side_input(topics.COMMAND, lambda *_: core.on_command(), depth=1)
         self.trigger(topics.STATE, self._on_state)
         self._request(topics.GOAL, lambda pose: core.in_flight().go_to(Reference(*pose[:2])))
         self._request(
@@ -46,6 +42,8 @@ class SupervisorNode(TinghNode):
             topics.CONTACT_GOAL, lambda pose: core.in_flight().touch(Reference(*pose[:2]))
         )
         self._request(topics.CONTACT_FORCE, core.navigator.set_force)
+        if options.graph_simulated:  # the plant's silence after its scenario is no loss
+            self.trigger(topics.FINISHED, lambda *_: setattr(self, "exit_code", 0), required=False)
         self.service("arm", core.arm)
         self.service("disarm", core.disarm)
         self.service("takeoff", core.take_off)

@@ -2,31 +2,27 @@
 
 from functools import partial
 from time import monotonic
+from typing import Any
 
 from geometry_msgs.msg import Point, TransformStamped
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
-from tingh_control.analysis.bags.messages import (
-    WORLD_FRAME,
-    body_frame,
-    set_quaternion,
-    set_time,
-    set_vector,
-)
+from tingh_control.analysis.bags.messages import WORLD_FRAME, body_frame
 from tingh_control.analysis.scene import Scene, Shape
 from tingh_control.control import topics
+from tingh_control.control.signals import SECOND
 from tingh_control.model.rotations import Quaternion
 from tingh_control.model.vectors import Vector
 from tingh_control.nodes.base import TinghNode
 from tingh_control.sim.scenario import load_scenario
 
-_PERIOD = 0.05
+_PERIOD = 1.0 / 15.0
 _FRAMES_PER_PATH = 10
 
 
 class VisualizerNode(TinghNode):
-    """Draws the newest of each input twenty times a second."""
+    """Draws the newest of each input fifteen times a second."""
 
     NAME = "visualizer"
 
@@ -75,10 +71,15 @@ class VisualizerNode(TinghNode):
     def _transform(self, parent: str, child: str, at: Vector, turn: Quaternion) -> TransformStamped:
         message = TransformStamped(child_frame_id=child)
         message.header.frame_id = parent
-        set_time(message.header.stamp, self._scene.stamp)
-        set_vector(message.transform.translation, at)
-        set_quaternion(message.transform.rotation, turn)
+        message.header.stamp.sec, message.header.stamp.nanosec = divmod(self._scene.stamp, SECOND)
+        _fill(message.transform.translation, at)
+        _fill(message.transform.rotation, turn)
         return message
+
+
+def _fill(field: Any, values: tuple[float, ...]) -> None:
+    for name, value in zip("xyzw", values):
+        setattr(field, name, value)
 
 
 def _marker(shape: Shape) -> Marker:
@@ -89,9 +90,9 @@ def _marker(shape: Shape) -> Marker:
         marker.action = Marker.DELETE
         return marker
     marker.type = getattr(Marker, shape.kind)
-    set_vector(marker.pose.position, shape.position)
-    set_quaternion(marker.pose.orientation, shape.attitude)
-    set_vector(marker.scale, shape.size)
+    _fill(marker.pose.position, shape.position)
+    _fill(marker.pose.orientation, shape.attitude)
+    _fill(marker.scale, shape.size)
     marker.color.r, marker.color.g, marker.color.b, marker.color.a = shape.colour
     marker.points = [Point(x=x, y=y, z=z) for x, y, z in shape.points]
     return marker

@@ -26,7 +26,7 @@ class WrenchFilterNode(TinghNode):
             self.side_input(topics.STATE, lambda *estimate: self._states.append(estimate), False)
             self.trigger(topics.COMMAND, self._on_command, required=not self._filter.has_sensor)
         if self._filter.has_sensor:
-            self.trigger(topics.RAW, self._on_reading)
+            self.trigger(topics.RAW, self._on_reading, depth=10)
         self.service("wrench/tare", self._filter.tare)
 
     def _on_flight(self, _: int, flight: Flight) -> None:

@@ -1,15 +1,14 @@
-"""Between our values and ROS messages.
+"""Between our values and the bytes of ROS messages, for the nodes and for bags alike.
 
-The functions only read and set attributes, so the same ones serve rclpy's message classes and
-those of the `rosbags` library. Writing fills a message that its owner reuses.
+Each function follows its message's fields in order, after the header.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
+from tingh_control.analysis.bags.cdr import Reader, Writer
 from tingh_control.control import topics
 from tingh_control.control.signals import (
-    SECOND,
     Command,
     Flight,
     Mocap,
@@ -22,24 +21,14 @@ from tingh_control.control.signals import (
     State,
     Status,
 )
-from tingh_control.model.rotations import Quaternion, rotate, unrotate
-from tingh_control.model.vectors import ZERO, Vector, Wrench
+from tingh_control.model.rotations import IDENTITY, rotate, unrotate
+from tingh_control.model.vectors import ZERO, Vector
 from tingh_control.sim.world import PlantState
 
 WORLD_FRAME = "world"
-POSE_STAMPED = "geometry_msgs/msg/PoseStamped"
-ODOMETRY = "nav_msgs/msg/Odometry"
 _NAN = float("nan")
-
-
-class Library(Protocol):
-    """What differs between the two message libraries."""
-
-    def new(self, type_name: str) -> Any:
-        """Return a blank message."""
-
-    def array(self, values: Sequence[Any], kind: type) -> Any:
-        """Return the values as an array field takes them."""
+_NO_COVARIANCE = (0.0,) * 36
+_NOT_MEASURED = (-1.0,) + (0.0,) * 8  # how Imu marks a field as absent
 
 
 def body_frame(namespace: str) -> str:
@@ -47,269 +36,218 @@ def body_frame(namespace: str) -> str:
     return f"{namespace.strip('/')}/base_link".lstrip("/")
 
 
-def nanoseconds(time: Any) -> int:
-    """Read a Time."""
-    return int(time.sec) * SECOND + int(time.nanosec)
+def _read_pose(source: Reader) -> Mocap:
+    pose = source.take("d", 7)
+    return Mocap(pose[:3], pose[3:])
 
 
-def set_time(time: Any, stamp: int) -> None:
-    """Fill a Time."""
-    time.sec, time.nanosec = divmod(stamp, SECOND)
+def _read_child_pose(source: Reader) -> Mocap:
+    source.string()
+    return _read_pose(source)
 
 
-def set_vector(field: Any, vector: Sequence[float]) -> None:
-    """Fill a Vector3 or Point."""
-    field.x, field.y, field.z = vector
+def _write_pose(out: Writer, sample: Mocap, _: str) -> None:
+    out.put("d", sample.position + sample.attitude)
 
 
-def set_quaternion(field: Any, quaternion: Quaternion) -> None:
-    """Fill a Quaternion."""
-    field.x, field.y, field.z, field.w = quaternion
+def _read_odometry(source: Reader) -> Mocap:
+    pose, twist = _read_child_pose(source), source.take("d", 42)[36:]
+    return Mocap(pose.position, pose.attitude, twist[:3], twist[3:])
 
 
-def _vector(field: Any) -> Vector:
-    return field.x, field.y, field.z
+def _write_odometry(out: Writer, sample: Mocap, body: str, variance: float = 0.0) -> None:
+    out.string(body)
+    covariance = (variance, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0) * 3 + _NO_COVARIANCE[21:]
+    twist = (sample.velocity_body or ZERO) + (sample.rate or ZERO)
+    out.put("d", sample.position + sample.attitude + covariance + twist + _NO_COVARIANCE)
 
 
-def _quaternion(field: Any) -> Quaternion:
-    return field.x, field.y, field.z, field.w
-
-
-def _wrench(field: Any) -> Wrench:
-    return _vector(field.force) + _vector(field.torque)
-
-
-def _set_wrench(field: Any, wrench: Wrench) -> None:
-    set_vector(field.force, wrench[:3])
-    set_vector(field.torque, wrench[3:])
-
-
-def _read_pose(message: Any) -> Mocap:
-    if hasattr(message, "transform"):
-        return Mocap(
-            _vector(message.transform.translation), _quaternion(message.transform.rotation)
-        )
-    pose = getattr(message.pose, "pose", message.pose)
-    return Mocap(_vector(pose.position), _quaternion(pose.orientation))
-
-
-def _write_pose(message: Any, sample: Mocap, _: Library) -> None:
-    set_vector(message.pose.position, sample.position)
-    set_quaternion(message.pose.orientation, sample.attitude)
-
-
-def _read_odometry(message: Any) -> Mocap:
-    pose, twist = message.pose.pose, message.twist.twist
-    return Mocap(
-        _vector(pose.position),
-        _quaternion(pose.orientation),
-        _vector(twist.linear),
-        _vector(twist.angular),
-    )
-
-
-def _write_odometry(message: Any, sample: Mocap, library: Library) -> None:
-    _write_pose(message.pose, sample, library)
-    set_vector(message.twist.twist.linear, sample.velocity_body or ZERO)
-    set_vector(message.twist.twist.angular, sample.rate or ZERO)
-
-
-def _read_state(message: Any) -> State:
-    position, attitude, velocity, rate = _read_odometry(message)
+def _read_state(source: Reader) -> State:
+    pose, rest = _read_child_pose(source), source.take("d", 42)
     return State(
-        position,
-        attitude,
-        rotate(attitude, velocity or ZERO),
-        rate or ZERO,
-        float(message.pose.covariance[0]),
+        pose.position, pose.attitude, rotate(pose.attitude, rest[36:39]), rest[39:], rest[0]
     )
 
 
-def _write_state(message: Any, state: State, library: Library) -> None:
+def _write_state(out: Writer, state: State, body: str) -> None:
     position, attitude, velocity, rate, variance = state
-    _write_odometry(message, Mocap(position, attitude, unrotate(attitude, velocity), rate), library)
-    message.pose.covariance[:15:7] = variance
+    _write_odometry(
+        out, Mocap(position, attitude, unrotate(attitude, velocity), rate), body, variance
+    )
 
 
-def _read_reference(message: Any) -> Reference:
-    if not message.points or not message.points[0].transforms:
+def _read_reference(source: Reader) -> Reference:
+    """Read the first joint of the first point. Without one, the position is NaN."""
+    for _ in range(source.length()):
+        source.string()
+    pose = source.take("d", 7 * source.length()) if source.length() else ()
+    if not pose:
         return Reference((_NAN, _NAN, _NAN))
-    point = message.points[0]
-    twists = [
-        (_vector(field[0].linear), _vector(field[0].angular)) if field else (ZERO, ZERO)
-        for field in (point.velocities, point.accelerations)
-    ]
-    pose = point.transforms[0]
-    return Reference(_vector(pose.translation), _quaternion(pose.rotation), *twists[0], *twists[1])
+    twist = source.take("d", 6 * source.length()) or ZERO + ZERO
+    change = source.take("d", 6 * source.length()) or ZERO + ZERO
+    return Reference(pose[:3], pose[3:7], twist[:3], twist[3:6], change[:3], change[3:6])
 
 
-def _write_reference(message: Any, reference: Reference, library: Library) -> None:
-    if not message.points:
-        point = library.new("trajectory_msgs/msg/MultiDOFJointTrajectoryPoint")
-        point.transforms = [library.new("geometry_msgs/msg/Transform")]
-        point.velocities = [library.new("geometry_msgs/msg/Twist")]
-        point.accelerations = [library.new("geometry_msgs/msg/Twist")]
-        message.joint_names, message.points = ["base_link"], [point]
-    point = message.points[0]
-    set_vector(point.transforms[0].translation, reference.position)
-    set_quaternion(point.transforms[0].rotation, reference.attitude)
-    set_vector(point.velocities[0].linear, reference.velocity)
-    set_vector(point.velocities[0].angular, reference.rate)
-    set_vector(point.accelerations[0].linear, reference.acceleration)
-    set_vector(point.accelerations[0].angular, reference.angular_acceleration)
+def _write_reference(out: Writer, reference: Reference, body: str) -> None:
+    out.length(1)
+    out.string(body)
+    out.length(1)
+    for linear, angular in zip(reference[::2], reference[1::2]):
+        out.length(1)
+        out.put("d", linear + angular)
+    out.time(0)
 
 
-def _read_selection(message: Any) -> Selection:
-    speeds = tuple(map(float, message.rotor_speeds_hz))
-    status = Status(message.status)
-    return Selection(
-        message.angle, status, message.margin, _wrench(message.wrench), speeds, message.compute_time
-    )
+def _read_selection(source: Reader) -> Selection:
+    (angle,), (status,), values = source.take("d"), source.take("B"), source.take("d", 7)
+    speeds = source.take("d", source.length())
+    return Selection(angle, Status(status), values[0], values[1:], speeds, *source.take("d"))
 
 
-def _write_selection(message: Any, selection: Selection, library: Library) -> None:
-    message.angle, message.status, message.margin = (
-        selection.angle,
-        int(selection.status),
-        selection.margin,
-    )
-    _set_wrench(message.wrench, selection.wrench)
-    message.rotor_speeds_hz = library.array(selection.rotor_speeds, float)
-    message.compute_time = selection.compute_time
+def _write_selection(out: Writer, selection: Selection, _: str) -> None:
+    out.put("d", (selection.angle,))
+    out.put("B", (selection.status,))
+    out.put("d", (selection.margin, *selection.wrench))
+    out.length(len(selection.rotor_speeds))
+    out.put("d", (*selection.rotor_speeds, selection.compute_time))
 
 
-def _read_command(message: Any) -> Command:
-    return Command(
-        tuple(message.rotor_speeds_hz.tolist()),
-        message.cant_angle,
-        _wrench(message.unallocated),
-        tuple(map(bool, message.saturated)),
-        message.armed,
-        message.allocation_angle,
-        message.compute_time,
-    )
+def _read_command(source: Reader) -> Command:
+    values, flags = source.take("d", 13), source.take("?", 7)
+    return Command(values[:6], values[6], values[7:], flags[:6], flags[6], *source.take("d", 2))
 
 
-def _write_command(message: Any, command: Command, library: Library) -> None:
-    message.rotor_speeds_hz[:] = command.rotor_speeds
-    message.cant_angle, message.allocation_angle = command.cant_angle, command.allocation_angle
-    _set_wrench(message.unallocated, command.unallocated)
-    message.saturated = library.array(command.saturated, bool)
-    message.armed, message.compute_time = command.armed, command.compute_time
+def _write_command(out: Writer, command: Command, _: str) -> None:
+    out.put("d", (*command.rotor_speeds, command.cant_angle, *command.unallocated))
+    out.put("?", (*command.saturated, command.armed))
+    out.put("d", (command.allocation_angle, command.compute_time))
 
 
-def _read_flight(message: Any) -> Flight:
+def _read_flight(source: Reader) -> Flight:
+    (mode, response), reason = source.take("B", 2), source.string()
+    (simulated,), (thrust,), (mission,) = source.take("?"), source.take("d"), source.take("B")
+    start, (phase,), contact = source.time(), source.take("B"), source.take("d", 4)
     return Flight(
-        Mode(message.mode),
-        Response(message.response),
-        message.reason,
-        message.simulated,
-        message.thrust_scale,
-        Progress(message.mission),
-        nanoseconds(message.mission_start),
-        Phase(message.contact_phase),
-        _vector(message.contact_normal),
-        message.contact_force,
+        Mode(mode),
+        Response(response),
+        reason,
+        simulated,
+        thrust,
+        Progress(mission),
+        start,
+        Phase(phase),
+        contact[:3],
+        contact[3],
     )
 
 
-def _write_flight(message: Any, flight: Flight, _: Library) -> None:
-    message.mode, message.response = int(flight.mode), int(flight.response)
-    message.reason, message.simulated = flight.reason, flight.simulated
-    message.thrust_scale, message.mission = flight.thrust_scale, int(flight.mission)
-    set_time(message.mission_start, flight.mission_start)
-    message.contact_phase, message.contact_force = int(flight.contact_phase), flight.contact_force
-    set_vector(message.contact_normal, flight.contact_normal)
+def _write_flight(out: Writer, flight: Flight, _: str) -> None:
+    out.put("B", (flight.mode, flight.response))
+    out.string(flight.reason)
+    out.put("?", (flight.simulated,))
+    out.put("d", (flight.thrust_scale,))
+    out.put("B", (flight.mission,))
+    out.time(flight.mission_start)
+    out.put("B", (flight.contact_phase,))
+    out.put("d", (*flight.contact_normal, flight.contact_force))
 
 
-def _read_plant(message: Any) -> PlantState:
-    return PlantState(
-        message.cant_angle, message.contact_force, message.peak_contact_force, _vector(message.tip)
-    )
+def _read_plant(source: Reader) -> PlantState:
+    angle, mean, peak = source.take("d", 3)
+    return PlantState(angle, mean, peak, source.take("d", 3))
 
 
-def _write_plant(message: Any, state: PlantState, _: Library) -> None:
-    message.cant_angle, message.contact_force, message.peak_contact_force = state[:3]
-    set_vector(message.tip, state.tip)
+def _write_imu(out: Writer, rate: Vector, _: str) -> None:
+    out.put("d", IDENTITY + _NOT_MEASURED + rate + (0.0,) * 12 + _NOT_MEASURED)
 
 
-def _write_servo(message: Any, angle: float, library: Library) -> None:
-    message.name, message.position = ["cant"], library.array((angle,), float)
+def _read_servo(source: Reader) -> float:
+    for _ in range(source.length()):
+        source.string()
+    return float(source.take("d")[0]) if source.length() else _NAN
+
+
+def _write_servo(out: Writer, angle: float, _: str) -> None:
+    out.length(1)
+    out.string("cant")
+    out.length(1)
+    out.put("d", (angle,))
+    out.put("I", (0, 0))  # no velocities, no efforts
 
 
 class Codec(NamedTuple):
-    """A topic's message type, and how its value is read and written."""
+    """A message type, how its value is read and written, and its header's frame, if it has one."""
 
     type_name: str
-    read: Callable[[Any], Any]
-    write: Callable[[Any, Any, Library], None]
-    in_world: bool = False
+    read: Callable[[Reader], Any]
+    write: Callable[[Writer, Any, str], None]
+    frame: str = "body"
+
+    def decode(self, data: bytes) -> tuple[int, Any]:
+        """Return the stamp, which is 0 without a header, and the value."""
+        source, stamp = Reader(data), 0
+        if self.frame:
+            stamp = source.time()
+            source.string()
+        return stamp, self.read(source)
+
+    def encode(self, stamp: int, value: Any, body: str = "base_link") -> bytes:
+        """Return the message. `body` is the vehicle's frame."""
+        out = Writer()
+        if self.frame:
+            out.time(stamp)
+            out.string(body if self.frame == "body" else self.frame)
+        self.write(out, value, body)
+        return bytes(out.data)
 
 
-def _plain(type_name: str) -> Codec:
-    return Codec(type_name, lambda m: m.data, lambda m, value, _: setattr(m, "data", value))
+def _numbers(type_name: str, count: int) -> Codec:
+    return Codec(type_name, lambda r: r.take("d", count), lambda w, values, _: w.put("d", values))
 
 
-_POSE = Codec(POSE_STAMPED, _read_pose, _write_pose, True)
-_STATE = Codec(ODOMETRY, _read_state, _write_state, True)
+def _single(type_name: str, code: str) -> Codec:
+    return Codec(
+        type_name, lambda r: r.take(code)[0], lambda w, value, _: w.put(code, (value,)), ""
+    )
+
+
+_ODOMETRY = "nav_msgs/msg/Odometry"
+_POSE = Codec("geometry_msgs/msg/PoseStamped", _read_pose, _write_pose, WORLD_FRAME)
+_STATE = Codec(_ODOMETRY, _read_state, _write_state, WORLD_FRAME)
 _REFERENCE = Codec(
-    "trajectory_msgs/msg/MultiDOFJointTrajectory", _read_reference, _write_reference, True
+    "trajectory_msgs/msg/MultiDOFJointTrajectory", _read_reference, _write_reference, WORLD_FRAME
 )
-_WRENCH = Codec(
-    "geometry_msgs/msg/WrenchStamped",
-    lambda m: _wrench(m.wrench),
-    lambda m, wrench, _: _set_wrench(m.wrench, wrench),
-)
+_WRENCH = _numbers("geometry_msgs/msg/WrenchStamped", 6)
+
 CODECS = {
     **dict.fromkeys((topics.POSE, topics.GOAL, topics.GOAL_2D, topics.CONTACT_GOAL), _POSE),
     **dict.fromkeys((topics.STATE, topics.TRUTH), _STATE),
     **dict.fromkeys((topics.REFERENCE, topics.STREAM), _REFERENCE),
     **dict.fromkeys((topics.RAW, topics.FILTERED, topics.DESIRED), _WRENCH),
-    topics.ODOMETRY: Codec(ODOMETRY, _read_odometry, _write_odometry, True),
-    topics.IMU: Codec(
-        "sensor_msgs/msg/Imu",
-        lambda m: _vector(m.angular_velocity),
-        lambda m, rate, _: set_vector(m.angular_velocity, rate),
-    ),
-    topics.SERVO: Codec(
-        "sensor_msgs/msg/JointState",
-        lambda m: float(m.position[0]) if len(m.position) else _NAN,
-        _write_servo,
-    ),
-    topics.LEAN: Codec(
-        "geometry_msgs/msg/Vector3Stamped",
-        lambda m: _vector(m.vector),
-        lambda m, rotation, _: set_vector(m.vector, rotation),
-    ),
-    topics.READY: _plain("std_msgs/msg/Bool"),
-    topics.CONTACT_FORCE: _plain("std_msgs/msg/Float64"),
+    topics.ODOMETRY: Codec(_ODOMETRY, _read_odometry, _write_odometry, WORLD_FRAME),
+    topics.IMU: Codec("sensor_msgs/msg/Imu", lambda r: r.take("d", 16)[13:], _write_imu),
+    topics.SERVO: Codec("sensor_msgs/msg/JointState", _read_servo, _write_servo),
+    topics.LEAN: _numbers("geometry_msgs/msg/Vector3Stamped", 3),
+    **dict.fromkeys((topics.READY, topics.FINISHED), _single("std_msgs/msg/Bool", "?")),
+    topics.CONTACT_FORCE: _single("std_msgs/msg/Float64", "d"),
     topics.SELECTION: Codec("tingh_control/msg/CantSelection", _read_selection, _write_selection),
     topics.COMMAND: Codec("tingh_control/msg/ActuatorCommand", _read_command, _write_command),
-    topics.FLIGHT: Codec("tingh_control/msg/FlightState", _read_flight, _write_flight, True),
-    topics.PLANT: Codec("tingh_control/msg/PlantState", _read_plant, _write_plant, True),
+    topics.FLIGHT: Codec("tingh_control/msg/FlightState", _read_flight, _write_flight, WORLD_FRAME),
+    topics.PLANT: Codec(
+        "tingh_control/msg/PlantState",
+        _read_plant,
+        lambda w, s, _: w.put("d", s[:3] + s.tip),
+        WORLD_FRAME,
+    ),
+    topics.CLOCK: Codec(
+        "rosgraph_msgs/msg/Clock", Reader.time, lambda w, time, _: w.time(time), ""
+    ),
 }
 
-
-def decode(topic: str, message: Any) -> tuple[int, Any]:
-    """Return a message's stamp, which is 0 if it has none, and its value."""
-    header = getattr(message, "header", None)
-    return nanoseconds(header.stamp) if header else 0, CODECS[topic].read(message)
-
-
-class Encoder:
-    """Owns the one message of a topic, and fills it anew for each value."""
-
-    def __init__(self, topic: str, library: Library, namespace: str = "") -> None:
-        self._codec, self._library = CODECS[topic], library
-        self._message = message = library.new(self._codec.type_name)
-        self._header = getattr(message, "header", None)
-        if self._header:
-            self._header.frame_id = WORLD_FRAME if self._codec.in_world else body_frame(namespace)
-        if hasattr(message, "child_frame_id"):
-            message.child_frame_id = body_frame(namespace)
-
-    def __call__(self, stamp: int, value: Any) -> Any:
-        if self._header:
-            set_time(self._header.stamp, stamp)
-        self._codec.write(self._message, value, self._library)
-        return self._message
+POSE_READERS = {
+    _POSE.type_name: _POSE,
+    "geometry_msgs/msg/PoseWithCovarianceStamped": _POSE,
+    "geometry_msgs/msg/TransformStamped": _POSE._replace(read=_read_child_pose),
+    _ODOMETRY: _POSE._replace(read=_read_child_pose),
+}
+"""By type: how a pose is taken from the messages that other people's bags have it in."""

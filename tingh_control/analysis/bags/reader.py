@@ -5,20 +5,13 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from tingh_control.analysis.bags.messages import CODECS, ODOMETRY, POSE_STAMPED, decode
+from tingh_control.analysis.bags.messages import CODECS, POSE_READERS
 from tingh_control.analysis.bags.storage import open_readers
 from tingh_control.analysis.bags.typestore import rosbags, typestore
 from tingh_control.control import topics
 from tingh_control.settings.errors import TinghError, nearest
 
-DIAGNOSTICS = "/diagnostics"
 _ZSTD = b"\x28\xb5\x2f\xfd"
-_POSE_TYPES = (
-    POSE_STAMPED,
-    ODOMETRY,
-    "geometry_msgs/msg/PoseWithCovarianceStamped",
-    "geometry_msgs/msg/TransformStamped",
-)
 
 
 def parse_remaps(words: list[str]) -> dict[str, str]:
@@ -83,18 +76,18 @@ class Bag(AbstractContextManager["Bag"]):
     def messages(self, wanted: Collection[str]) -> Iterator[tuple[int, str, int, Any]]:
         """Yield time of arrival, topic, stamp and value. Diagnostics come as they are."""
         ours = {self.names[topic]: topic for topic in wanted if topic in self.names}
-        deserialize = typestore().deserialize_cdr
         with self._reading():
             for reader in self._readers:
                 connections = [c for c in reader.connections if c.topic in ours]
                 for connection, time, data in reader.messages(connections) if connections else ():
                     if data[:4] == _ZSTD:  # compressed by message, and without metadata to say so
                         data = rosbags("rosbag2.reader").zstd.decompress(data)
-                    topic, message = ours[connection.topic], deserialize(data, connection.msgtype)
-                    stamp, value = (
-                        (time, message) if topic == DIAGNOSTICS else decode(topic, message)
-                    )
-                    yield time, topic, stamp, value
+                    topic, kind = ours[connection.topic], connection.msgtype
+                    if topic == topics.DIAGNOSTICS:
+                        yield time, topic, time, typestore().deserialize_cdr(data, kind)
+                    else:
+                        codec = POSE_READERS[kind] if topic == topics.POSE else CODECS[topic]
+                        yield time, topic, *codec.decode(data)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -127,13 +120,13 @@ class Bag(AbstractContextManager["Bag"]):
         names = found.get(self._namespace(found, namespace.strip("/"), chosen), {})
         if topics.POSE in chosen or topics.ODOMETRY in chosen:
             names = {k: v for k, v in names.items() if k not in (topics.POSE, topics.ODOMETRY)}
-        if self.types.get(DIAGNOSTICS) == "diagnostic_msgs/msg/DiagnosticArray":
-            names[DIAGNOSTICS] = DIAGNOSTICS
+        if self.types.get(topics.DIAGNOSTICS) == "diagnostic_msgs/msg/DiagnosticArray":
+            names[topics.DIAGNOSTICS] = topics.DIAGNOSTICS
         return names | chosen
 
     def _suits(self, ours: str, name: str) -> bool:
         return self.types[name] in (
-            _POSE_TYPES if ours == topics.POSE else (CODECS[ours].type_name,)
+            POSE_READERS if ours == topics.POSE else (CODECS[ours].type_name,)
         )
 
     def _namespace(

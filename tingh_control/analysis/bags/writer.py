@@ -4,8 +4,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from tingh_control.analysis.bags.messages import CODECS, Encoder
-from tingh_control.analysis.bags.typestore import BagLibrary, rosbags, typestore
+from tingh_control.analysis.bags.messages import CODECS, body_frame
+from tingh_control.analysis.bags.typestore import rosbags, typestore
 from tingh_control.control.signals import SECOND
 from tingh_control.settings.errors import TinghError
 
@@ -31,16 +31,13 @@ class BagWriter(AbstractContextManager["BagWriter"]):
                 f"{path}: cannot start a bag there; name a new folder ({error})"
             ) from None
         self._connections: dict[str, Any] = {}
-        self._encoders: dict[str, Encoder] = {}
         self._flushed = 0
 
     def write(self, time: int, topic: str, stamp: int, value: Any) -> None:
         """Record one of our values, which arrived at `time`."""
-        if topic not in self._encoders:
-            self._encoders[topic] = Encoder(topic, BagLibrary(), self._namespace)
-        type_name = CODECS[topic].type_name
-        data = self._store.serialize_cdr(self._encoders[topic](stamp, value), type_name)
-        self.write_serialized(time, topic, type_name, data)
+        codec = CODECS[topic]
+        data = codec.encode(stamp, value, body_frame(self._namespace))
+        self.write_serialized(time, topic, codec.type_name, data)
 
     def write_serialized(self, time: int, topic: str, type_name: str, data: bytes) -> None:
         """Record a message as it came over the wire."""

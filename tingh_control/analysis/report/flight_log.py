@@ -3,7 +3,7 @@
 from math import ceil
 from typing import Any, NamedTuple
 
-from tingh_control.analysis.bags.reader import DIAGNOSTICS, Bag
+from tingh_control.analysis.bags.reader import Bag
 from tingh_control.analysis.kpis import KpiMeter, Kpis
 from tingh_control.analysis.report.timeline import Timeline
 from tingh_control.control import topics
@@ -62,7 +62,9 @@ class FlightLog:
         unused = {topics.TRUTH, topics.STATE, topics.DESIRED, topics.IMU, topics.SERVO} - {
             self.source
         }
-        for time, topic, stamp, value in bag.messages({*topics.RECORDED, DIAGNOSTICS} - unused):
+        for time, topic, stamp, value in bag.messages(
+            {*topics.RECORDED, topics.DIAGNOSTICS} - unused
+        ):
             self._hear(time, topic, stamp, value)
         if bag.was_cut:
             self.timeline.add(time, True, "the recording was cut off here")

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from tingh_control.analysis.bags.reader import DIAGNOSTICS
 from tingh_control.control import topics
 from tingh_control.control.signals import SECOND, Mode, Status
 from tingh_control.model.vectors import is_sane
@@ -25,7 +24,7 @@ class Timeline:
         """Take any message."""
         if topic == topics.FLIGHT:
             self._on_change(time, topic, value.mode >= Mode.FAILSAFE, value.describe())
-        elif topic == DIAGNOSTICS:
+        elif topic == topics.DIAGNOSTICS:
             for status in value.status:
                 self._on_change(
                     time,
