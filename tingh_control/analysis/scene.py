@@ -133,15 +133,15 @@ class Scene:
             "TEXT_VIEW_FACING",
             _WHITE,
             (0.0, 0.0, 0.08),
-            add(origin, (0.0, 0.0, -0.35)),
+            add(origin, (0.0, 0.0, -0.45)),
             text=text,
         )
 
     def surroundings(self) -> Iterator[Shape]:
         """Yield the shapes that change slowly."""
-        for topic, name, colour in (
-            (topics.STATE, "flown path", _BLUE),
-            (topics.REFERENCE, "reference path", _YELLOW),
+        for topic, name, colour, width in (
+            (topics.STATE, "flown path", (*_BLUE[:3], 0.6), 0.016),
+            (topics.REFERENCE, "reference path", _YELLOW, 0.005),
         ):
             points = tuple(self._paths[topic])
             yield Shape(
@@ -149,7 +149,7 @@ class Scene:
                 0,
                 "LINE_STRIP" if len(points) > 1 else None,
                 colour,
-                (0.008, 0.0, 0.0),
+                (width, 0.0, 0.0),
                 points=points,
             )
         if self._wall:

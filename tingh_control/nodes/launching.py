@@ -3,17 +3,21 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_packages_with_prefixes
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.logging import launch_config
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from tingh_control.analysis.bags.messages import body_frame
 from tingh_control.nodes.graph import Graph
 from tingh_control.nodes.main import BAD_INPUT
 from tingh_control.settings.declaration import build
+from tingh_control.settings.files import write_atomically
 from tingh_control.settings.loading import as_entries
 from tingh_control.settings.resources import share_directory
 from tingh_control.settings.run_options import LAUNCH_ARGUMENTS, OPTIONS, RunOptions
@@ -87,11 +91,15 @@ def _rviz(graph: Graph) -> Any:
         return LogInfo(msg="RViz 2 is not installed; going on without it.")
     if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         return LogInfo(msg="There is no display; going on without RViz.")
+    # The camera follows the vehicle, whose frame carries the namespace.
+    shipped = (share_directory() / "config" / "rviz" / "tingh.rviz").read_text(encoding="utf-8")
+    path = Path(launch_config.log_dir, "tingh.rviz")
+    write_atomically(path, shipped.replace("base_link", body_frame(graph.namespace)))
     return Node(
         package="rviz2",
         executable="rviz2",
         namespace=graph.namespace,
-        arguments=["-d", str(share_directory() / "config" / "rviz" / "tingh.rviz")],
+        arguments=["-d", str(path)],
         parameters=[{"use_sim_time": "rviz2" in graph.on_simulated_time}],
         additional_env=graph.environment,
     )
