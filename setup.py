@@ -27,7 +27,7 @@ setup(
         "rosbags>=0.11,<0.12",
         "matplotlib>=3.5",
         "tqdm>=4.57",
-        "joblib>=1.4",
+        "joblib>=0.17",
     ],
     extras_require={"mujoco": ["mujoco>=3.1"], "dask": ["dask[distributed]"]},
     entry_points={"console_scripts": ["tingh = tingh_control.cli.main:main"]},

@@ -14,7 +14,7 @@ from support import ROOT
 
 from tingh_control.analysis.bags.messages import CODECS
 from tingh_control.settings.loading import load_settings
-from tingh_control.sim.scenario import load_scenario
+from tingh_control.sim.scenario_file import load_scenario
 
 LAYERS = ["settings", "model", "control", "sim", "analysis", "nodes", "cli"]
 

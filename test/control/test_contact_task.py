@@ -4,7 +4,7 @@ from support import fly_and_log, settings_for, touching
 from tingh_control.analysis.flight_run import fly
 from tingh_control.control.signals import Phase
 from tingh_control.sim.direct import DirectLoop, Experiment
-from tingh_control.sim.scenario import load_scenario
+from tingh_control.sim.scenario_file import load_scenario
 
 NEAR = {"contact__search_distance": 0.01, "contact__clearance": 0.05}  # only to save time
 SLOW = {"servo__max_rate_deg": 300, "motor__time_constant": 0.03}

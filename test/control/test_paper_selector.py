@@ -6,7 +6,7 @@ from support import HOVER, NAN, settings_for
 from tingh_control.control.paper_selector import PaperSelector, ScanSelector
 from tingh_control.control.selector_factory import make_selector
 from tingh_control.model.lut import build_lut
-from tingh_control.sim.scenario import load_scenario
+from tingh_control.sim.scenario_file import load_scenario
 
 
 def selector_for(kind=PaperSelector, **changes):

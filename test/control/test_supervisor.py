@@ -139,3 +139,22 @@ def test_a_force_sensor_that_is_configured_but_silent_stops_the_arming():
     pilot.run(2.0)
     with pytest.raises(RefusedError, match="wrench/filtered is silent"):
         pilot.supervisor.arm()
+
+
+def test_a_bridge_that_falls_silent_brings_the_hand_over(flying):
+    flying.supervisor.on_ready = lambda _: None
+    flight = flying.run(0.14)[-1]["flight/state"]
+    assert flight.describe().startswith("failsafe, hand over: actuator/ready is silent")
+
+
+def test_a_contact_goal_faces_its_wall_and_must_fit_the_geofence(flying):
+    facing_left = exp((0, 0, np.pi / 2))
+    with pytest.raises(RefusedError, match="geofence"):
+        flying.supervisor.in_flight().touch(Reference((0.0, 3.9, 1.0), facing_left))
+    flying.supervisor.in_flight().touch(Reference((0.0, 1.5, 1.0), facing_left))
+    flight = flying.run(7.0)[-1]["flight/state"]
+    assert flight.contact_normal == pytest.approx((0, -1, 0))
+    assert flying.plant.tip[::2] == pytest.approx((0, 1), abs=0.01)
+    assert 1.17 < flying.plant.tip[1] < 1.43
+    with pytest.raises(RefusedError, match="contact task"):
+        flying.supervisor.in_flight().go_to(Reference((0.0, 0.0, 1.0)))

@@ -84,3 +84,9 @@ def test_a_vehicle_starts_disarmed_on_remapped_topics(domain):
         ros.until(lambda: flights and ros.probe.count_subscribers("/vicon/hexa"))
         assert flights[-1][1].describe() == "disarmed"
         assert "no state" in ros.call("arm").message
+
+
+def test_a_misspelt_argument_does_not_fly_the_default_vehicle():
+    with launch("vehicle", "vehcile:=realistic") as terminal:
+        assert terminal.process.wait(PATIENCE) != 0
+    assert "the nearest is 'vehicle'" in terminal.text

@@ -30,6 +30,7 @@ def load(content):
         PAPER.replace("0.005", "5e-3").replace("108.0", "0108"),
         PAPER.replace("mass: 3.5", 'mass:\t"3.5"\t'),
         PAPER.replace("[30.0, 30.0, 70.0]", "[30,30,70]"),
+        PAPER.replace("mass: 3.5", "mass:\xa03.5\n      first_rotor_spin: CCW"),
     ],
     ids=lambda _: "",
 )

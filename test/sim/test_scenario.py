@@ -6,7 +6,7 @@ from scipy.interpolate import CubicHermiteSpline
 from support import SHORT_PUSH, settings_for
 
 from tingh_control.settings.errors import TinghError
-from tingh_control.sim.scenario import dump_scenario, load_scenario
+from tingh_control.sim.scenario_file import dump_scenario, load_scenario
 
 
 def test_the_push_is_the_hermite_spline_with_zero_slopes():

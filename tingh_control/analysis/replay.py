@@ -11,6 +11,7 @@ from tingh_control.control import topics
 from tingh_control.control.chain import Chain
 from tingh_control.control.estimator import Estimate
 from tingh_control.control.signals import AIRBORNE, SECOND, Command
+from tingh_control.control.timing import state_lag
 from tingh_control.model.lut_file import lut_for
 from tingh_control.settings.schema import Settings
 
@@ -19,11 +20,7 @@ _UNMATCHED_KEPT = 200
 
 def replayed_topics(bag: Bag, settings: Settings) -> list[str]:
     """Return the inputs to play, with one MoCap topic: the vehicle's kind, if the bag has it."""
-    order = (
-        (topics.ODOMETRY, topics.POSE)
-        if settings.mocap.velocities
-        else (topics.POSE, topics.ODOMETRY)
-    )
+    order = topics.mocap_topics(settings.mocap.velocities)
     mocap = next((topic for topic in order if topic in bag.names), None)
     if mocap is None:
         raise bag.missing(" or ".join(sorted(order, reverse=True)))
@@ -37,10 +34,7 @@ class Comparison:
     """Pairs the recorded and the replayed command of each MoCap sample."""
 
     def __init__(self, recorded: Settings, replayed: Settings) -> None:
-        self._shifts = [
-            0 if s.estimator.latency_compensation else round(s.mocap.latency * SECOND)
-            for s in (recorded, replayed)
-        ]
+        self._shifts = state_lag(recorded), state_lag(replayed)
         self._waiting: list[OrderedDict[int, Command]] = [OrderedDict(), OrderedDict()]
         self._counts = [0, 0]
         self._pairs = 0

@@ -9,7 +9,7 @@ from tingh_control.analysis.report.page import write_report
 from tingh_control.cli.common import Answer, add_bag_arguments, run_options
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import dated_directory
-from tingh_control.sim.scenario import load_scenario
+from tingh_control.sim.scenario_file import load_scenario
 
 
 def add_arguments(parser: ArgumentParser) -> None:

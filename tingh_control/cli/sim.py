@@ -29,7 +29,7 @@ from tingh_control.settings.files import claim_directory
 from tingh_control.settings.run_options import PHYSICS, RunOptions
 from tingh_control.sim.direct import Experiment
 from tingh_control.sim.outcome import COMPLETED
-from tingh_control.sim.scenario import DEFAULT_SCENARIO, load_scenario
+from tingh_control.sim.scenario_file import DEFAULT_SCENARIO, load_scenario
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -19,7 +19,7 @@ from tingh_control.cli.common import (
 from tingh_control.model.lut_file import lut_for
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.loading import as_entries
-from tingh_control.sim.scenario import load_scenario
+from tingh_control.sim.scenario_file import load_scenario
 
 _RUNS = {"weights": 1, "monte-carlo": 100, "faults": fault_study.DEFAULT_RUNS}
 

@@ -6,6 +6,7 @@ from math import hypot, radians
 from tingh_control.control.mounting import MocapMounting
 from tingh_control.control.pose_filter import PoseFilter
 from tingh_control.control.signals import SECOND, Mocap, State
+from tingh_control.control.timing import state_lag
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import exp, inverse, log, multiply, normalized, rotate
 from tingh_control.model.vectors import ZERO, Vector, add, is_sane, norm, subtract
@@ -28,8 +29,8 @@ class StateEstimator:
         self._filter = PoseFilter(settings)
         self._imu_rotation = from_degrees(settings.imu.rpy_deg)
         self._period = round(SECOND / settings.mocap.rate)
-        self._latency = round(SECOND * settings.mocap.latency)
-        self._lead = self._latency if options.latency_compensation else 0
+        self._lag = state_lag(settings)
+        self._lead = round(SECOND * settings.mocap.latency) - self._lag
         self._gate_angle = radians(options.gate_angle_deg)
         self._is_noisy = any(settings.mocap.position_variance)
         self.faults: Counter[str] = Counter()
@@ -147,7 +148,7 @@ class StateEstimator:
         if self._gyro_life:
             state = self._with_gyro(state, elapsed, (stamp - self._published) / SECOND)
         self._published, self._answered = stamp, now
-        return max(stamp - self._latency + self._lead, 0), state
+        return max(stamp - self._lag, 0), state
 
     def _with_gyro(self, state: State, elapsed: int, dt: float) -> State:
         """Take the rate from the gyroscope, less a bias learnt from MoCap; turn by it in a gap."""

@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 from tingh_control.control.signals import SECOND, Reference
 from tingh_control.model.rotations import exp, multiply
 from tingh_control.model.vectors import ZERO, add, clamp, scale
+from tingh_control.settings.schema import Settings
 
 _LONGEST_STEP = 0.1
 _T = TypeVar("_T")
@@ -22,6 +23,11 @@ class Interval:
         seconds = (stamp - self._last) / SECOND
         self._last = stamp
         return seconds if 0.0 < seconds <= _LONGEST_STEP else self._nominal
+
+
+def state_lag(settings: Settings) -> int:
+    """Return by how many nanoseconds a state's stamp is earlier than its MoCap sample's."""
+    return 0 if settings.estimator.latency_compensation else round(settings.mocap.latency * SECOND)
 
 
 def ageing(dt: float, rate: float) -> float:

@@ -33,3 +33,8 @@ SENSORS = (POSE, ODOMETRY, IMU, RAW, SERVO)
 REPLAYED = (*SENSORS, REFERENCE, FLIGHT)
 RECORDED = (*REPLAYED, STATE, FILTERED, DESIRED, LEAN, SELECTION, COMMAND, TRUTH, PLANT)
 REQUESTS = (GOAL, GOAL_2D, STREAM, CONTACT_GOAL, CONTACT_FORCE)
+
+
+def mocap_topics(velocities: bool) -> tuple[str, str]:
+    """Return the MoCap topic that a vehicle expects, and then the other."""
+    return (ODOMETRY, POSE) if velocities else (POSE, ODOMETRY)

@@ -20,7 +20,7 @@ from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.files import dated_directory
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.schema import Settings
-from tingh_control.sim.scenario import DEFAULT_SCENARIO, load_scenario
+from tingh_control.sim.scenario_file import DEFAULT_SCENARIO, load_scenario
 
 CHAIN = ("state_estimator", "wrench_filter", "pose_controller", "cant_selector", "allocator")
 REPLAY_NAMESPACE = "replay"

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from tingh_control.analysis.bags.messages import body_frame
 from tingh_control.nodes.graph import Graph
 from tingh_control.nodes.main import BAD_INPUT
 from tingh_control.settings.declaration import build
+from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import write_atomically
 from tingh_control.settings.loading import as_entries
 from tingh_control.settings.resources import share_directory
@@ -33,6 +35,7 @@ def describe(
         options = replace(options, domain_id=options.domain_id + 1)
 
     def start(context: Any) -> list[Any]:
+        _refuse_misspelt(context.argv, names)
         given = {name: context.launch_configurations[name] for name in names}
         return _actions(make_graph(build(RunOptions, as_entries(given, "launch argument"), kind)))
 
@@ -45,6 +48,14 @@ def describe(
         for name in names
     ]
     return LaunchDescription([*arguments, OpaqueFunction(function=start)])
+
+
+def _refuse_misspelt(words: list[str], names: tuple[str, ...]) -> None:
+    """The launch tool ignores an unknown argument. One unlike ours may be an outer file's."""
+    for given in (word.partition(":=")[0] for word in words):
+        for name in get_close_matches(given, names, n=1, cutoff=0.8):
+            if name != given and abs(len(name) - len(given)) <= 1:
+                raise TinghError(f"unknown launch argument {given!r}; the nearest is {name!r}")
 
 
 def _actions(graph: Graph) -> list[Any]:

@@ -10,11 +10,12 @@ from tingh_control.analysis.kpis import KpiMeter, kpi_table
 from tingh_control.analysis.latency import LatencyLog
 from tingh_control.control import topics
 from tingh_control.control.signals import SECOND
+from tingh_control.control.timing import state_lag
 from tingh_control.nodes.base import TinghNode
 from tingh_control.nodes.pacing import Answers
 from tingh_control.nodes.ports import Output
 from tingh_control.sim.outcome import COMPLETED
-from tingh_control.sim.scenario import DEFAULT_SCENARIO, load_scenario
+from tingh_control.sim.scenario_file import DEFAULT_SCENARIO, load_scenario
 from tingh_control.sim.world import Readings, World
 
 _START_UP_TIME = 90.0  # s to wait for the other nodes
@@ -31,35 +32,20 @@ class PlantSimNode(TinghNode):
             options.scenario or DEFAULT_SCENARIO, settings, options.duration or None
         )
         self._world = World(settings, scenario, options.seed, options.physics)
-        self._meter, self._latency, self._answers = (
-            KpiMeter(settings, scenario),
-            LatencyLog(),
-            Answers(),
-        )
-        self._mocap_topic = topics.ODOMETRY if settings.mocap.velocities else topics.POSE
-        self._shift = (
-            0 if settings.estimator.latency_compensation else round(settings.mocap.latency * SECOND)
-        )
-        names = [
-            self._mocap_topic,
-            topics.RAW,
-            topics.READY,
-            topics.TRUTH,
-            topics.PLANT,
-            topics.FINISHED,
-        ]
+        self._meter = KpiMeter(settings, scenario)
+        self._latency, self._answers = LatencyLog(), Answers()
+        self._mocap_topic = topics.mocap_topics(settings.mocap.velocities)[0]
+        self._shift = state_lag(settings)
+        names = [self._mocap_topic, topics.RAW, topics.READY, topics.TRUTH, topics.PLANT]
         names += [topics.IMU] * settings.imu.enabled + [topics.SERVO] * settings.servo.feedback
-        names += [topics.CLOCK] * options.lockstep
+        names += [topics.FINISHED] + [topics.CLOCK] * options.lockstep
         self._out = {name: Output(self, name) for name in names}
-
-        for name in (topics.FLIGHT, topics.SELECTION, topics.LEAN):
-            self.side_input(name, partial(self._hear, name), required=False)
-        self.trigger(topics.COMMAND, partial(self._hear, topics.COMMAND))
-        if options.lockstep:
-            self.trigger(topics.FILTERED, partial(self._hear, topics.FILTERED))
-        (self.trigger if options.lockstep else self.side_input)(
-            topics.REFERENCE, partial(self._hear, topics.REFERENCE)
-        )
+        waking = [topics.COMMAND] + [topics.FILTERED, topics.REFERENCE] * options.lockstep
+        for name in (topics.FLIGHT, topics.SELECTION, topics.LEAN, topics.REFERENCE):
+            if name not in waking:
+                self.side_input(name, partial(self._hear, name), required=False)
+        for name in waking:
+            self.trigger(name, partial(self._hear, name))
         self._run, self._periods, self._late = self._fly(), 0, 0
 
     def _hear(self, topic: str, stamp: int, value: Any) -> None:

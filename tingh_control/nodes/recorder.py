@@ -12,7 +12,7 @@ from tingh_control.control import topics
 from tingh_control.nodes.base import TinghNode
 from tingh_control.nodes.ports import Input, message_class
 from tingh_control.settings.errors import TinghError
-from tingh_control.sim.scenario import load_scenario
+from tingh_control.sim.scenario_file import load_scenario
 
 _DEPTH = 1000
 _SETTLING = 50_000_000  # ns that a message waits, in case an earlier one is still on its way
@@ -28,7 +28,7 @@ class RecorderNode(TinghNode):
         if not options.record:
             raise TinghError("record is empty; name a new folder for the bag")
         scenario = (
-            load_scenario(options.scenario, self.settings, options.duration or None)
+            load_scenario(options.scenario, None, options.duration or None)
             if options.scenario
             else None
         )

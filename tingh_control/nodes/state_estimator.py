@@ -20,7 +20,7 @@ class StateEstimatorNode(TinghNode):
         self._estimator = StateEstimator(self.settings)
         self.faults = self._estimator.faults
         self._publish = Output(self, topics.STATE)
-        names = [topics.POSE, topics.ODOMETRY][:: -1 if self.settings.mocap.velocities else 1]
+        names = topics.mocap_topics(self.settings.mocap.velocities)
         self._preferred = self.trigger(names[0], partial(self._on_mocap, True), False, _BURST)
         other = self.trigger(names[1], partial(self._on_mocap, False), False, _BURST)
         self.required.append((self._preferred, other))

@@ -10,7 +10,8 @@ from tingh_control.model.lut_file import lut_for
 from tingh_control.nodes.base import TinghNode
 from tingh_control.nodes.ports import Output
 from tingh_control.settings.errors import RefusedError
-from tingh_control.sim.scenario import load_scenario, to_mission
+from tingh_control.sim.scenario import to_mission
+from tingh_control.sim.scenario_file import load_scenario
 
 
 class SupervisorNode(TinghNode):

@@ -15,7 +15,7 @@ from tingh_control.control.signals import SECOND
 from tingh_control.model.rotations import Quaternion
 from tingh_control.model.vectors import Vector
 from tingh_control.nodes.base import TinghNode
-from tingh_control.sim.scenario import load_scenario
+from tingh_control.sim.scenario_file import load_scenario
 
 _PERIOD = 1.0 / 15.0
 _FRAMES_PER_PATH = 10
@@ -27,9 +27,7 @@ class VisualizerNode(TinghNode):
     NAME = "visualizer"
 
     def set_up(self) -> None:
-        scenario = (
-            load_scenario(self.options.scenario, self.settings) if self.options.scenario else None
-        )
+        scenario = load_scenario(self.options.scenario, None) if self.options.scenario else None
         self._scene = Scene(self.settings, scenario)
         for topic in (
             topics.STATE,

@@ -60,6 +60,8 @@ class Parameter:
                 raise ValueError(f"expected true or false, found {_quote(value)}")
             return _TRUTH[str(value).lower()]
         value = str(value) if self.kind is str else self._number(str(value).strip())
+        if self.choices and self.kind is str:
+            value = value.lower()
         if self.choices and value not in self.choices:
             raise ValueError(f"{_quote(value)} is not one of {self.allowed()}")
         return value

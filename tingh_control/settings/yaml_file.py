@@ -88,7 +88,8 @@ def _compose(text: str, name: str) -> yaml.Node | None:
         if re.match(r" *[\t\xa0]\s*[^\s#]", line):
             raise TinghError(f"{name}:{number}: indented with a tab or no-break space; use spaces")
     # PyYAML refuses a tab even after a colon or at the end of a line, where YAML allows it.
-    text = "\n".join(line.rstrip().replace("\t", " ") for line in lines)
+    # A no-break space there comes from a word processor or a web page.
+    text = "\n".join(re.sub(r"\t|(?<=[:,])\xa0", " ", line.rstrip()) for line in lines)
     try:
         depth = 0
         for event in yaml.parse(text, Loader=yaml.SafeLoader):

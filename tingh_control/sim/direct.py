@@ -34,7 +34,7 @@ class DirectLoop:
             settings, lut, to_mission(scenario) if autostart else None, True
         )
         self._publish = publish
-        self._mocap_topic = topics.ODOMETRY if settings.mocap.velocities else topics.POSE
+        self._mocap_topic = topics.mocap_topics(settings.mocap.velocities)[0]
 
     def answer(self) -> None:
         """Read the sensors, and let the controller answer. `world.advance` comes next."""

@@ -8,7 +8,8 @@ from tingh_control.settings.files import write_atomically
 from tingh_control.settings.loading import dump_layer
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.schema import Settings
-from tingh_control.sim.scenario import Scenario, dump_scenario
+from tingh_control.sim.scenario import Scenario
+from tingh_control.sim.scenario_file import dump_scenario
 
 
 def save_configuration(folder: Path, settings: Settings, scenario: Scenario | None) -> None:

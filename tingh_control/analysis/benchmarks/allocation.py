@@ -14,7 +14,7 @@ from tingh_control.model.vectors import Wrench
 from tingh_control.settings.loading import changed, load_settings
 from tingh_control.settings.schema import Settings
 from tingh_control.sim.direct import Experiment
-from tingh_control.sim.scenario import load_scenario
+from tingh_control.sim.scenario_file import load_scenario
 
 _BLOCK = 500  # steps that one contender runs before the next, so that all meet the same machine
 _FAST = ("paper", "flight")
