@@ -1,8 +1,11 @@
 import json
+import os
+import signal
 from pathlib import Path
 
 import numpy as np
 import pytest
+from terminal import PATIENCE, TINGH, Terminal, is_running, wait_until
 
 from tingh_control.analysis.studies.paper_studies import random_push
 
@@ -56,3 +59,16 @@ def test_a_small_fault_campaign_is_survived(tingh):
     code, summary = tingh("study", "faults", "--runs", 4, "--jobs", 1, "--out", "f")
     assert (code, summary["cases"], summary["survived"]) == (0, 4, 4)
     assert {run["situation"] for run in runs("f")} == {"hover", "push", "contact"}
+
+
+def test_an_interrupted_study_leaves_no_traceback_and_keeps_its_flights():
+    words = ("study", "weights", "--runs", "500", "--duration", "0.2", "--jobs", "1", "--out", "s")
+    log = Path("s/runs.jsonl")
+    with Terminal(*TINGH, *words) as terminal:
+        wait_until(lambda: log.is_file() and log.stat().st_size)
+        children = terminal.children()
+        os.killpg(terminal.process.pid, signal.SIGINT)
+        assert terminal.process.wait(PATIENCE) == 130
+        wait_until(lambda: not any(map(is_running, children)))
+    assert "Traceback" not in terminal.text
+    assert runs("s")[0]["outcome"] == "completed"

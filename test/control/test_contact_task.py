@@ -114,4 +114,4 @@ def test_a_force_above_the_limit_aborts():
 def test_the_papers_cancellation_runs_away_against_the_wall():
     kpis = fly(Experiment(settings_for("paper_wall", "paper", **NEAR), touching()))
     assert kpis["contacts"][0]["peak_force"] > 25.0
-    assert kpis["infeasible_steps"] > 50
+    assert kpis["cant_travel_deg"] > 1000

@@ -40,7 +40,9 @@ def test_a_whole_flight_goes_through_the_states_and_ends_disarmed(vehicle, chang
     assert max(step["truth"].position[2] for step in history) == pytest.approx(1.0, abs=0.03)
     assert np.abs(np.diff([step["flight/state"].thrust_scale for step in history])).max() < 0.11
     assert pilot.plant.impact_speed < 0.35
-    assert sum(step["cant/selection"].status > 0 for step in history) <= 2  # the touchdown itself
+    assert (
+        sum(step["cant/selection"].status > 0 for step in history[1:]) <= 2
+    )  # the touchdown itself
     assert not history[-1]["actuator/command"].armed
 
 

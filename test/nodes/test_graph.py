@@ -5,8 +5,9 @@ import signal
 from pathlib import Path
 
 import pytest
-from ros_support import PATIENCE, TINGH, Terminal, is_running, rig, wait_until
+from ros_support import rig
 from support import SECOND, SHORT_PUSH
+from terminal import PATIENCE, TINGH, Terminal, is_running, wait_until
 
 from tingh_control.analysis.bags.reader import Bag
 from tingh_control.control.signals import Mode, Response

@@ -5,8 +5,9 @@ import signal
 from pathlib import Path
 
 import pytest
-from ros_support import PATIENCE, Terminal, is_running, rig, wait_until
+from ros_support import rig
 from support import ROOT
+from terminal import PATIENCE, Terminal, is_running, wait_until
 
 from tingh_control.nodes.runner import free_domain
 

@@ -38,7 +38,7 @@ class Parameter:
         """Say in words which values are in range."""
         if self.choices:
             return ", ".join(map(str, self.choices))
-        return f"{self.low:g} to {self.high:g}" if self.kind in (int, float) else ""
+        return f"{self.low:.10g} to {self.high:.10g}" if self.kind in (int, float) else ""
 
     def _coerce(self, value: Any, shape: tuple[int, ...]) -> Any:
         if value is None:

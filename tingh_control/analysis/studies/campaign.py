@@ -1,10 +1,9 @@
-"""Running many flights: in order, resumable, on local cores or a Dask cluster."""
+"""Running many flights: in order, and resumable."""
 
 import csv
 import fcntl
 import hashlib
 import json
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -12,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from tingh_control.analysis.progress import progress_bar
-from tingh_control.settings.errors import TinghError, require
+from tingh_control.analysis.studies.workers import in_order, on_cores, on_dask
+from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import claim_directory, write_atomically
 
 Result = dict[str, Any]
@@ -61,10 +61,9 @@ class Campaign:
                     "raise --runs"
                 )
             log.truncate(size)  # an interruption may have left half a line
-            with progress_bar(count, name, "flights", done) as bar:
-                for result in (self._on_dask if self.scheduler else self._on_cores)(
-                    work, islice(cases, done, None)
-                ):
+            workers = on_dask(self.scheduler) if self.scheduler else on_cores(self.jobs)
+            with workers as pool, progress_bar(count, name, "flights", done) as bar:
+                for result in in_order(pool, work, islice(cases, done, None)):
                     log.write(json.dumps(result).encode() + b"\n")
                     log.flush()
                     bar.update()
@@ -107,29 +106,3 @@ class Campaign:
             raise TinghError(
                 f"{self.folder}: it holds a study with other settings; name a new folder"
             )
-
-    def _on_cores(self, work: Callable[[Any], Result], cases: Iterable[Any]) -> Iterator[Result]:
-        joblib = require("joblib", "a study")
-        # In batches, which bounds memory and works with the joblib of Ubuntu 22.04 too.
-        cases = iter(cases)
-        with joblib.Parallel(n_jobs=self.jobs, batch_size=1) as parallel:
-            while batch := list(islice(cases, 6 * joblib.effective_n_jobs(self.jobs))):
-                yield from parallel(joblib.delayed(work)(case) for case in batch)
-
-    def _on_dask(self, work: Callable[[Any], Result], cases: Iterable[Any]) -> Iterator[Result]:
-        distributed = require("distributed", "--scheduler", "dask[distributed]")
-        try:
-            client = distributed.Client(self.scheduler, timeout=10)
-        except (OSError, ValueError) as error:
-            raise TinghError(
-                f"--scheduler {self.scheduler}: no Dask scheduler there ({error})"
-            ) from None
-        with client:
-            window = 6 * max(sum(client.nthreads().values()), 1)
-            running: deque[Any] = deque()
-            for case in cases:
-                running.append(client.submit(work, case, pure=False))
-                if len(running) >= window:
-                    yield running.popleft().result()
-            while running:
-                yield running.popleft().result()
