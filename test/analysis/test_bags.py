@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from support import PERIOD, SECOND, shared_data
+from support import PERIOD, SECOND, settings_for, shared_data
 
 from tingh_control.analysis.bags.messages import CODECS
 from tingh_control.analysis.bags.reader import Bag
 from tingh_control.analysis.bags.typestore import typestore
 from tingh_control.analysis.bags.writer import BagWriter
+from tingh_control.analysis.report.flight_log import FlightLog
 from tingh_control.control import topics
 from tingh_control.control.signals import Mocap
 
@@ -189,6 +190,12 @@ def test_two_vehicles_in_one_bag_need_a_choice(tingh):
     write_poses("b", names=["/a/mocap/pose", "/b/mocap/pose"])
     assert "choose one with --namespace" in tingh("replay", "b")[1]
     assert poses_in("b", namespace="b") == GLIDE
+
+
+def test_a_report_of_poses_alone_is_in_the_vehicles_units():
+    with Bag(write_poses("b")) as bag:
+        log = FlightLog(bag, settings_for(mocap__scale=0.5, mocap__up_axis="y"), None)
+    assert log.rows[0].state.position == pytest.approx((0.5, -0.5, 0.0))
 
 
 @pytest.mark.parametrize("name", ["junk.mcap", "junk.db3", "junk.txt", "junk.db3.zstd"])

@@ -114,7 +114,7 @@ def test_output_resumes_when_time_jumps_back(back):
     assert estimator.faults["time went back"] == 1
     assert len(estimates) == 200
     assert estimates[199][0] == 10 * SECOND + 199 * PERIOD - back
-    assert_on_track({199: estimates[199]})
+    assert_on_track(estimates)
 
 
 @pytest.mark.parametrize(("profile", "lead"), [("flight", 2), ("paper", 0)])
@@ -175,3 +175,26 @@ def test_the_gap_in_the_tum_recording_is_bridged():
     assert max(np.diff(times)) > 0.1 * SECOND
     assert max(np.diff(stamps)) <= 0.031 * SECOND
     assert set(estimator.faults) == {"missing sample"}
+
+
+@pytest.mark.parametrize("velocities", [False, True])
+def test_an_empty_twist_is_not_taken_for_standing_still(velocities):
+    def spoil(k, now, sample):
+        return now, sample._replace(velocity_body=(0.0, 0.0, 0.0), rate=(0.0, 0.0, 0.0))
+
+    assert_on_track(feed(spoil, mocap__velocities=velocities)[1])
+
+
+@pytest.mark.parametrize("wrong_by", [0.0, 2.0])
+def test_a_clock_that_steps_forward_keeps_the_velocity_and_the_gates(wrong_by):
+    def spoil(k, now, sample):
+        return now + SECOND, sample._replace(position=(sample.position[0], 2 + wrong_by, 1.0))
+
+    estimator, estimates = feed(spoil, 120)
+    assert estimator.faults["time jumped forward"] == 1
+    assert_on_track(estimates)
+
+
+def test_a_bag_that_loops_starts_again_where_it_began():
+    estimates = feed(lambda k, now, _: (now - 5 * SECOND, truth(k - 100)))[1]
+    assert estimates[100][1].position == truth(0).position

@@ -147,3 +147,17 @@ def test_a_pilot_who_arms_during_the_handshake_keeps_the_vehicle():
     rig.px4.armed = True
     rig.run(7.0, ARMED)
     assert (rig.px4.armed, rig.px4.nav_state) == (True, POSITION)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"px4__calibration_speeds_hz": (80, 90, 110)}, "down to idle"),
+        ({"px4__calibration_speeds_hz": (10, 60, 100)}, "up to the limit"),
+        ({"px4__motor_order": (1, 1, 2, 3, 4, 5)}, "twice"),
+        ({"px4__servo_high_deg": (45,)}, "cannot reach"),
+    ],
+)
+def test_wiring_that_cannot_work_is_refused(changes, words):
+    with pytest.raises(TinghError, match=words):
+        settings_for(**CALIBRATED | changes)

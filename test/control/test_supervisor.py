@@ -153,6 +153,7 @@ def test_a_contact_goal_faces_its_wall_and_must_fit_the_geofence(flying):
     facing_left = exp((0, 0, np.pi / 2))
     with pytest.raises(RefusedError, match="geofence"):
         flying.supervisor.in_flight().touch(Reference((0.0, 3.9, 1.0), facing_left))
+    assert flying.supervisor.navigator.guidance.target.value[2] == pytest.approx(1, abs=0.002)
     flying.supervisor.in_flight().touch(Reference((0.0, 1.5, 1.0), facing_left))
     flight = flying.run(7.0)[-1]["flight/state"]
     assert flight.contact_normal == pytest.approx((0, -1, 0))
@@ -160,3 +161,23 @@ def test_a_contact_goal_faces_its_wall_and_must_fit_the_geofence(flying):
     assert 1.17 < flying.plant.tip[1] < 1.43
     with pytest.raises(RefusedError, match="contact task"):
         flying.supervisor.in_flight().go_to(Reference((0.0, 0.0, 1.0)))
+
+
+def test_a_stream_must_be_able_to_stop_above_the_ground_and_inside_the_fence(flying):
+    for point in (
+        Reference((2.5, 0.0, 1.0), velocity=(1.0, 0.0, 0.0)),
+        Reference((0.0, 0.0, -0.3)),
+        Reference((0.0, 0.0, 1.0), acceleration=(0.0, 0.0, 9.81)),
+    ):
+        with pytest.raises(RefusedError):
+            flying.supervisor.in_flight().follow(point)
+
+
+def test_a_landing_on_something_that_gives_way_goes_on_to_the_ground(flying):
+    flying.plant.ground = 0.9
+    flying.supervisor.land()
+    while flying.run(0.01)[-1]["flight/state"].thrust_scale > 0.9:
+        pass
+    flying.plant.ground = 0.0
+    assert flying.run(7.0)[-1]["flight/state"].describe() == "disarmed: landed"
+    assert flying.plant.impact_speed < 0.5

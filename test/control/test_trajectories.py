@@ -35,3 +35,8 @@ def test_the_smoother_keeps_its_limits_and_its_box_whatever_the_targets():
     assert np.abs(np.diff(acceleration, axis=0)).max() < 0.2
     assert np.abs(position).max() <= 3.0
     assert history[-1] == target
+
+
+def test_an_acceleration_fed_forward_does_not_break_the_speed_limit():
+    smoother, target = Smoother(1.0, 0.8), Motion((50.0, 0.0, 0.0), acceleration=(9.0, 0.0, 0.0))
+    assert max(smoother.step(0.01, target).rate[0] for _ in range(500)) <= 1.01

@@ -33,10 +33,9 @@ class ContactTask:
         self._angles = Motion((0.0, 0.0, yaw))
         self._tip_world = rotate(from_euler(self._angles.value), settings.tool.tip)
         self.wanted_force = settings.contact.force
-        self.reset()
 
     def reset(self) -> None:
-        """Start with the first point."""
+        """Start with the first point. Until this is called, the guidance is left alone."""
         self.progress, self.reason, self.force = Progress.RUNNING, "", 0.0
         self._point = 0
         self._level: float | None = None

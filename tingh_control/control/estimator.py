@@ -17,6 +17,7 @@ Estimate = tuple[int, State]
 _MAX_ACCELERATION = 20.0  # m/s² and rad/s²: how fast the gates widen during a gap
 _MISSING_AFTER = 2.5  # periods without a sample before coasting starts
 _OLD_STAMPS_BELIEVED = 5  # this many in a row mean that time went back
+_CLOCK_STEP = SECOND // 10  # by which a stamp may outrun the time of arrival
 _GYRO_LIFE = 3  # estimates that one gyroscope reading may serve
 
 
@@ -32,6 +33,7 @@ class StateEstimator:
         self._lag = state_lag(settings)
         self._lead = round(SECOND * settings.mocap.latency) - self._lag
         self._gate_angle = radians(options.gate_angle_deg)
+        self._has_velocities = settings.mocap.velocities
         self._is_noisy = any(settings.mocap.position_variance)
         self.faults: Counter[str] = Counter()
         self.reset()
@@ -40,6 +42,7 @@ class StateEstimator:
         """Forget the vehicle."""
         self._used: int | None = None  # stamp of the last sample in the filter
         self._arrived = self._published = self._answered = self._old_stamps = self._gyro_life = 0
+        self._may_restart = False
         self._raw: Mocap | None = None
         self._candidate: tuple[int, Mocap] | None = None
         self._gyro = self._gyro_bias = self._turn = ZERO
@@ -56,7 +59,9 @@ class StateEstimator:
         if stamp <= 0:
             self.faults["zero stamp"] += 1
             stamp = now if self._used is None else self._used + now - self._arrived
-        cause = self._check_stamp(stamp) or self._check_values(sample) or self._use(stamp, sample)
+        cause = (
+            self._check_stamp(stamp, now) or self._check_values(sample) or self._use(stamp, sample)
+        )
         if cause:
             self.faults[cause] += 1
             return self._coast(now, self._period // 2)
@@ -72,18 +77,28 @@ class StateEstimator:
             self.faults["missing sample"] += 1
         return estimate
 
-    def _check_stamp(self, stamp: int) -> str:
-        if self._used is None or stamp > self._used:
+    def _check_stamp(self, stamp: int, now: int) -> str:
+        if self._used is None:
+            return ""
+        waited = max(now - self._arrived, self._period)
+        if stamp > self._used:
             self._old_stamps = 0
+            if stamp - self._used > waited + _CLOCK_STEP:
+                self._follow_clock("time jumped forward", stamp - waited)
             return ""
         if stamp == self._used:
             return "repeated stamp"
         self._old_stamps += 1
         if self._old_stamps < _OLD_STAMPS_BELIEVED and self._used - stamp < SECOND:
             return "stamp out of order"
-        self.faults["time went back"] += 1
-        self.reset()
+        self._follow_clock("time went back", stamp - waited)
+        self._may_restart = True
         return ""
+
+    def _follow_clock(self, cause: str, used: int) -> None:
+        """Move the filter to a clock that has stepped. It keeps its velocity and its gates."""
+        self.faults[cause] += 1
+        self._used, self._published, self._old_stamps, self._candidate = used, used, 0, None
 
     def _check_values(self, sample: Mocap) -> str:
         earlier, self._raw = self._raw, sample
@@ -102,7 +117,10 @@ class StateEstimator:
         return ""
 
     def _use(self, stamp: int, raw: Mocap) -> str:
-        sample = self._mounting.to_body(Mocap(raw[0], normalized(raw[1]), raw[2], raw[3]))
+        # Some drivers send Odometry and leave its twist at zero.
+        twist = raw[2:] if self._has_velocities and raw[2:] != (ZERO, ZERO) else (None, None)
+        sample = self._mounting.to_body(Mocap(raw.position, normalized(raw.attitude), *twist))
+        may_restart, self._may_restart = self._may_restart, False
         options = self._options
         if self._used is not None:
             gap, since = (stamp - self._used) / SECOND, self._rejected_since(sample)
@@ -115,8 +133,9 @@ class StateEstimator:
                     gap, sample, options.gate_distance + slack, self._gate_angle + slack
                 )
                 self._candidate = (since or stamp, sample) if cause else None
-                return cause
-            if self._candidate and stamp - (since or stamp) < options.relocation_time * SECOND:
+                if not (cause and may_restart):  # a bag that loops starts somewhere else
+                    return cause
+            elif self._candidate and stamp - (since or stamp) < options.relocation_time * SECOND:
                 self._candidate = since or stamp, sample
                 return "position jump"
             self.faults["reacquired"] += 1

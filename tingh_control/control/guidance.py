@@ -9,7 +9,7 @@ from tingh_control.control.trajectories import STILL, Motion, to_reference
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
 from tingh_control.model.rotations import rotate
-from tingh_control.model.vectors import ZERO, Vector, add, subtract
+from tingh_control.model.vectors import ZERO, Vector, add, limit, subtract
 from tingh_control.settings.schema import Settings
 
 _SHARE_OF_POLYTOPE = 0.5  # the rest is left for feedback and disturbances
@@ -77,6 +77,10 @@ class Guidance:
         self._leave_mission()
         yaw = self._angles.stopping_point()[2]
         self.go_to(Motion(self._position.stopping_point()), Motion((0.0, 0.0, yaw)))
+
+    def stopping_point(self, position: Vector, velocity: Vector) -> Vector:
+        """Return where `hold` would end, from a position and a velocity."""
+        return self._position.stopping_point(Motion(position, limit(velocity, self.max_speed)))
 
     def place(self, position: Vector, velocity: Vector = ZERO) -> None:
         """Put the reference somewhere, without smoothing."""

@@ -5,6 +5,7 @@ from tingh_control.control.signals import State
 from tingh_control.control.trajectories import Motion
 
 _LEAD = 0.03  # m that the reference may run below the vehicle
+_SETTLING = 0.05  # m that landing gear may yield
 _KNOWN_GROUND = 0.3  # m above the take-off height
 _STALL_TIMES = 0.3, 2.0  # s of stalled descent: near the known ground, and anywhere else
 
@@ -17,11 +18,12 @@ class Landing:
         self._speed = min(speed, guidance.max_speed)
         guidance.hold()
         self._spot = guidance.target.value[:2]
-        self._stalled_for = 0.0
+        self._stalled_for = self._height = 0.0
 
     def step(self, dt: float, state: State) -> bool:
         """Steer the descent, and tell whether the vehicle is down."""
         height, planned = state.position[2], self._guidance.position.value[2]
+        self._height = height
         sinking = 0.0, 0.0, -self._speed
         if planned < height - _LEAD:
             x, y, _ = self._guidance.position.value
@@ -32,3 +34,7 @@ class Landing:
         stalled = is_pulled_down and abs(state.velocity[2]) < 0.3 * self._speed
         self._stalled_for = self._stalled_for + dt if stalled else 0.0
         return self._stalled_for > _STALL_TIMES[height > self._ground + _KNOWN_GROUND]
+
+    def is_falling(self, state: State) -> bool:
+        """Tell, once it is down, whether what held it up was not the ground after all."""
+        return state.position[2] < self._height - _SETTLING

@@ -11,11 +11,12 @@ from tingh_control.control.trajectories import Motion
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
 from tingh_control.model.rotations import normalized, rotate, tilt
-from tingh_control.model.vectors import Vector, add, is_sane
+from tingh_control.model.vectors import Vector, add, is_sane, norm
 from tingh_control.settings.consistency import MAX_SHARE_OF_LIMIT
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
 
+_GROUND_TOLERANCE = 0.02  # m
 _BAD_POSE = "the pose is not finite, or its quaternion is not of unit length"
 
 
@@ -26,6 +27,8 @@ class Navigator:
         self._settings, self._health = settings, health
         self.guidance = Guidance(settings, lut)
         self._force = settings.contact.force
+        self.ground = 0.0
+        """The height of the last take-off."""
         self.reset()
 
     def reset(self) -> None:
@@ -64,9 +67,9 @@ class Navigator:
         self._refuse_during_contact()
         task = ContactTask(self._settings, inspection, self.guidance)
         if not all(map(self._health.inside, task.staging_points())):
-            self.guidance.hold()
             raise RefusedError("the approach to the wall leaves the geofence")
         self.reset()
+        task.reset()
         self.task, self.progress, task.wanted_force = task, Progress.RUNNING, self._force
 
     def set_force(self, force: float) -> None:
@@ -122,8 +125,13 @@ class Navigator:
             raise RefusedError(_BAD_POSE)
         limits = self._settings.supervisor
         coasted = add(point.position, point.velocity, limits.stream_timeout)
-        if not (self._health.inside(point.position) and self._health.inside(coasted)):
-            raise RefusedError(f"the position {point.position} is outside the geofence")
+        ends = point.position, self.guidance.stopping_point(coasted, point.velocity)
+        if not all(map(self._health.inside, ends)):
+            raise RefusedError(f"at {point.position} it could not stop inside the geofence")
+        if point.position[2] < self.ground - _GROUND_TOLERANCE:
+            raise RefusedError("the position is below the take-off point; use land")
+        if norm(point.acceleration) > limits.max_acceleration:
+            raise RefusedError("the acceleration is above supervisor.max_acceleration")
         attitude = normalized(point.attitude)
         if tilt(attitude) > 0.5 * radians(limits.max_tilt_deg):
             raise RefusedError(

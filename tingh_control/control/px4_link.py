@@ -7,7 +7,7 @@ from math import inf, radians
 from tingh_control.control.px4_outputs import Px4Outputs
 from tingh_control.control.signals import Command, Flight, Mode, Response
 from tingh_control.model.airframe import Airframe
-from tingh_control.model.vectors import is_sane
+from tingh_control.model.vectors import clamp, is_sane
 from tingh_control.settings.schema import Settings
 
 ARMED, OFFBOARD = 2, 14  # of VehicleStatus
@@ -62,7 +62,8 @@ class Px4Link:
         main, sub = _MODES[settings.px4.handover_mode]
         self._hand_over: Request = (SET_MODE, 1.0, float(main), float(sub))
         sign = Airframe(settings.airframe).safe_sign
-        self._hand_over_angle = sign * radians(settings.px4.handover_tilt_deg)
+        angle, servo = sign * settings.px4.handover_tilt_deg, settings.servo
+        self._hand_over_angle = radians(clamp(angle, servo.min_deg, servo.max_deg))
         self.reset()
 
     def reset(self) -> None:

@@ -16,9 +16,9 @@ class Smoother:
         self._max_speed, self._max_acceleration = max_speed, max_acceleration
         self.motion = Motion(ZERO)
 
-    def stopping_point(self) -> Vector:
-        """Return where the motion can come to rest without turning back."""
-        value, rate, _ = self.motion
+    def stopping_point(self, motion: Motion | None = None) -> Vector:
+        """Return where a motion, or else its own, can come to rest without turning back."""
+        value, rate, _ = motion or self.motion
         return add(value, rate, max(3.0 / _POLE, norm(rate) / self._max_acceleration))
 
     def step(self, dt: float, target: Motion, max_speed: float | None = None) -> Motion:
@@ -33,10 +33,9 @@ class Smoother:
             return self.motion
         # The square root plans the braking at half of the acceleration allowed.
         closing = limit(scale(error, _POLE / 3.0), sqrt(self._max_acceleration * distance))
-        wanted_rate = limit(
-            add(target.rate, closing), min(self._max_speed, max_speed or self._max_speed)
-        )
-        wanted = add(target.acceleration, subtract(wanted_rate, rate), _POLE)
+        wanted_rate = add(add(target.rate, closing), target.acceleration, 1.0 / _POLE)
+        wanted_rate = limit(wanted_rate, min(self._max_speed, max_speed or self._max_speed))
+        wanted = scale(subtract(wanted_rate, rate), _POLE)
         change = subtract(limit(wanted, self._max_acceleration), acceleration)
         after = add(acceleration, change, min(3.0 * _POLE * dt, 1.0))
         new_rate = add(rate, add(acceleration, after), 0.5 * dt)

@@ -28,6 +28,8 @@ class Supervisor:
     ) -> None:
         self._limits, self._rate = settings.supervisor, settings.mocap.rate
         self._mission, self._simulated = mission, simulated
+        self._landing: Landing | None = None
+        self._landed = False
         self.health = Health(settings)
         self.navigator = Navigator(settings, lut, self.health)
         self.reset()
@@ -39,7 +41,7 @@ class Supervisor:
         self.state: State | None = None
         self.stamp = self._mission_start = self._heard = self._reported = 0
         self._force_body = ZERO
-        self._ground = self._flown_for = self._unreported_for = 0.0
+        self._flown_for = self._unreported_for = 0.0
         self._last_report: Flight | None = None
         self._autostart = self._simulated and self._mission is not None
         self._stand_down(Mode.DISARMED, "")
@@ -120,9 +122,11 @@ class Supervisor:
             self._answer(*loss)
         if self.mode == Mode.ARMED or not self._in_control:
             guidance.reset(state)
-            self._ground, self._flown_for = state.position[2], 0.0
+            self.navigator.ground, self._flown_for = state.position[2], 0.0
             self._start_by_itself()
             return Reference(state.position, state.attitude)
+        if self._landed and self._landing and self._landing.is_falling(state):
+            self._landed, self._landing, self._thrust = False, None, 1.0
         if self._ramp(dt):
             return guidance.step(0.0)
         self._fly(dt, state)
@@ -185,7 +189,7 @@ class Supervisor:
 
     def _stand_down(self, mode: Mode, reason: str) -> None:
         self.mode, self._reason, self._response, self._thrust = mode, reason, Response.NONE, 0.0
-        self._landing: Landing | None = None
+        self._landing = None
         self._landed = False
         self.navigator.reset()
 
@@ -218,12 +222,12 @@ class Supervisor:
         self._flown_for += dt
         if self.navigator.task or self.mode in (Mode.TAKING_OFF, Mode.FLYING):
             self.navigator.step(dt, state, self._force_body)
-            clear = state.position[2] > self._ground + _CLEAR_OF_GROUND
+            clear = state.position[2] > self.navigator.ground + _CLEAR_OF_GROUND
             if self.mode == Mode.TAKING_OFF and (clear or self._flown_for > _LONGEST_TAKE_OFF):
                 self.mode = Mode.FLYING
             return
         if self._landing is None:
             self._landing = Landing(
-                self.navigator.guidance, self._limits.landing_speed, self._ground
+                self.navigator.guidance, self._limits.landing_speed, self.navigator.ground
             )
         self._landed = self._landing.step(dt, state)

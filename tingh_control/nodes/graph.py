@@ -92,6 +92,8 @@ def sim_graph(options: RunOptions) -> Graph:
 def vehicle_graph(options: RunOptions) -> Graph:
     """Describe a real flight."""
     settings = _validate(options)
+    if not any(settings.mocap.position_variance):
+        raise TinghError("mocap.position_variance is zero, so a frozen pose would pass; measure it")
     if options.bridge == "px4":
         Px4Outputs(settings.px4, 12, len(px4_messages().ActuatorServos().control))
     remaps = parse_remaps(remap_words(options.remap))

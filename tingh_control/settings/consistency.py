@@ -45,7 +45,8 @@ def conflicts(settings: Settings) -> Iterator[tuple[tuple[str, ...], str]]:
 
 
 def _px4_conflicts(settings: Settings) -> Iterator[tuple[tuple[str, ...], str]]:
-    px4 = settings.px4
+    px4, frame = settings.px4, settings.airframe
+    idle = settings.supervisor.idle_thrust * frame.mass * GRAVITY
     speeds, signals = px4.calibration_speeds_hz, px4.calibration_signals
     if not speeds and not signals:
         return
@@ -53,8 +54,10 @@ def _px4_conflicts(settings: Settings) -> Iterator[tuple[tuple[str, ...], str]]:
     rising = all(a < b for values in (speeds, signals) for a, b in pairwise(values))
     if len(speeds) != len(signals) or len(speeds) < 2 or not rising:
         yield keys, "give two rising lists of one length, with two points or more"
-    elif speeds[-1] < settings.airframe.max_rotor_speed_hz:
+    elif speeds[-1] < frame.max_rotor_speed_hz:
         yield (keys[0], "airframe.max_rotor_speed_hz"), "calibrate up to the limit, or lower it"
+    elif 6 * frame.thrust_coefficient * speeds[0] ** 2 > idle:
+        yield (keys[0], "supervisor.idle_thrust"), "calibrate down to idle, or arming may lift it"
     for name in ("motor_order", "servo_channels"):
         if len(set(getattr(px4, name))) != len(getattr(px4, name)):
             yield (f"px4.{name}",), "a number appears twice; give each output once"

@@ -239,7 +239,7 @@ class Px4Settings:
     servo_low_deg: tuple[float, ...] = number((-60.0,), "deg", -180, 180, "Cant angle at output -1, for each servo.", shape=_LIST)
     servo_high_deg: tuple[float, ...] = number((60.0,), "deg", -180, 180, "Cant angle at output +1, for each servo.", shape=_LIST)
     handover_mode: str = word("land", "Flight mode asked for at hand-over.", "land", "hold", "position", "altitude", "stabilized")
-    handover_tilt_deg: float = number(10.0, "deg", 0, 60, "Size of the cant angle left at hand-over, on the safe branch.")
+    handover_tilt_deg: float = number(10.0, "deg", 0, 60, "Size of the cant angle left at hand-over, on the safe branch and within the servo's range.")
     system_id: int = integer(1, 1, 255, "The autopilot's `MAV_SYS_ID`.")
     topic_prefix: str = word("/fmu", "Where the autopilot's `in/` and `out/` topics are.")
     versioned_topics: bool = flag(True, "Add `_v<MESSAGE_VERSION>` to topics. Never done under rmw_zenoh.")

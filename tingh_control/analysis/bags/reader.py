@@ -117,7 +117,7 @@ class Bag(AbstractContextManager["Bag"]):
             matches = [t for t in topics.RECORDED if absolute.endswith("/" + t)]
             if matches and self._suits(ours := max(matches, key=len), name):
                 found.setdefault(absolute[: -len(ours)].strip("/"), {})[ours] = name
-        names = found.get(self._namespace(found, namespace.strip("/"), chosen), {})
+        names = found.get(self._namespace(found, namespace.strip("/")), {})
         if topics.POSE in chosen or topics.ODOMETRY in chosen:
             names = {k: v for k, v in names.items() if k not in (topics.POSE, topics.ODOMETRY)}
         if self.types.get(topics.DIAGNOSTICS) == "diagnostic_msgs/msg/DiagnosticArray":
@@ -129,9 +129,7 @@ class Bag(AbstractContextManager["Bag"]):
             POSE_READERS if ours == topics.POSE else (CODECS[ours].type_name,)
         )
 
-    def _namespace(
-        self, found: dict[str, dict[str, str]], asked: str, chosen: dict[str, str]
-    ) -> str:
+    def _namespace(self, found: dict[str, dict[str, str]], asked: str) -> str:
         if asked:
             if asked not in found:
                 raise self.missing(f"the namespace {asked!r}")
@@ -143,7 +141,7 @@ class Bag(AbstractContextManager["Bag"]):
         ]
         if "" in vehicles:
             return ""
-        if len(vehicles) > 1 and not chosen:
+        if len(vehicles) > 1:
             raise TinghError(
                 f"{self.path}: it holds the vehicles {vehicles}; choose one with --namespace"
             )

@@ -8,11 +8,13 @@ from tingh_control.analysis.kpis import KpiMeter, Kpis
 from tingh_control.analysis.report.timeline import Timeline
 from tingh_control.control import topics
 from tingh_control.control.force_regulator import PRESSING
+from tingh_control.control.mounting import MocapMounting
 from tingh_control.control.signals import (
     AIRBORNE,
     SECOND,
     Command,
     Flight,
+    Mocap,
     Reference,
     Selection,
     State,
@@ -52,6 +54,7 @@ class FlightLog:
         self.zero = 0
         """The time of arrival that plots call zero: the scenario's, or else the first."""
         self._meter = KpiMeter(settings, scenario)
+        self._mounting = MocapMounting(settings.mocap)
         self._stride = ceil(bag.count([self.source]) / MAX_ROWS)
         self._latest: dict[str, Any] = {
             topics.FLIGHT: Flight() if topics.FLIGHT in bag.names else AIRBORNE
@@ -88,7 +91,9 @@ class FlightLog:
             and is_sane(value.position + value.attitude)
             and any(value.attitude)
         ):
-            self._sample(time, stamp, State(value.position, normalized(value.attitude)))
+            pose = Mocap(value.position, normalized(value.attitude))
+            pose = self._mounting.to_body(pose) if topic in topics.SENSORS else pose
+            self._sample(time, stamp, State(pose.position, pose.attitude))
 
     def _sample(self, time: int, stamp: int, state: State) -> None:
         latest = self._latest
