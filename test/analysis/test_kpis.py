@@ -60,11 +60,13 @@ def test_latency_percentiles_match_numpy():
 
 
 def test_failures_are_counted_and_not_averaged():
-    values = [0.1, 0.2, 0.4, 0.3]
-    results = [{"method": "m", "outcome": "completed", "position_max": value} for value in values]
+    values = [0.01, 0.02, 0.04, 0.03]
+    results = [
+        {"method": "m", "outcome": "completed", "position_max": value} for value in [*values, 1.0]
+    ]
     summary = summarize([*results, {"method": "m", "outcome": "lost", "position_max": 3.0}])["m"]
-    assert (summary["runs"], summary["failures"], summary["worst_position_error"]) == (5, 1, 3.0)
+    assert (summary["runs"], summary["failures"], summary["worst_position_error"]) == (6, 2, 3.0)
     half = stats.t.interval(0.95, 3, 0.0, stats.sem(values))[1]
     assert summary["kpis"]["position_max"] == pytest.approx(
-        {"mean": 0.25, "ci95": half, "max": 0.4}
+        {"mean": 0.025, "ci95": half, "max": 0.04}
     )

@@ -10,6 +10,7 @@ import numpy as np
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.studies.campaign import Campaign, Result
 from tingh_control.analysis.studies.paper_studies import random_push
+from tingh_control.analysis.studies.statistics import WORST_ERROR
 from tingh_control.control import topics
 from tingh_control.control.signals import Phase
 from tingh_control.settings.errors import TinghError
@@ -20,7 +21,6 @@ from tingh_control.sim.scenario import Faults, InspectionSpec, Push, ReferenceSp
 
 SITUATIONS = ("hover", "push", "contact")
 _HANDED_OVER = "failsafe, handed over: state is silent"
-_WORST_ERROR = 0.3  # m: a flight that strays further has not been flown through
 _MOCAP_LOSSES = (
     "mocap_gap",
     "mocap_zero",
@@ -81,7 +81,7 @@ def fly_case(case: Case) -> Result:
             bad += not (speeds and low <= value.cant_angle <= high)
 
     kpis = fly(case.experiment, check)
-    as_expected = kpis["outcome"].startswith(case.expected) and kpis["position_max"] <= _WORST_ERROR
+    as_expected = kpis["outcome"].startswith(case.expected) and kpis["position_max"] <= WORST_ERROR
     return {
         **{key: getattr(case, key) for key in ("run", "situation", "fault", "expected")},
         "outcome": kpis["outcome"],

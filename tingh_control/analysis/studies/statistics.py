@@ -10,6 +10,9 @@ from tingh_control.analysis.kpis import DESCRIPTIONS, figure
 from tingh_control.analysis.studies.campaign import Result
 from tingh_control.sim.outcome import COMPLETED
 
+WORST_ERROR = 0.3
+"""Metres. A flight that strays further has failed, even if it comes back."""
+
 
 class _Running:
     """Welford's mean and variance."""
@@ -41,11 +44,13 @@ def summarize(results: Iterable[Result]) -> Result:
     kpis: dict[str, dict[str, _Running]] = defaultdict(lambda: defaultdict(_Running))
     worst: dict[str, float] = defaultdict(float)
     for result in results:
-        method = result["method"]
-        outcomes[method][result["outcome"]] += 1
+        method, outcome = result["method"], result["outcome"]
+        if outcome == COMPLETED and result["position_max"] > WORST_ERROR:
+            outcome = f"strayed by more than {WORST_ERROR:g} m"
+        outcomes[method][outcome] += 1
         worst[method] = max(worst[method], result["position_max"] or 0.0)
         for key in DESCRIPTIONS:
-            if result["outcome"] == COMPLETED and result.get(key) is not None:
+            if outcome == COMPLETED and result.get(key) is not None:
                 kpis[method][key].add(result[key])
     return {
         method: {
