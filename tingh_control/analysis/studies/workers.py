@@ -1,6 +1,7 @@
 """Where a study's flights are computed: on local cores, or on a Dask cluster."""
 
 import signal
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -27,7 +28,11 @@ def on_cores(jobs: int) -> Iterator[Pool]:
     try:
         yield executor.submit, count
     finally:
+        # Having ended its workers, loky may still look up the work that it has just dropped.
+        hook = threading.excepthook
+        threading.excepthook = lambda error: None if error.exc_type is KeyError else hook(error)
         executor.shutdown(kill_workers=True)
+        threading.excepthook = hook
 
 
 @contextmanager
