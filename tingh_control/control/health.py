@@ -8,6 +8,7 @@ from tingh_control.model.vectors import Vector, norm
 from tingh_control.settings.schema import Settings
 
 _STEADY_TIME = 0.995  # s that all must be well before arming
+_FIRST_ANSWER = 0.02  # s that the chain needs at start-up
 _MAX_GROUND_SPEED = 0.3  # m/s
 _MAX_GROUND_TILT = radians(20.0)
 _FENCE_SLACK = 0.2  # m that the vehicle may be outside a fence that its reference respects
@@ -25,14 +26,16 @@ class Health:
         """Start with nothing heard."""
         self.command_age = self.wrench_age = self.ready_age = inf
         self.ready = False
-        self._steady_for = 0.0
+        self._steady_for = -_FIRST_ANSWER
 
     def step(self, dt: float) -> None:
         """Age the inputs by one state."""
         self.command_age += dt
         self.wrench_age += dt
         self.ready_age += dt
-        alive = max(self.command_age, self.wrench_age) <= self._limits.timeout
+        # Which sample the first command meets is a race, so it does not decide when this starts.
+        timeout = self._limits.timeout
+        alive = self.wrench_age <= timeout and not timeout < self.command_age < inf
         self._steady_for = self._steady_for + dt if alive else 0.0
 
     def interrupt(self) -> None:

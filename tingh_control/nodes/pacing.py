@@ -7,11 +7,11 @@ _BRIEF = 0.03  # s, for one that did not: it is silent by design, or dead
 
 
 class Answers:
-    """Tracks the topics that a sample should cause."""
+    """Tracks the topics that a sample should cause. Those named answer from the first."""
 
-    def __init__(self) -> None:
+    def __init__(self, *answering: str) -> None:
         self._awaited: dict[str, float] = {}
-        self._answering: set[str] = set()
+        self._answering = set(answering)
 
     def expect(self, *topics: str, surely: bool = True) -> None:
         """Start waiting."""

@@ -33,7 +33,7 @@ class PlantSimNode(TinghNode):
         )
         self._world = World(settings, scenario, options.seed, options.physics)
         self._meter = KpiMeter(settings, scenario)
-        self._latency, self._answers = LatencyLog(), Answers()
+        self._latency, self._answers = LatencyLog(), Answers(topics.FILTERED, topics.REFERENCE)
         self._mocap_topic = topics.mocap_topics(settings.mocap.velocities)[0]
         self._shift = state_lag(settings)
         names = [self._mocap_topic, topics.RAW, topics.READY, topics.TRUTH, topics.PLANT]
@@ -57,7 +57,12 @@ class PlantSimNode(TinghNode):
         elif topic == topics.FLIGHT:
             self._world.on_flight(value)
         self._meter.hear(topic, stamp, value)
-        self._answers.heard(topic)
+        is_late = (
+            topic != topics.FILTERED
+            and stamp + self._shift == self._world.stamp - self._world.period
+        )
+        if not is_late:  # the answer to the sample before must not pass for this one's
+            self._answers.heard(topic)
 
     def tick(self) -> float:
         return next(self._run, 1.0)
