@@ -1,14 +1,14 @@
 """The state estimator: which MoCap samples to believe, and what to say between them."""
 
 from collections import Counter
-from math import hypot, radians
+from math import radians
 
 from tingh_control.control.mounting import MocapMounting
 from tingh_control.control.pose_filter import PoseFilter
 from tingh_control.control.signals import SECOND, Mocap, State
 from tingh_control.control.timing import state_lag
 from tingh_control.model.euler import from_degrees
-from tingh_control.model.rotations import exp, inverse, log, multiply, normalized, rotate
+from tingh_control.model.rotations import exp, inverse, is_unit, log, multiply, normalized, rotate
 from tingh_control.model.vectors import ZERO, Vector, add, is_sane, norm, subtract
 from tingh_control.settings.schema import Settings
 
@@ -105,7 +105,7 @@ class StateEstimator:
         position, attitude, velocity, rate = sample
         if not is_sane(position + attitude + (velocity or ()) + (rate or ())):
             return "not finite"
-        if not 0.9 < hypot(*attitude) < 1.1:
+        if not is_unit(attitude):
             return "not a unit quaternion"
         if self._is_noisy:  # so that a simulation without noise may rest, and at the origin
             if position == ZERO:

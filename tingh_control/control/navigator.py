@@ -1,6 +1,6 @@
 """What the vehicle does while it flies: a mission, a goal, a stream or a contact."""
 
-from math import hypot, inf, radians
+from math import inf, radians
 
 from tingh_control.control.contact_task import ContactTask
 from tingh_control.control.guidance import Guidance
@@ -10,14 +10,20 @@ from tingh_control.control.signals import Progress, Reference, State
 from tingh_control.control.trajectories import Motion
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
-from tingh_control.model.rotations import normalized, rotate, tilt
+from tingh_control.model.rotations import Quaternion, is_unit, normalized, rotate, tilt
 from tingh_control.model.vectors import Vector, add, is_sane, norm
 from tingh_control.settings.consistency import MAX_SHARE_OF_LIMIT
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
 
 _GROUND_TOLERANCE = 0.02  # m
-_BAD_POSE = "the pose is not finite, or its quaternion is not of unit length"
+
+
+def _checked_attitude(pose: Reference) -> Quaternion:
+    """Refuse a malformed pose, and return its attitude normalised."""
+    if not is_sane(sum(pose, ())) or not is_unit(pose.attitude):
+        raise RefusedError("the pose is not finite, or its quaternion is not of unit length")
+    return normalized(pose.attitude)
 
 
 class Navigator:
@@ -57,9 +63,7 @@ class Navigator:
 
     def touch(self, pose: Reference) -> None:
         """Touch a wall at a position. The pose's x axis points into the wall."""
-        if not is_sane(pose.position + pose.attitude) or not 0.9 < hypot(*pose.attitude) < 1.1:
-            raise RefusedError(_BAD_POSE)
-        normal = rotate(normalized(pose.attitude), (-1.0, 0.0, 0.0))
+        normal = rotate(_checked_attitude(pose), (-1.0, 0.0, 0.0))
         self.inspect(Inspection((pose.position,), normal, self._settings.contact.hold))
 
     def inspect(self, inspection: Inspection) -> None:
@@ -121,8 +125,7 @@ class Navigator:
 
     def _accept(self, point: Reference) -> Reference:
         self._refuse_during_contact()
-        if not is_sane(sum(point, ())) or not 0.9 < hypot(*point.attitude) < 1.1:
-            raise RefusedError(_BAD_POSE)
+        attitude = _checked_attitude(point)
         limits = self._settings.supervisor
         coasted = add(point.position, point.velocity, limits.stream_timeout)
         ends = point.position, self.guidance.stopping_point(coasted, point.velocity)
@@ -132,7 +135,6 @@ class Navigator:
             raise RefusedError("the position is below the take-off point; use land")
         if norm(point.acceleration) > limits.max_acceleration:
             raise RefusedError("the acceleration is above supervisor.max_acceleration")
-        attitude = normalized(point.attitude)
         if tilt(attitude) > 0.5 * radians(limits.max_tilt_deg):
             raise RefusedError(
                 "the attitude is tilted by more than half of supervisor.max_tilt_deg"

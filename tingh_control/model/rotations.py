@@ -1,6 +1,6 @@
 """Unit quaternions as (x, y, z, w) tuples, the order of ROS messages."""
 
-from math import atan2, cos, sin, sqrt
+from math import atan2, cos, hypot, sin, sqrt
 
 from tingh_control.model.vectors import Vector
 
@@ -23,6 +23,11 @@ def multiply(a: Quaternion, b: Quaternion) -> Quaternion:
 def inverse(q: Quaternion) -> Quaternion:
     """Return the rotation Rᵀ."""
     return -q[0], -q[1], -q[2], q[3]
+
+
+def is_unit(q: Quaternion) -> bool:
+    """Tell whether a quaternion from outside is near enough to unit length to be normalised."""
+    return 0.9 < hypot(*q) < 1.1
 
 
 def normalized(q: Quaternion) -> Quaternion:
