@@ -7,11 +7,13 @@ OFFBOARD, POSITION, LAND = 14, 2, 18
 
 class Px4Peer:
     OFFBOARD_LOSS_TIME = 1.0
+    LEAST_THROTTLE, LANDED_AFTER = 0.09, 1.0
 
     def __init__(self):
         self.armed, self.nav_state, self.lost_offboard = False, POSITION, False
         self.motors = self.servos = None
         self.violations = []
+        self.thrust, self.landed, self.dropped, self._lifted_at = [0.0] * 3, True, False, -inf
         self.first_beat = self.last_beat = -inf
 
     def heartbeat(self, now):
@@ -40,4 +42,9 @@ class Px4Peer:
     def status(self, now):
         if self.nav_state == OFFBOARD and now - self.last_beat > self.OFFBOARD_LOSS_TIME:
             self.nav_state, self.lost_offboard = POSITION, self.armed
+        # The vehicle is always still here, so the land detector goes by the thrust setpoint alone.
+        if self.armed and -self.thrust[2] > self.LEAST_THROTTLE:
+            self._lifted_at = now
+        self.landed = not self.armed or now - self._lifted_at > self.LANDED_AFTER
+        self.dropped |= self.armed and self.landed and self.nav_state != OFFBOARD
         return 2 if self.armed else 1, self.nav_state

@@ -36,7 +36,7 @@ class Rig:
         return self
 
     def send(self, traffic):
-        for kind in ("motors", "servos"):
+        for kind in ("motors", "thrust", "servos"):
             if getattr(traffic, kind):
                 self.px4.setpoint(kind, getattr(traffic, kind))
         if traffic.heartbeat:
@@ -95,6 +95,15 @@ def test_every_loss_hands_over_within_its_time_and_for_good(flying, loss):
     last_beat = flying.px4.last_beat
     flying.run(2.0, AIRBORNE)
     assert flying.px4.last_beat == last_beat
+
+
+@pytest.mark.parametrize("thrust_arrives", [True, False])
+def test_px4_drops_a_hovering_vehicle_unless_it_gets_the_thrust_setpoint(flying, thrust_arrives):
+    assert flying.px4.thrust == pytest.approx([0, 0, -0.4])
+    if not thrust_arrives:
+        flying.px4.LEAST_THROTTLE = 1.0
+    px4 = flying.run(5.0, AIRBORNE).run(0.5, AIRBORNE, None).px4
+    assert (px4.nav_state, px4.dropped) == (LAND, not thrust_arrives)
 
 
 def test_an_ending_bridge_hands_over(flying):

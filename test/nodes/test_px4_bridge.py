@@ -36,6 +36,11 @@ def test_the_bridge_arms_flies_and_hands_over_when_commands_stop():
             ("actuator_motors", px4.ActuatorMotors, lambda m: peer.setpoint("motors", m.control)),
             ("actuator_servos", px4.ActuatorServos, lambda m: peer.setpoint("servos", m.control)),
             (
+                "vehicle_thrust_setpoint",
+                px4.VehicleThrustSetpoint,
+                lambda m: peer.setpoint("thrust", m.xyz),
+            ),
+            (
                 "vehicle_command",
                 px4.VehicleCommand,
                 lambda m: peer.request(now(), m.command, m.param1, m.param2, m.param3),
@@ -68,6 +73,7 @@ def test_the_bridge_arms_flies_and_hands_over_when_commands_stop():
         ros.until(lambda: ready[-1][1], sending(Flight(Mode.ARMED, thrust_scale=0.1)))
         assert (peer.armed, peer.nav_state) == (True, px4.VehicleStatus.NAVIGATION_STATE_OFFBOARD)
         assert peer.motors[:6] == pytest.approx([0.45] * 6)
+        assert peer.thrust == pytest.approx([0, 0, -0.45])
         assert len(peer.servos) == px4.ActuatorServos.NUM_CONTROLS
         ros.until(lambda: peer.nav_state != OFFBOARD, sending(AIRBORNE, None))
         assert (peer.nav_state, peer.armed, peer.lost_offboard, peer.violations) == (

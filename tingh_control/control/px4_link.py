@@ -48,6 +48,7 @@ class Traffic:
 
     heartbeat: bool = False
     motors: list[float] | None = None
+    thrust: list[float] | None = None
     servos: list[float] | None = None
     requests: list[Request] = field(default_factory=list)
 
@@ -108,6 +109,8 @@ class Px4Link:
                 traffic.servos = self._outputs.servos(command.cant_angle)
             if self.state == Link.ENGAGING and now - self._since > _WARM_UP:
                 self._ask(now, _ARM if self._offboard else _TO_OFFBOARD, traffic)
+        if traffic.motors:
+            traffic.thrust = self._outputs.thrust(traffic.motors)
         return traffic
 
     def _change_state(self, now: float) -> None:

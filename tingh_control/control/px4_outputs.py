@@ -1,6 +1,6 @@
 """From rotor speeds and a cant angle to PX4's normalised outputs."""
 
-from math import degrees, nan
+from math import degrees, isnan, nan
 
 import numpy as np
 
@@ -33,6 +33,15 @@ class Px4Outputs:
             for number, signal in zip(px4.motor_order, signals.tolist()):
                 control[number - 1] = factor * signal**2 + (1.0 - factor) * signal
         return control
+
+    def thrust(self, control: list[float]) -> list[float]:
+        """Return the `VehicleThrustSetpoint.xyz` that goes with an `ActuatorMotors.control`.
+
+        PX4's land detector reads only this. Without it a hover counts as "landed", and a mode
+        that holds height then starts from no thrust at all.
+        """
+        mean = sum(control[number - 1] for number in self._settings.motor_order) / 6.0
+        return [0.0, 0.0, 0.0 if isnan(mean) else -mean]
 
     def servos(self, angle: float) -> list[float]:
         """Return `ActuatorServos.control` for a cant angle in radians."""

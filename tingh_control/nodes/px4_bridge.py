@@ -20,6 +20,7 @@ _TOPICS = {
     "ActuatorServos": "in/actuator_servos",
     "OffboardControlMode": "in/offboard_control_mode",
     "VehicleCommand": "in/vehicle_command",
+    "VehicleThrustSetpoint": "in/vehicle_thrust_setpoint",
     "VehicleStatus": "out/vehicle_status",
 }
 
@@ -85,6 +86,7 @@ class Px4BridgeNode(TinghNode):
     def _send(self, traffic: Traffic) -> None:
         if traffic.motors:
             self._publish("ActuatorMotors", control=traffic.motors)
+            self._publish("VehicleThrustSetpoint", xyz=traffic.thrust)
         if traffic.servos:
             self._publish("ActuatorServos", control=traffic.servos)
         if traffic.heartbeat:
