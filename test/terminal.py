@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 PATIENCE = 120.0  # s: only a hang takes this long
+ENDLESS = 86_400.0  # s of flight: the test ends it, however fast the machine
 
 
 class Terminal:

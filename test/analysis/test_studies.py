@@ -62,7 +62,7 @@ def test_a_small_fault_campaign_is_survived(tingh):
 
 
 def test_an_interrupted_study_leaves_no_traceback_and_keeps_its_flights():
-    words = ("study", "weights", "--runs", "500", "--duration", "0.2", "--jobs", "1", "--out", "s")
+    words = ("study", "weights", "--runs", "9999", "--duration", "0.2", "--jobs", "1", "--out", "s")
     log = Path("s/runs.jsonl")
     with Terminal(*TINGH, *words) as terminal:
         wait_until(lambda: log.is_file() and log.stat().st_size)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from ros_support import rig
 from support import SECOND, SHORT_PUSH
-from terminal import PATIENCE, TINGH, Terminal, is_running, wait_until
+from terminal import ENDLESS, PATIENCE, TINGH, Terminal, is_running, wait_until
 
 from tingh_control.analysis.bags.reader import Bag
 from tingh_control.control.signals import Mode, Response
@@ -62,7 +62,7 @@ def test_a_killed_node_brings_the_failsafe_within_a_fifth_of_a_second(node, outp
         options = RunOptions(
             scenario="hover",
             set="supervisor.ramp_time=0.1",
-            duration=1.5,
+            duration=ENDLESS,
             lockstep=True,
             domain_id=domain,
             rviz=False,
@@ -86,7 +86,8 @@ def test_a_killed_node_brings_the_failsafe_within_a_fifth_of_a_second(node, outp
     "signals", [[signal.SIGINT] * 2, [signal.SIGTERM]], ids=["ctrl-c twice", "term"]
 )
 def test_an_interrupt_leaves_no_traceback_no_process_and_a_readable_bag(signals):
-    with Terminal(*TINGH, "sim", "--ros", "--composed", "--out", "out") as terminal:
+    endless = "--duration", str(ENDLESS)
+    with Terminal(*TINGH, "sim", "--ros", "--composed", *endless, "--out", "out") as terminal:
         terminal.wait_for("taking off")
         children = terminal.children()
         for number in signals:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from ros_support import rig
 from support import ROOT
-from terminal import PATIENCE, Terminal, is_running, wait_until
+from terminal import ENDLESS, PATIENCE, Terminal, is_running, wait_until
 
 from tingh_control.nodes.runner import free_domain
 
@@ -57,7 +57,7 @@ def test_a_simulation_ends_with_its_scenario_and_its_recording_replays(domain):
 
 @pytest.mark.parametrize("signals", [[signal.SIGINT], [signal.SIGINT] * 2, [signal.SIGTERM]])
 def test_an_interrupt_leaves_no_traceback_and_no_process(domain, signals):
-    with launch("sim", "rviz:=false", f"domain_id:={domain}") as terminal:
+    with launch("sim", "rviz:=false", f"duration:={ENDLESS}", f"domain_id:={domain}") as terminal:
         terminal.wait_for("disarmed")
         children = terminal.children()
         for number in signals:

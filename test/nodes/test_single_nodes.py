@@ -97,8 +97,8 @@ def test_a_bad_parameter_stops_start_up(parameters, words):
 
 def test_on_a_vehicle_it_arms_only_when_asked_and_takes_off_only_with_ready_hardware():
     chain = ("pose_controller", "cant_selector", "allocator", "supervisor")
-    lenient = {"supervisor__timeout": 2.0, "estimator__relocation_time": 5.0}  # for a busy machine
-    with rig(*chain, scenario="hover", **lenient) as ros:
+    # Nobody publishes /clock, so only the stamps make time pass.
+    with rig(*chain, scenario="hover", use_sim_time=True) as ros:
         flights, commands, references = map(
             ros.listen, ("flight/state", "actuator/command", "reference")
         )
@@ -113,6 +113,8 @@ def test_on_a_vehicle_it_arms_only_when_asked_and_takes_off_only_with_ready_hard
             wrench(stamp, (0.0,) * 6)
             ready(0, is_ready)
             state(stamp, State((0.0, 0.0, height)))
+            if commands:  # in step with the chain, or it would be taken for dead
+                ros.until(lambda: commands[-1][0] == stamp)
 
         ros.until(lambda: len(commands) > 150, send)
         assert {flight.mode for _, flight in flights} == {Mode.DISARMED}
@@ -169,3 +171,17 @@ def test_the_visualizer_draws_the_scene_and_the_frames():
         assert drawn()["margin"].color.r == 1.0
         assert drawn()["margin"].pose.position.z == pytest.approx(3.0 + 0.015 * HOVER[2])
         assert [t.child_frame_id for t in frames[-1].transforms][:2] == ["base_link", "rotor_1"]
+
+
+def test_reports_follow_data_that_outruns_the_wall_clock(monkeypatch):
+    monkeypatch.setattr(
+        "tingh_control.nodes.diagnostics.monotonic", itertools.count(0, 1e-9).__next__
+    )
+    with rig("cant_selector") as ros:
+        reports, publish = (
+            ros.listen("/diagnostics", DiagnosticArray),
+            ros.publisher("wrench/desired"),
+        )
+        stamps = itertools.count(SECOND, SECOND).__next__
+        ros.until(lambda: reports, lambda: publish(stamps(), HOVER))
+        assert statuses(reports)[0].message == "ok"

@@ -15,7 +15,7 @@ from tingh_control.settings.schema import Settings
 Estimate = tuple[int, State]
 
 _MAX_ACCELERATION = 20.0  # m/s² and rad/s²: how fast the gates widen during a gap
-_MISSING_AFTER = 2.5  # periods without a sample before coasting starts
+MISSING_AFTER = 2.5  # periods without a sample before coasting starts
 _OLD_STAMPS_BELIEVED = 5  # this many in a row mean that time went back
 _CLOCK_STEP = SECOND // 10  # by which a stamp may outrun the time of arrival
 _GYRO_LIFE = 3  # estimates that one gyroscope reading may serve
@@ -70,7 +70,7 @@ class StateEstimator:
 
     def tick(self, now: int) -> Estimate | None:
         """Call this at least once a period: it coasts while samples are missing."""
-        if now - self._arrived < _MISSING_AFTER * self._period:
+        if now - self._arrived < MISSING_AFTER * self._period:
             return None
         estimate = self._coast(now, 9 * self._period // 10)
         if estimate:

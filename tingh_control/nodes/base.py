@@ -42,6 +42,9 @@ class TinghNode(Node):
         self.own_services: list[Any] = []
         self.faults: Counter[str] = Counter()
         self.exit_code: int | None = None
+        self.data_time = 0
+        """The stamp of the last message on the first trigger that has one."""
+        self._pacemaker = ""
         self._ready_since: float | None = None
         self.set_up()
         # Last, so that a publisher on /diagnostics means that the node is ready.
@@ -68,7 +71,13 @@ class TinghNode(Node):
 
     def trigger(self, topic: str, handler: Handler, required: bool = True, depth: int = 2) -> Input:
         """Subscribe, and wake for each message. A node that falls behind skips the oldest."""
-        self.triggers.append(self._input(topic, handler, required, depth))
+
+        def timed(stamp: int, value: Any) -> None:
+            if stamp > 0 and self._pacemaker in ("", topic):
+                self.data_time, self._pacemaker = stamp, topic
+            handler(stamp, value)
+
+        self.triggers.append(self._input(topic, timed, required, depth))
         return self.triggers[-1]
 
     def side_input(
@@ -96,9 +105,9 @@ class TinghNode(Node):
             while port.take():
                 pass
 
-    def report_if_due(self) -> None:
-        """Publish diagnostics once a period."""
-        if self._diagnostics.is_due:
+    def report_if_due(self, is_quiet: bool) -> None:
+        """Publish diagnostics once a period, at a quiet moment if there is time to wait for one."""
+        if self._diagnostics.is_outrun(self.data_time) or (is_quiet and self._diagnostics.is_due):
             self.poll()
             self._diagnostics.publish(
                 self.triggers + self.side_inputs, self.required, self.faults, *self.status()

@@ -8,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from tingh_control.control import topics
+from tingh_control.control.signals import SECOND
 from tingh_control.nodes.ports import Input
 
 PERIOD = 1.0
@@ -24,11 +25,21 @@ class Diagnostics:
         self._counts: dict[str, int] = {}
         self._faults: Counter[str] = Counter()
         self._logged = ""
+        self._reported_stamp = 0
 
     @property
     def is_due(self) -> bool:
         """Whether a period has passed."""
         return monotonic() - self._reported >= PERIOD
+
+    def is_outrun(self, stamp: int) -> bool:
+        """Tell whether the data has gone two periods on since the last report.
+
+        A simulation or replay may run faster than the wall clock, and end within one period of it.
+        """
+        if not 0 < self._reported_stamp <= stamp:
+            self._reported_stamp = stamp
+        return stamp - self._reported_stamp >= 2 * PERIOD * SECOND
 
     def publish(
         self,
@@ -51,7 +62,7 @@ class Diagnostics:
             ports[0].name for ports in required if all(now - p.heard_at > PERIOD for p in ports)
         ]
         warnings = [f"{name} is silent" for name in silent] + list(faults - self._faults)
-        self._reported, self._faults = now, faults.copy()
+        self._reported, self._reported_stamp, self._faults = now, 0, faults.copy()
         summary = "; ".join(filter(None, [error, *warnings]))
         level = (
             DiagnosticStatus.ERROR

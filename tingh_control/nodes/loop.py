@@ -60,14 +60,16 @@ class Loop:
             if port.subscription.handle.pointer in ready:
                 node.poll()
                 port.take()
+        is_quiet = False
         if self._services and wait_set.get_ready_entities("service"):
             self._executor.spin_once(timeout_sec=0.0)
         # Chores wait for a quiet moment, unless there is none.
         elif monotonic() > self._executor_due + (_EXECUTOR_PERIOD if ready else 0.0):
             self._executor_due = monotonic() + _EXECUTOR_PERIOD
             self._executor.spin_once(timeout_sec=0.0)
-            for node in self._nodes:
-                node.report_if_due()
+            is_quiet = True
+        for node in self._nodes:
+            node.report_if_due(is_quiet)
         self._timeout = max(min(_LONGEST_WAIT, *[node.tick() for node in self._nodes]), 0.0)
 
     def close(self) -> None:

@@ -1,38 +1,44 @@
 """Lockstep: waiting until the other nodes have answered a sample."""
 
+from collections.abc import Iterator
 from time import monotonic
 
-_PATIENCE = 2.0  # s, for a node that answered last time: it is only short of processor time
-_BRIEF = 0.03  # s, for one that did not: it is silent by design, or dead
+_PATIENCE = 2.0  # s, for a node that is answering: it is only short of processor time
+_BRIEF = 0.03  # s, for an answer that may well not come
 
 
 class Answers:
-    """Tracks the topics that a sample should cause. Those named answer from the first."""
+    """Tracks the topics that a sample should cause. Each counts as answering until it has
+    exhausted our patience, and again once it is heard."""
 
-    def __init__(self, *answering: str) -> None:
-        self._awaited: dict[str, float] = {}
-        self._answering = set(answering)
+    def __init__(self) -> None:
+        self._awaited: dict[str, tuple[float, bool]] = {}
+        self._gone: set[str] = set()
 
     def expect(self, *topics: str, surely: bool = True) -> None:
         """Start waiting."""
         now = monotonic()
         for topic in topics:
-            self._awaited[topic] = now + (
-                _PATIENCE if surely and topic in self._answering else _BRIEF
-            )
+            patient = surely and topic not in self._gone
+            self._awaited[topic] = now + (_PATIENCE if patient else _BRIEF), patient
+
+    def expect_unless_gone(self, *topics: str) -> None:
+        """Start waiting, but spend no time on a topic that has stopped answering."""
+        self.expect(*set(topics) - self._gone)
 
     def heard(self, topic: str) -> None:
         """Note an answer."""
         self._awaited.pop(topic, None)
-        self._answering.add(topic)
+        self._gone.discard(topic)
 
-    def wait(self, *topics: str) -> float:
-        """Return the seconds still to wait for these topics; zero when the wait is over."""
-        now = monotonic()
+    def waiting(self, *topics: str) -> Iterator[float]:
+        """Yield the seconds still to wait, until the wait for these topics is over."""
         for topic in topics:
-            if topic in self._awaited:
-                if self._awaited[topic] > now:
-                    return self._awaited[topic] - now
+            while topic in self._awaited:
+                until, patient = self._awaited[topic]
+                if (left := until - monotonic()) > 0.0:
+                    yield left
+                    continue
                 del self._awaited[topic]
-                self._answering.discard(topic)
-        return 0.0
+                if patient:
+                    self._gone.add(topic)

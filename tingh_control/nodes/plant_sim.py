@@ -19,6 +19,7 @@ from tingh_control.sim.scenario_file import DEFAULT_SCENARIO, load_scenario
 from tingh_control.sim.world import Readings, World
 
 _START_UP_TIME = 90.0  # s to wait for the other nodes
+_FLIGHT_DUE = 0.055  # s, by which a supervisor that keeps up has repeated its flight state
 
 
 class PlantSimNode(TinghNode):
@@ -33,14 +34,15 @@ class PlantSimNode(TinghNode):
         )
         self._world = World(settings, scenario, options.seed, options.physics)
         self._meter = KpiMeter(settings, scenario)
-        self._latency, self._answers = LatencyLog(), Answers(topics.FILTERED, topics.REFERENCE)
+        self._latency, self._answers = LatencyLog(), Answers()
         self._mocap_topic = topics.mocap_topics(settings.mocap.velocities)[0]
         self._shift = state_lag(settings)
         names = [self._mocap_topic, topics.RAW, topics.READY, topics.TRUTH, topics.PLANT]
         names += [topics.IMU] * settings.imu.enabled + [topics.SERVO] * settings.servo.feedback
         names += [topics.FINISHED] + [topics.CLOCK] * options.lockstep
         self._out = {name: Output(self, name) for name in names}
-        waking = [topics.COMMAND] + [topics.FILTERED, topics.REFERENCE] * options.lockstep
+        waking = [topics.COMMAND]
+        waking += [topics.FILTERED, topics.REFERENCE, topics.FLIGHT] * options.lockstep
         for name in (topics.FLIGHT, topics.SELECTION, topics.LEAN, topics.REFERENCE):
             if name not in waking:
                 self.side_input(name, partial(self._hear, name), required=False)
@@ -58,7 +60,7 @@ class PlantSimNode(TinghNode):
             self._world.on_flight(value)
         self._meter.hear(topic, stamp, value)
         is_late = (
-            topic != topics.FILTERED
+            topic in (topics.COMMAND, topics.REFERENCE)
             and stamp + self._shift == self._world.stamp - self._world.period
         )
         if not is_late:  # the answer to the sample before must not pass for this one's
@@ -93,14 +95,16 @@ class PlantSimNode(TinghNode):
         if readings.force is not None:
             answers.expect(topics.FILTERED)
         self._publish_all_but_mocap(readings)
-        while wait := answers.wait(topics.FILTERED):
-            yield wait
+        yield from answers.waiting(topics.FILTERED)
         # Without a sensor reading, the filtered wrench comes from the observer, after the command.
-        expected = [topics.COMMAND, topics.REFERENCE] + [topics.FILTERED] * (readings.force is None)
-        answers.expect(*expected, surely=readings.mocap is not None)
+        expected = [topics.COMMAND] + [topics.FILTERED] * (readings.force is None)
+        # The first sample may reach the controller before any flight state, and go unanswered.
+        answers.expect(*expected, surely=readings.mocap is not None and self._periods > 0)
+        answers.expect(topics.REFERENCE, surely=readings.mocap is not None)
         self._publish_mocap(readings)
-        while wait := answers.wait(*expected):
-            yield wait
+        if world.flight_age > _FLIGHT_DUE:  # with no state to answer, only this paces it
+            answers.expect_unless_gone(topics.FLIGHT)
+        yield from answers.waiting(*expected, topics.REFERENCE, topics.FLIGHT)
         self._advance(True)
 
     def _real_time_period(self) -> Iterator[float]:

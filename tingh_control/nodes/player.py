@@ -9,6 +9,7 @@ from typing import Any
 from tingh_control.analysis.bags.reader import Bag, parse_remaps
 from tingh_control.analysis.replay import replayed_topics
 from tingh_control.control import topics
+from tingh_control.control.estimator import MISSING_AFTER
 from tingh_control.control.signals import AIRBORNE, SECOND
 from tingh_control.nodes.base import TinghNode
 from tingh_control.nodes.graph import remap_words
@@ -37,6 +38,7 @@ class PlayerNode(TinghNode):
             topic: Output(self, topic) for topic in {*self._topics, topics.FLIGHT, topics.CLOCK}
         }
         self._answers, self._causes = Answers(), {}
+        self._sampled_at = self._answered_at = self._samples = 0
         if not options.view:
             last = topics.COMMAND if topics.REFERENCE in self._topics else topics.STATE
             self._causes = {topics.POSE: last, topics.ODOMETRY: last, topics.RAW: topics.FILTERED}
@@ -49,6 +51,8 @@ class PlayerNode(TinghNode):
 
     def _on_answer(self, topic: str, *_: Any) -> None:
         self._answers.heard(topic)
+        if topic == self._causes[topics.POSE]:
+            self._answered_at = self._time
 
     def tick(self) -> float:
         return next(self._run, 1.0)
@@ -72,6 +76,7 @@ class PlayerNode(TinghNode):
         if not 0 <= time - self._time < _LONGEST_SILENCE or not self._time:
             self._time = time - 1
         while self._time < time:
+            yield from self._await_coasting(period)
             step = min(period, time - self._time)
             self._due = max(self._due + step / SECOND / self.options.rate, monotonic() - 0.1)
             yield 0.0
@@ -80,14 +85,24 @@ class PlayerNode(TinghNode):
             self._time += step
             self._out[topics.CLOCK](0, self._time)
 
+    def _await_coasting(self, period: int) -> Iterator[float]:
+        """In a gap of MoCap the estimator answers the clock itself."""
+        gap, longest = self._time - self._sampled_at, self.settings.estimator.coast_time * SECOND
+        is_coasting = self._causes and MISSING_AFTER * period <= gap <= longest
+        if is_coasting and self._time - self._answered_at >= period:
+            self._answers.expect_unless_gone(self._causes[topics.POSE])
+            yield from self._answers.waiting(self._causes[topics.POSE])
+
     def _send(self, topic: str, stamp: int, value: Any) -> Iterator[float]:
         if topic == topics.REFERENCE and topics.FLIGHT not in self._topics:
             yield from self._send(topics.FLIGHT, stamp, AIRBORNE)
-        if topic in self._causes:
-            self._answers.expect(self._causes[topic])
+        is_mocap = topic in (topics.POSE, topics.ODOMETRY)
+        if is_mocap:
+            self._sampled_at, self._samples = self._time, self._samples + 1
+        if topic in self._causes:  # the controller says nothing before its first flight state
+            self._answers.expect(self._causes[topic], surely=self._samples > 1 or not is_mocap)
         self._out[topic](stamp, value._replace(simulated=True) if topic == topics.FLIGHT else value)
-        while wait := self._answers.wait(self._causes.get(topic, "")):
-            yield wait
+        yield from self._answers.waiting(self._causes.get(topic, ""))
 
     def status(self) -> tuple[Mapping[str, object], str]:
         return {"paused": self._paused, "bag time (s)": f"{self._time / SECOND:.2f}"}, ""

@@ -66,7 +66,7 @@ class RecorderNode(TinghNode):
         del self._waiting[: len(due)]
         for arrived, topic, data in due:
             if topic == topics.CLOCK:
-                self._time = CODECS[topic].decode(data)[1]
+                self._time = self.data_time = CODECS[topic].decode(data)[1]
                 continue
             if not self._follows_clock:
                 self._time = max(self._time, arrived)

@@ -62,7 +62,7 @@ class World:
         self.flight = Flight()
         self._reference = 0, Reference(*self.plant.state[:2])
         self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
-        self._command_age = self._flight_age = 0.0
+        self._command_age = self.flight_age = 0.0
         self._contact = Contact()
 
     def start_at(self, stamp: int) -> None:
@@ -101,7 +101,7 @@ class World:
 
     def on_flight(self, flight: Flight) -> None:
         """Note the supervisor's state, which also starts the scenario's clock."""
-        self.flight, self._flight_age = flight, 0.0
+        self.flight, self.flight_age = flight, 0.0
         if self._start is None and flight.mission_start:
             self._start = flight.mission_start
 
@@ -136,7 +136,7 @@ class World:
         self.stamp += self.period
         if was_read:
             self._command_age += dt
-            self._flight_age += dt
+            self.flight_age += dt
         self._judge()
 
     def _push(self, time: float) -> Vector:
@@ -151,7 +151,7 @@ class World:
         life = self._settings.supervisor.timeout + 2.5 * self._dt
         silent = (
             "flight/state"
-            if self._flight_age > life
+            if self.flight_age > life
             else "actuator/command"
             if self._command_age > life
             else ""
