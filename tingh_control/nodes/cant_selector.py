@@ -6,10 +6,10 @@ from time import perf_counter
 
 from tingh_control.control import topics
 from tingh_control.control.selector_factory import make_selector
-from tingh_control.control.signals import Flight, Status
+from tingh_control.control.signals import AIRBORNE, Flight, Mode, Status
 from tingh_control.control.timing import Interval, Previous
 from tingh_control.model.lut_file import lut_for
-from tingh_control.model.vectors import Wrench
+from tingh_control.model.vectors import NO_WRENCH, Wrench
 from tingh_control.nodes.base import TinghNode
 from tingh_control.nodes.ports import Output
 
@@ -23,14 +23,16 @@ class CantSelectorNode(TinghNode):
         self._selector = make_selector(self.settings, lut_for(self.settings))
         self._interval = Interval(self.settings.mocap.rate)
         self._flights: Previous[Flight] = Previous()
-        self._least_margin, self._error = inf, ""
+        self._flight, self._least_margin, self._error = AIRBORNE, inf, ""
         self._publish = Output(self, topics.SELECTION)
         self.side_input(topics.FLIGHT, self._flights.put, required=False)
         self.trigger(topics.DESIRED, self._on_desired_wrench)
 
     def _on_desired_wrench(self, stamp: int, wrench: Wrench) -> None:
         if flight := self._flights.take(stamp):
-            self._selector.scale_margins(flight[1].thrust_scale)
+            self._flight = flight[1]
+        # The controller may have heard of an arming a sample sooner or later. Zero is motors off.
+        self._selector.scale_margins(0.0 if wrench == NO_WRENCH else self._flight.thrust_scale)
         dt, started = self._interval.step(stamp), perf_counter()
         selection = self._selector.step(wrench, dt)
         elapsed = perf_counter() - started
@@ -39,7 +41,11 @@ class CantSelectorNode(TinghNode):
             return
         self._publish(stamp, selection._replace(compute_time=elapsed))
         self._least_margin = min(self._least_margin, selection.margin)
-        if selection.status == Status.INFEASIBLE and not self._error:
+        # In the other states the ground may be holding the vehicle against the controller.
+        is_aloft = (
+            self._flight.mode in (Mode.FLYING, Mode.FAILSAFE) and self._flight.thrust_scale >= 1.0
+        )
+        if selection.status == Status.INFEASIBLE and is_aloft and not self._error:
             force = ", ".join(f"{part:.1f}" for part in wrench[:3])
             self._error = f"infeasible: no cant angle holds the force ({force}) N with margin"
             self.get_logger().error(self._error)
