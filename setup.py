@@ -29,6 +29,10 @@ setup(
         "tqdm>=4.57",
         "joblib>=0.17",
     ],
-    extras_require={"mujoco": ["mujoco>=3.1"], "dask": ["dask[distributed]"]},
+    extras_require={
+        "mujoco": ["mujoco>=3.1"],
+        "dask": ["dask[distributed]"],
+        "px4": ["pymavlink>=2.4.37"],
+    },
     entry_points={"console_scripts": ["tingh = tingh_control.cli.main:main"]},
 )

@@ -1,5 +1,6 @@
 """What many tests share."""
 
+import os
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -97,3 +98,10 @@ def shared_data(name):
         pytest.skip(f"the recording {name} is not distributed with the project")
     is_csv = name.endswith(".csv")
     return np.loadtxt(path, delimiter="," if is_csv else None, skiprows=int(is_csv))
+
+
+def px4_build():
+    """Return the PX4 build folder that TINGH_PX4 names, or skip."""
+    if not os.environ.get("TINGH_PX4"):
+        pytest.skip("PX4 is not distributed with the project; name a SITL build in TINGH_PX4")
+    return str(ROOT / os.environ["TINGH_PX4"])

@@ -43,8 +43,12 @@ class Terminal:
         assert words in self.text
 
     def children(self):
-        lists = Path(f"/proc/{self.process.pid}/task").glob("*/children")
-        return [int(pid) for path in lists for pid in path.read_text().split()]
+        return children_of(self.process.pid)
+
+
+def children_of(parent):
+    lists = Path(f"/proc/{parent}/task").glob("*/children")
+    return [int(pid) for path in lists for pid in path.read_text().split()]
 
 
 TINGH = (sys.executable, "-c", "from tingh_control.cli.main import main; exit(main())")

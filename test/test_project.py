@@ -16,7 +16,7 @@ from tingh_control.analysis.bags.messages import CODECS
 from tingh_control.settings.loading import load_settings
 from tingh_control.sim.scenario_file import load_scenario
 
-LAYERS = ["settings", "model", "control", "sim", "analysis", "nodes", "cli"]
+LAYERS = ["settings", "model", "control", "px4", "sim", "analysis", "nodes", "cli"]
 
 
 def imports_of(layer):
@@ -36,7 +36,7 @@ def test_a_folder_imports_only_from_those_above_it(layer):
     )
     outside = {n[0] for n in names} - set(sys.stdlib_module_names) - {"tingh_control"}
     assert ("rclpy" in outside) == (layer == "nodes")
-    if layer in ("model", "control"):
+    if layer in ("model", "control", "px4"):
         assert outside <= {"numpy", "scipy"}
 
 

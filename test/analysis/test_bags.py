@@ -14,7 +14,7 @@ from tingh_control.analysis.bags.typestore import typestore
 from tingh_control.analysis.bags.writer import BagWriter
 from tingh_control.analysis.report.flight_log import FlightLog
 from tingh_control.control import topics
-from tingh_control.control.signals import Mocap
+from tingh_control.control.signals import AIRBORNE, Command, Mocap, Reference, Response
 
 rosbag2 = pytest.importorskip("rosbags.rosbag2")
 GLIDE = [
@@ -231,3 +231,18 @@ def test_the_report_keeps_markup_as_text_and_needs_no_ground_truth(recorded, tin
     )
     assert page.count("data:image/png") == 6
     assert "exists already" in tingh("report", name, "--out", "page")[1]
+
+
+def test_a_report_shows_no_command_after_a_hand_over():
+    command = Command((60.0,) * 6, -0.2, (0.0,) * 6, (False,) * 6, True, -0.2)
+    with BagWriter(Path("b")) as writer:
+        writer.write(SECOND, topics.COMMAND, SECOND, command)
+        for k, (stamp, pose) in enumerate(GLIDE):
+            response = Response.HAND_OVER if k >= 50 else Response.NONE
+            writer.write(stamp, topics.FLIGHT, stamp, AIRBORNE._replace(response=response))
+            writer.write(stamp + 1, topics.REFERENCE, stamp, Reference())
+            writer.write(stamp + 2, topics.POSE, stamp, pose)
+    with Bag(Path("b")) as bag:
+        log = FlightLog(bag, settings_for(), None)
+    assert [bool(row.command) for row in log.rows] == [True] * 50 + [False] * 150
+    assert log.kpis()["duration"] == 0.5

@@ -8,8 +8,10 @@ import pytest
 from tingh_control.analysis.bags.cdr import MALFORMED
 from tingh_control.analysis.bags.messages import CODECS, POSE_READERS
 from tingh_control.control.signals import (
+    Alarm,
     Command,
     Flight,
+    Imu,
     Mocap,
     Mode,
     Phase,
@@ -57,7 +59,8 @@ SAMPLES = {
         A + B,
         {"wrench.force.x": 0.1, "wrench.torque.z": 1.3, "header.stamp.nanosec": 123_456_789},
     ),
-    "imu": (A, {"angular_velocity.y": 0.2, "linear_acceleration_covariance.0": -1}),
+    "imu": (Imu(A, B), {"angular_velocity.y": 0.2, "linear_acceleration.z": 1.3}),
+    "actuator/alarm": (Alarm(Response.LAND, "né"), {"level": 1, "message": "né"}),
     "actuator/state": (0.5, {"position.0": 0.5}),
     "lean": (A, {"vector.z": 0.3}),
     "actuator/ready": (True, {"data": True}),
@@ -141,11 +144,12 @@ def store_or_skip():
 
 
 def field(message, path):
-    return reduce(
+    value = reduce(
         lambda at, key: at[int(key)] if key.isdigit() else getattr(at, key),
         path.split("."),
         message,
     )
+    return value[0] if isinstance(value, bytes) else value  # rclpy's form of a byte
 
 
 def test_every_codec_has_a_sample():
@@ -220,3 +224,9 @@ def test_our_constants_are_those_of_the_messages():
         (selection, "", Status),
     ):
         assert [getattr(message, prefix + member.name) for member in kind] == list(kind)
+
+
+def test_an_imu_without_an_accelerometer_says_so():
+    data = CODECS["imu"].encode(STAMP, Imu(A))
+    assert np.frombuffer(data[-72:])[0] == -1
+    assert CODECS["imu"].decode(data) == (STAMP, Imu(A, None))

@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
-from support import settings_for
+from support import SHORT_PUSH, settings_for
 
 from tingh_control.model.lut import build_lut
 from tingh_control.settings.loading import load_settings
@@ -66,7 +66,10 @@ def test_bench_reports_ratios_of_its_own_times(tingh):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("sim nowhere --out x", "one of figure_eight, hover, push, wall"),
+        ("sim nowhere --out x", "one of figure_eight, free, hover, push, wall"),
+        ("sim free --out x", "add --ros"),
+        ("study handover", "needs --px4"),
+        ("study faults --px4 x", "does not go with"),
         ("sim --set lut.path=absent.json --out x", "tingh lut build"),
         ("sim --set airframe.mas=3", "nearest is 'airframe.mass'"),
         ("sim --duration nan", "finite number"),
@@ -85,3 +88,8 @@ def test_bad_input_gets_one_line_and_leaves_nothing_behind(tingh, words, cause):
     code, message = tingh(*words.split())
     assert (code, message.count("\n"), list(Path().iterdir())) == (2, 1, [])
     assert cause in message
+
+
+def test_a_fault_of_px4s_is_refused_without_px4(tingh):
+    Path("s.yaml").write_text(SHORT_PUSH + "faults: {pilot_takeover: 2}")
+    assert "s.yaml: faults.pilot_takeover needs PX4" in tingh("sim", "s.yaml")[1]

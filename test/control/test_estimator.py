@@ -7,7 +7,7 @@ from support import NAN, PERIOD, SECOND, settings_for, shared_data
 from tingh_control.control.estimator import StateEstimator
 from tingh_control.control.kalman import AxisFilter
 from tingh_control.control.mounting import MocapMounting
-from tingh_control.control.signals import Mocap
+from tingh_control.control.signals import Imu, Mocap
 from tingh_control.model.rotations import exp, log, multiply
 
 
@@ -130,7 +130,7 @@ def test_a_gyroscope_carries_the_attitude_through_a_gap():
     estimator = StateEstimator(settings_for(mocap__latency=0, imu__rpy_deg=(180, 0, 0)))
     for k in range(120):
         now = SECOND + k * PERIOD
-        estimator.on_gyro((0.0, 0.0, -0.3 if k < 100 else -1.3))
+        estimator.on_imu(Imu((0.0, 0.0, -0.3 if k < 100 else -1.3)))
         estimate = estimator.step(now, truth(k), now) if k < 100 else estimator.tick(now)
     assert estimate[1].rate[2] == pytest.approx(1.3, abs=0.01)
     assert log(estimate[1].attitude)[2] == pytest.approx(0.003 * 119 + 0.2, abs=0.005)

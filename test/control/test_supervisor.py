@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import NAN, Pilot, fly_and_log, hovering, settings_for
 
-from tingh_control.control.signals import Mode, Reference, Response, State
+from tingh_control.control.signals import Alarm, Mode, Reference, Response, State
 from tingh_control.model.rotations import exp, log, tilt
 from tingh_control.settings.errors import RefusedError
 
@@ -181,3 +181,21 @@ def test_a_landing_on_something_that_gives_way_goes_on_to_the_ground(flying):
     flying.plant.ground = 0.0
     assert flying.run(7.0)[-1]["flight/state"].describe() == "disarmed: landed"
     assert flying.plant.impact_speed < 0.5
+
+
+def test_an_alarm_lands_or_hands_over_with_the_drivers_reason(flying):
+    low, lost = Alarm(Response.LAND, "the battery is low"), Alarm(Response.HAND_OVER, "link lost")
+    flying.supervisor.on_alarm(low)
+    assert flying.run(1.0)[-1]["flight/state"][:3] == (Mode.FAILSAFE, *low)
+    flying.supervisor.on_alarm(lost)
+    assert flying.run(0.01)[-1]["flight/state"][:3] == (Mode.FAILSAFE, *lost)
+
+
+def test_an_alarm_keeps_it_from_arming_until_it_lapses():
+    pilot = Pilot(settings_for())
+    pilot.run(1.5, lambda _: pilot.supervisor.on_alarm(Alarm(Response.LAND, "PX4 is silent")))
+    with pytest.raises(RefusedError, match="pre-arm check: PX4 is silent"):
+        pilot.supervisor.arm()
+    pilot.run(0.2)
+    pilot.supervisor.arm()
+    assert pilot.supervisor.mode == Mode.ARMED

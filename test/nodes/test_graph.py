@@ -148,3 +148,18 @@ def test_a_replay_waits_while_paused_and_goes_on_after_its_time_jumps_back(recor
                 return len(stamps) > 20 and max(stamps[-20:]) < max(stamps) - 2
 
             ros.until(has_looped)
+
+
+def test_the_free_scenario_waits_for_requests_and_goes_on_after_a_landing():
+    with free_domain() as domain, rig(domain=domain) as ros:
+        options = RunOptions(scenario="free", lockstep=True, domain_id=domain, rviz=False)
+        flights = ros.listen("flight/state")
+        with running(sim_graph(options)):
+            ros.until(lambda: flights and flights[-1][0] > 4 * SECOND)
+            assert {flight.mode for _, flight in flights} == {Mode.DISARMED}
+            for _ in range(2):
+                ros.until(lambda: ros.call("arm").success)
+                assert ros.call("takeoff").success
+                ros.until(lambda: flights[-1][1].mode == Mode.FLYING)
+                assert ros.call("land").success
+                ros.until(lambda: flights[-1][1].describe() == "disarmed: landed")

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 from ros_support import rig
-from support import ROOT
-from terminal import ENDLESS, PATIENCE, Terminal, is_running, wait_until
+from support import ROOT, px4_build
+from terminal import ENDLESS, PATIENCE, Terminal, children_of, is_running, wait_until
 
 from tingh_control.nodes.runner import free_domain
 
@@ -91,3 +91,14 @@ def test_a_misspelt_argument_does_not_fly_the_default_vehicle():
     with launch("vehicle", "vehcile:=realistic") as terminal:
         assert terminal.process.wait(PATIENCE) != 0
     assert "the nearest is 'vehicle'" in terminal.text
+
+
+def test_the_simulation_flies_through_px4_and_leaves_no_process(domain):
+    pytest.importorskip("px4_msgs.msg")
+    words = (f"px4:={px4_build()}", "scenario:=hover", "duration:=2", "lockstep:=true")
+    with launch("sim", *words, "namespace:=uav", f"domain_id:={domain}") as terminal:
+        terminal.wait_for("taking off")
+        started = [pid for child in terminal.children() for pid in (child, *children_of(child))]
+        assert terminal.process.wait(PATIENCE) == 0
+    assert (len(started), any(map(is_running, started))) == (11, False)
+    assert all(text in terminal.text for text in ("Takeoff detected", "completed"))

@@ -13,7 +13,16 @@ from rclpy.qos import qos_profile_sensor_data
 from support import HOVER, NAN, PERIOD, SECOND
 from visualization_msgs.msg import MarkerArray
 
-from tingh_control.control.signals import AIRBORNE, Mocap, Mode, Reference, Selection, State, Status
+from tingh_control.control.signals import (
+    AIRBORNE,
+    Flight,
+    Mocap,
+    Mode,
+    Reference,
+    Selection,
+    State,
+    Status,
+)
 from tingh_control.settings.errors import TinghError
 
 
@@ -185,3 +194,50 @@ def test_reports_follow_data_that_outruns_the_wall_clock(monkeypatch):
         stamps = itertools.count(SECOND, SECOND).__next__
         ros.until(lambda: reports, lambda: publish(stamps(), HOVER))
         assert statuses(reports)[0].message == "ok"
+
+
+@pytest.mark.parametrize("profile", ["flight", "paper"])
+@pytest.mark.parametrize(
+    ("flight", "force"),
+    [
+        (None, (0.0, 0.0, 0.0)),
+        (Flight(Mode.ARMED, thrust_scale=0.1), (0.0, 0.0, 0.0)),
+        (Flight(Mode.TAKING_OFF, thrust_scale=0.2), (30.0, 0.0, 1.0)),
+        (Flight(Mode.LANDING, thrust_scale=1.0), (30.0, 0.0, 1.0)),
+    ],
+)
+def test_the_selector_raises_no_error_on_the_ground(profile, flight, force):
+    with rig("cant_selector", profile=profile) as ros:
+        selections, node = ros.listen("cant/selection"), ros.nodes["cant_selector"]
+        send_flight, send = ros.publisher("flight/state"), ros.publisher("wrench/desired")
+        errors, stamps, status = [], counter(), node.status
+        node.status = lambda: errors.append(status()[1]) or ({}, "")
+        if flight:
+            ros.until(
+                lambda: node.poll() or node.side_inputs[0].count, lambda: send_flight(1, flight)
+            )
+        ros.until(lambda: len(selections) > 3, lambda: send(stamps(), (*force, 0.0, 0.0, 0.0)))
+        assert not any([*errors, status()[1]])
+        assert (selections[-1][1].status == Status.INFEASIBLE) == any(force)
+
+
+def test_only_states_that_mocap_has_corrected_are_called_measured():
+    with rig("state_estimator", vehicle="realistic", use_sim_time=True) as ros:
+        states, measured = ros.listen("state"), ros.listen("state/measured")
+        publish, clock, stamps, good = (
+            ros.publisher("mocap/pose"),
+            ros.publisher("/clock"),
+            counter(),
+            [],
+        )
+
+        def send(x):
+            stamp = stamps()
+            ros.until(lambda: ros.nodes["state_estimator"].now() == stamp, lambda: clock(0, stamp))
+            good.extend([stamp] * (x == 1.0))
+            publish(stamp, Mocap((x, 2.0, 1e-10 * stamp), (0.0, 0.0, 0.0, 1.0)))
+
+        ros.until(lambda: len(measured) > 5, lambda: send(1.0))
+        ros.until(lambda: states[-1][0] > good[-1] + 10 * PERIOD, lambda: send(NAN))
+        assert {stamp for stamp, _ in measured} <= set(good)
+        assert measured[-1] in states

@@ -32,6 +32,11 @@ DESCRIPTIONS = {
     "infeasible_steps": ("Infeasible steps", "", 1.0),
     "saturated_steps": ("Saturated steps", "", 1.0),
     "lean_max_deg": ("Largest lean", "°", 1.0),
+    "touchdown_speed": ("Speed at touch-down, worst", "m/s", 1.0),
+    "touchdown_tilt_deg": ("Tilt at touch-down, worst", "°", 1.0),
+    "failsafe_tilt_deg": ("Largest tilt since the failsafe", "°", 1.0),
+    "failsafe_drift": ("Drift, failsafe to touch-down", "m", 1.0),
+    "travel_after_push": ("From the push's end to touch-down", "m", 1.0),
     "duration": ("Flight time", "s", 1.0),
 }
 """Label, display unit and the factor to it from the stored unit."""
@@ -93,7 +98,7 @@ class KpiMeter:
 
     def sample_world(self, world: World, compute_time: float | None = None) -> None:
         """Sample a simulation against its ground truth, if its scenario has begun."""
-        if world.time >= 0.0:
+        if world.is_measured:
             self.sample(world.plant.state, world.reference, compute_time)
             if self._lists_contacts:
                 self.contacts.sample(*world.plant_state[1:])

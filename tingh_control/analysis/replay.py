@@ -124,7 +124,7 @@ class Replay:
         elif topic == topics.FLIGHT:
             chain.on_flight(stamp, value)
         elif topic == topics.IMU:
-            chain.estimator.on_gyro(value)
+            chain.estimator.on_imu(value)
         elif topic == topics.SERVO:
             chain.allocator.measure(value)
 

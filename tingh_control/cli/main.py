@@ -14,11 +14,12 @@ _COMMANDS = {
     "sim": "fly a scenario in simulation",
     "select": "choose the cant angle for one force",
     "lut": "build or show the table of force polytopes",
-    "study": "run many flights: weights, monte-carlo or faults",
+    "study": "run many flights: weights, monte-carlo, faults or handover",
     "bench": "measure speed, latency and memory",
     "replay": "run a bag through the controller again",
     "report": "turn a bag into one HTML page",
     "check": "validate a vehicle, and show what it can do",
+    "px4": "write the PX4 parameters that a vehicle implies",
 }
 
 
@@ -31,7 +32,9 @@ def _run(words: list[str]) -> int:
     parser = _Parser(prog="tingh", description="Flight control for a tilting hexarotor.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
-        command = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+        command = commands.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
+        )
         if words[:1] == [name]:  # importing all of them would slow every one
             module: Any = importlib.import_module(f"tingh_control.cli.{name}")
             module.add_arguments(command)

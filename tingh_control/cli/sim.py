@@ -24,11 +24,13 @@ from tingh_control.cli.common import (
 )
 from tingh_control.nodes.graph import sim_graph
 from tingh_control.nodes.runner import await_kpis, free_domain, running, why_no_ros
+from tingh_control.px4.parameters import parameter_file
 from tingh_control.settings.errors import TinghError, require
-from tingh_control.settings.files import claim_directory
+from tingh_control.settings.files import claim_directory, write_atomically
 from tingh_control.settings.run_options import PHYSICS, RunOptions
 from tingh_control.sim.direct import Experiment
 from tingh_control.sim.outcome import COMPLETED
+from tingh_control.sim.px4.world import on_simulated_board
 from tingh_control.sim.scenario_file import DEFAULT_SCENARIO, load_scenario
 
 
@@ -49,6 +51,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--composed", action="store_true", help="with --ros: the control path in one process"
     )
+    parser.add_argument(
+        "--px4", default="", metavar="BUILD", help="through the nodes and this SITL build of PX4"
+    )
     parser.add_argument("--physics", choices=PHYSICS, default=PHYSICS[0])
     parser.add_argument("--seed", type=SEED, default=0, metavar="N", help="of the sensor noise")
     parser.add_argument("--duration", type=DURATION, metavar="S", help="in place of the scenario's")
@@ -67,27 +72,37 @@ def run(arguments: Namespace) -> Answer:
         duration=arguments.duration or 0.0,
         lockstep=not arguments.real_time,
         composed=arguments.composed,
+        px4=arguments.px4,
         rviz=False,
         graph_json=True,
     )
-    if not arguments.ros and (arguments.real_time or arguments.composed):
+    through_nodes = arguments.ros or bool(options.px4)
+    if not through_nodes and (arguments.real_time or arguments.composed):
         raise TinghError("--real-time and --composed go with --ros")
-    if arguments.ros and (cause := why_no_ros()):
-        raise TinghError(f"--ros: {cause}")
+    if through_nodes and (cause := why_no_ros()):
+        raise TinghError(f"{'--ros' if arguments.ros else '--px4'}: {cause}")
     sim_graph(options)  # all bad input is refused before anything is written
     settings, out = options.settings(), arguments.out
     scenario = load_scenario(options.scenario, settings, arguments.duration)
+    if scenario.on_request:
+        if not through_nodes:
+            raise TinghError(
+                f"{options.scenario} waits for requests, which come over ROS; add --ros"
+            )
+        options = replace(options, lockstep=False)
     if out:
         rosbags("rosbag2")
         require("matplotlib", "the report in --out")
         save_configuration(claim_directory(out), settings, scenario)
+        if options.px4:
+            write_atomically(out / "px4.params", parameter_file(on_simulated_board(settings)))
     with progress_bar(scenario.duration, "flying", "s") as bar:
 
         def progress(time: float) -> None:
             bar.update(min(time, bar.total) - bar.n)
 
-        if arguments.ros:
-            kpis = _through_nodes(options, out, progress)
+        if through_nodes:
+            kpis = _through_nodes(options, out, progress, scenario.on_request)
         else:
             kpis = _directly(
                 Experiment(settings, scenario, options.seed, options.physics), out, progress
@@ -119,9 +134,11 @@ def _directly(experiment: Experiment, out: Path | None, progress: Callable[[floa
 
 
 def _through_nodes(
-    options: RunOptions, out: Path | None, progress: Callable[[float], None]
+    options: RunOptions, out: Path | None, progress: Callable[[float], None], on_request: bool
 ) -> Kpis:
     with free_domain() as domain:
+        if on_request:
+            print(f"\rTo send requests: export ROS_DOMAIN_ID={domain}", file=sys.stderr)
         graph = sim_graph(
             replace(options, domain_id=domain, record=str(out / "bag") if out else "")
         )

@@ -1,11 +1,12 @@
 """tingh study"""
 
+import os
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
 from tingh_control.analysis.studies import fault_study, paper_studies
-from tingh_control.analysis.studies.campaign import Campaign
+from tingh_control.analysis.studies.campaign import Campaign, Result
 from tingh_control.analysis.studies.statistics import summary_table
 from tingh_control.cli.common import (
     DURATION,
@@ -17,11 +18,27 @@ from tingh_control.cli.common import (
     run_options,
 )
 from tingh_control.model.lut_file import lut_for
+from tingh_control.nodes import handover_study
+from tingh_control.nodes.graph import check_px4
+from tingh_control.nodes.runner import why_no_ros
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.loading import as_entries
+from tingh_control.settings.schema import Settings
 from tingh_control.sim.scenario_file import load_scenario
 
-_RUNS = {"weights": 1, "monte-carlo": 100, "faults": fault_study.DEFAULT_RUNS}
+_RUNS = {
+    "weights": 1,
+    "monte-carlo": 100,
+    "faults": fault_study.DEFAULT_RUNS,
+    "handover": handover_study.DEFAULT_RUNS,
+}
+_NOT_FOR = {
+    "weights": ("profile", "px4"),
+    "monte-carlo": ("profile", "px4"),
+    "faults": ("methods", "duration", "px4"),
+    "handover": ("methods", "duration", "scheduler"),
+}
+_CORES_FOR_PX4 = 2  # that one flight through the nodes and PX4 keeps busy
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,14 +48,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--runs",
         type=ranged(int, 1, 100_000),
         metavar="N",
-        help=f"for each method; for faults, in all (default: {_RUNS})",
+        help=f"for each method; for faults and handover, in all (default: {_RUNS})",
     )
     parser.add_argument(
         "--jobs",
         type=ranged(int, -1, 1024),
         default=-1,
         metavar="N",
-        help="processes (default: one for each core)",
+        help="processes (default: one for each core; for handover, for every two)",
     )
     parser.add_argument(
         "--scheduler", default="", metavar="ADDRESS", help="run on this Dask cluster"
@@ -52,6 +69,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="M",
         help=f"only some of {', '.join(paper_studies.MONTE_CARLO)}",
     )
+    parser.add_argument("--px4", default="", metavar="BUILD", help="handover: a SITL build of PX4")
     parser.add_argument("--seed", type=SEED, default=0, metavar="N")
     parser.add_argument(
         "--duration",
@@ -59,7 +77,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="S",
         help="cut the flights of weights or monte-carlo short",
     )
-    add_settings_arguments(parser, "paper; for faults, realistic", "flight; only faults takes one")
+    add_settings_arguments(
+        parser, "paper; for faults and handover, realistic", "flight; only those two take one"
+    )
 
 
 def run(arguments: Namespace) -> Answer:
@@ -68,14 +88,18 @@ def run(arguments: Namespace) -> Answer:
     campaign = Campaign(
         arguments.out or Path("out", name), arguments.jobs or -1, arguments.scheduler
     )
-    for flag in ("methods", "duration") if name == "faults" else ("profile",):
+    for flag in _NOT_FOR[name]:
         if getattr(arguments, flag):
             raise TinghError(f"--{flag} does not go with the {name} study; leave it out")
     options, where = run_options(arguments), f"\nResults are in {campaign.folder}"
     lut_for(options.settings())
-    if name == "faults":
+    if name in ("faults", "handover"):
         settings = replace(options, vehicle=options.vehicle or "realistic").settings()
-        summary = fault_study.fault_study(campaign, settings, runs, arguments.seed)
+        summary = (
+            fault_study.fault_study(campaign, settings, runs, arguments.seed)
+            if name == "faults"
+            else _hand_overs(campaign, settings, runs, arguments)
+        )
         failed = [
             f"\nfailed: run {r['run']}, {r['fault']} in {r['situation']}: {r['outcome']}"
             for r in summary["failed"]
@@ -94,3 +118,12 @@ def run(arguments: Namespace) -> Answer:
     study = paper_studies.weights if name == "weights" else paper_studies.monte_carlo
     summary = study(campaign, methods, scenario, runs, arguments.seed)
     return summary, summary_table(summary["methods"]) + where, True
+
+
+def _hand_overs(campaign: Campaign, settings: Settings, runs: int, arguments: Namespace) -> Result:
+    if cause := why_no_ros() if arguments.px4 else "it needs --px4 BUILD":
+        raise TinghError(f"the handover study: {cause}")
+    build = str(check_px4(arguments.px4, settings).build)
+    if campaign.jobs < 0:
+        campaign = replace(campaign, jobs=min(max((os.cpu_count() or 1) // _CORES_FOR_PX4, 1), 8))
+    return handover_study.handover_study(campaign, settings, build, runs, arguments.seed)

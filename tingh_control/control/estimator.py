@@ -5,11 +5,11 @@ from math import radians
 
 from tingh_control.control.mounting import MocapMounting
 from tingh_control.control.pose_filter import PoseFilter
-from tingh_control.control.signals import SECOND, Mocap, State
+from tingh_control.control.signals import SECOND, Imu, Mocap, State
 from tingh_control.control.timing import state_lag
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import exp, inverse, is_unit, log, multiply, normalized, rotate
-from tingh_control.model.vectors import ZERO, Vector, add, is_sane, norm, subtract
+from tingh_control.model.vectors import ZERO, add, is_sane, norm, subtract
 from tingh_control.settings.schema import Settings
 
 Estimate = tuple[int, State]
@@ -47,8 +47,14 @@ class StateEstimator:
         self._candidate: tuple[int, Mocap] | None = None
         self._gyro = self._gyro_bias = self._turn = ZERO
 
-    def on_gyro(self, rate: Vector) -> None:
-        """Offer a gyroscope reading, in rad/s in the IMU's frame."""
+    @property
+    def is_coasting(self) -> bool:
+        """Whether the last estimate was a prediction across a gap."""
+        return self._published != self._used
+
+    def on_imu(self, sample: Imu) -> None:
+        """Offer an IMU's reading."""
+        rate = sample.rate
         if is_sane(rate) and norm(rate) < 50.0:
             self._gyro, self._gyro_life = rotate(self._imu_rotation, rate), _GYRO_LIFE
         else:

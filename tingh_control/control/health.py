@@ -2,10 +2,12 @@
 
 from math import degrees, inf, radians
 
-from tingh_control.control.signals import Response, State
+from tingh_control.control.signals import Alarm, Response, State
 from tingh_control.model.rotations import tilt
 from tingh_control.model.vectors import Vector, norm
 from tingh_control.settings.schema import Settings
+
+COMMAND_SILENT = "actuator/command is silent: check pose_controller, cant_selector and allocator"
 
 _STEADY_TIME = 0.995  # s that all must be well before arming
 _FIRST_ANSWER = 0.02  # s that the chain needs at start-up
@@ -24,8 +26,8 @@ class Health:
 
     def reset(self) -> None:
         """Start with nothing heard."""
-        self.command_age = self.wrench_age = self.ready_age = inf
-        self.ready = False
+        self.command_age = self.wrench_age = self.ready_age = self.alarm_age = inf
+        self.ready, self.alarm = False, Alarm()
         self._steady_for = -_FIRST_ANSWER
 
     def step(self, dt: float) -> None:
@@ -33,6 +35,9 @@ class Health:
         self.command_age += dt
         self.wrench_age += dt
         self.ready_age += dt
+        self.alarm_age += dt
+        if self.alarm.response and self.alarm_age > self._limits.timeout:
+            self.alarm = Alarm()
         # Which sample the first command meets is a race, so it does not decide when this starts.
         timeout = self._limits.timeout
         alive = self.wrench_age <= timeout and not timeout < self.command_age < inf
@@ -61,6 +66,8 @@ class Health:
             return "no state: check state_estimator and its MoCap topic"
         if silent := self._silent():
             return silent
+        if self.alarm.response:
+            return self.alarm.reason
         if self._steady_for < _STEADY_TIME:
             return "the inputs have not been steady for a second yet"
         if norm(state.velocity) > _MAX_GROUND_SPEED:
@@ -85,6 +92,8 @@ class Health:
         """Return the gravest loss and its answer."""
         if self.command_age > self._limits.timeout:
             return Response.HAND_OVER, self._silent()
+        if self.alarm.response == Response.HAND_OVER:
+            return self.alarm
         if needs_hardware and (cause := self.why_not_take_off()):
             return Response.HAND_OVER, cause
         if tilt(state.attitude) > self._max_tilt:
@@ -93,11 +102,11 @@ class Health:
             return Response.LAND, self._silent()
         if not self.inside(state.position, _FENCE_SLACK):
             return Response.LAND, "outside the geofence"
-        return None
+        return self.alarm if self.alarm.response else None
 
     def _silent(self) -> str:
         if self.command_age > self._limits.timeout:
-            return "actuator/command is silent: check pose_controller, cant_selector and allocator"
+            return COMMAND_SILENT
         if self.wrench_age > self._limits.timeout:
             return "wrench/filtered is silent: check wrench_filter and its sensor"
         return ""

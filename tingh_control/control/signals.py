@@ -18,6 +18,13 @@ class Mocap(NamedTuple):
     rate: Vector | None = None
 
 
+class Imu(NamedTuple):
+    """Angular velocity, and specific force if it is measured, in the IMU's frame."""
+
+    rate: Vector
+    acceleration: Vector | None = None
+
+
 class State(NamedTuple):
     """Pose and velocity in the world frame, and the rate in the body frame."""
 
@@ -89,6 +96,13 @@ class Response(IntEnum):
     HOLD = 1
     LAND = 2
     HAND_OVER = 3
+
+
+class Alarm(NamedTuple):
+    """What the hardware's driver asks the supervisor to do, and why."""
+
+    response: Response = Response.NONE
+    reason: str = ""
 
 
 class Progress(IntEnum):

@@ -6,7 +6,16 @@ from tingh_control.control.health import Health
 from tingh_control.control.landing import Landing
 from tingh_control.control.mission import Mission
 from tingh_control.control.navigator import Navigator
-from tingh_control.control.signals import SECOND, Flight, Mode, Phase, Reference, Response, State
+from tingh_control.control.signals import (
+    SECOND,
+    Alarm,
+    Flight,
+    Mode,
+    Phase,
+    Reference,
+    Response,
+    State,
+)
 from tingh_control.control.timing import Interval, ageing
 from tingh_control.control.trajectories import Motion
 from tingh_control.model.lut import Lut
@@ -108,6 +117,11 @@ class Supervisor:
     def on_ready(self, ready: bool) -> None:
         """Note whether the hardware obeys our commands."""
         self.health.ready, self.health.ready_age = ready, 0.0
+
+    def on_alarm(self, alarm: Alarm) -> None:
+        """Note what the hardware's driver asks for. It lapses unless it is repeated."""
+        self.health.alarm = alarm._replace(reason=alarm.reason or "the hardware raised an alarm")
+        self.health.alarm_age = 0.0
 
     def step(self, stamp: int, state: State, now: int) -> Reference | None:
         """Take a state that arrived at `now`, and return the reference for its stamp."""

@@ -34,20 +34,20 @@ class Airframe:
         self.max_thrust = self.thrust_coefficient * self.max_speed**2
         self._arm = settings.arm_length
         spin = 1.0 if settings.first_rotor_spin == "ccw" else -1.0
-        self._drag_arm = spin * settings.torque_coefficient / settings.thrust_coefficient
+        self.drag_arm = spin * settings.torque_coefficient / settings.thrust_coefficient
         bearings = [radians(settings.first_arm_deg) + i * pi / 3 for i in range(6)]
         self.parities = [(-1.0) ** i for i in range(1, 7)]
         self.hubs = [(self._arm * cos(b), self._arm * sin(b)) for b in bearings]
         self.tilt_directions = [(s * sin(b), -s * cos(b)) for s, b in zip(self.parities, bearings)]
-        self.yaw_singularity = atan(self._drag_arm / self._arm)
+        self.yaw_singularity = atan(self.drag_arm / self._arm)
         # On this side of zero the cant moment adds to the drag moment, so yaw never vanishes.
         self.safe_sign = -1 if self.yaw_singularity >= 0.0 else 1
 
     def levers(self, sine: float, cosine: float) -> tuple[float, float]:
         """Return P and Y in metres: roll or pitch moment, and yaw moment, per unit of thrust."""
         return (
-            self._arm * cosine + self._drag_arm * sine,
-            self._arm * sine - self._drag_arm * cosine,
+            self._arm * cosine + self.drag_arm * sine,
+            self._arm * sine - self.drag_arm * cosine,
         )
 
     def singular_angles(self) -> dict[str, float]:

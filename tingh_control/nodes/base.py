@@ -11,6 +11,7 @@ from std_srvs.srv import Trigger
 from tingh_control.analysis.bags.cdr import MALFORMED
 from tingh_control.analysis.bags.messages import CODECS
 from tingh_control.control import topics
+from tingh_control.control.signals import SECOND
 from tingh_control.nodes.diagnostics import Diagnostics
 from tingh_control.nodes.parameters import declare_all
 from tingh_control.nodes.ports import Input, message_class
@@ -69,6 +70,10 @@ class TinghNode(Node):
         """Return the node's time in nanoseconds, which may be simulated."""
         return int(self.get_clock().now().nanoseconds) if self._simulated_time else time_ns()
 
+    def steady_time(self) -> float:
+        """Return seconds on a clock that does not step, which may be simulated."""
+        return self.now() / SECOND if self._simulated_time else monotonic()
+
     def trigger(self, topic: str, handler: Handler, required: bool = True, depth: int = 2) -> Input:
         """Subscribe, and wake for each message. A node that falls behind skips the oldest."""
 
@@ -108,10 +113,14 @@ class TinghNode(Node):
     def report_if_due(self, is_quiet: bool) -> None:
         """Publish diagnostics once a period, at a quiet moment if there is time to wait for one."""
         if self._diagnostics.is_outrun(self.data_time) or (is_quiet and self._diagnostics.is_due):
-            self.poll()
-            self._diagnostics.publish(
-                self.triggers + self.side_inputs, self.required, self.faults, *self.status()
-            )
+            self.report()
+
+    def report(self) -> None:
+        """Publish diagnostics now."""
+        self.poll()
+        self._diagnostics.publish(
+            self.triggers + self.side_inputs, self.required, self.faults, *self.status()
+        )
 
     def absent_nodes(self) -> list[str]:
         """Return the nodes of this run that are not ready. It empties a moment after they are."""

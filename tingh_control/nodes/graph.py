@@ -6,6 +6,7 @@ Building a graph validates its inputs, so that bad input gives one message and n
 import importlib
 import os
 import re
+import secrets
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,17 @@ from tingh_control.analysis.bags.configuration import with_saved
 from tingh_control.analysis.bags.reader import Bag, parse_remaps
 from tingh_control.analysis.bags.typestore import rosbags
 from tingh_control.analysis.replay import replayed_topics
-from tingh_control.control.px4_outputs import Px4Outputs
 from tingh_control.model.lut_file import lut_for
+from tingh_control.px4.outputs import Px4Outputs, with_some_calibration
+from tingh_control.px4.parameters import output_pins, px4_parameters
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.files import dated_directory
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.schema import Settings
+from tingh_control.sim.px4.board import mavlink
+from tingh_control.sim.px4.installation import Installation, find_installation
+from tingh_control.sim.px4.world import on_simulated_board
+from tingh_control.sim.scenario import NEED_PX4
 from tingh_control.sim.scenario_file import DEFAULT_SCENARIO, load_scenario
 
 CHAIN = ("state_estimator", "wrench_filter", "pose_controller", "cant_selector", "allocator")
@@ -79,14 +85,39 @@ def px4_messages() -> Any:
 def sim_graph(options: RunOptions) -> Graph:
     """Describe a simulation."""
     options = replace(options, scenario=options.scenario or DEFAULT_SCENARIO, graph_simulated=True)
-    _validate(options)
+    settings = _validate(options)
     if options.physics == "mujoco":
         require("mujoco", "the MuJoCo plant")
-    graph = _assemble(options, options.namespace, CHAIN, "supervisor", "plant_sim")
+    others = ["supervisor", "plant_sim"]
+    if options.px4:
+        options = replace(
+            options,
+            px4=str(check_px4(options.px4, settings).build),
+            graph_px4_namespace=f"tingh_sim_{secrets.token_hex(4)}",
+        )
+        others.append("px4_bridge")
+    graph = _assemble(options, options.namespace, CHAIN, *others)
     graph.ends_with, graph.environment = "plant_sim", isolation(options.domain_id)
     if options.lockstep:  # only these read a clock
-        graph.on_simulated_time = ("state_estimator", "composed", "supervisor", "rviz2")
+        graph.on_simulated_time = (
+            "state_estimator",
+            "composed",
+            "supervisor",
+            "px4_bridge",
+            "rviz2",
+        )
     return graph
+
+
+def check_px4(build: str, settings: Settings) -> Installation:
+    """Find all that a flight through PX4 needs, or say what is missing."""
+    installation = find_installation(build)
+    Px4Outputs(with_some_calibration(settings).px4, 12, px4_messages().ActuatorServos.NUM_CONTROLS)
+    mavlink()
+    if max(output_pins(on_simulated_board(settings).px4)[1]) > 16:
+        raise TinghError("px4.motor_order, px4.servo_channels: PX4's simulator has only 16 pins")
+    px4_parameters(settings)
+    return installation
 
 
 def vehicle_graph(options: RunOptions) -> Graph:
@@ -131,7 +162,12 @@ def _validate(options: RunOptions) -> Settings:
     settings = options.settings()
     lut_for(settings)
     if options.scenario:
-        load_scenario(options.scenario, settings, options.duration or None)
+        faults = load_scenario(options.scenario, settings, options.duration or None).faults
+        for key in NEED_PX4 if options.graph_simulated and not options.px4 else ():
+            if getattr(faults, key):
+                raise TinghError(
+                    f"{options.scenario}: faults.{key} needs PX4; give its build folder"
+                )
     return settings
 
 

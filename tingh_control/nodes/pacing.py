@@ -15,16 +15,16 @@ class Answers:
         self._awaited: dict[str, tuple[float, bool]] = {}
         self._gone: set[str] = set()
 
-    def expect(self, *topics: str, surely: bool = True) -> None:
+    def expect(self, *topics: str, surely: bool = True, patience: float = _PATIENCE) -> None:
         """Start waiting."""
         now = monotonic()
         for topic in topics:
             patient = surely and topic not in self._gone
-            self._awaited[topic] = now + (_PATIENCE if patient else _BRIEF), patient
+            self._awaited[topic] = now + (patience if patient else _BRIEF), patient
 
-    def expect_unless_gone(self, *topics: str) -> None:
+    def expect_unless_gone(self, *topics: str, patience: float = _PATIENCE) -> None:
         """Start waiting, but spend no time on a topic that has stopped answering."""
-        self.expect(*set(topics) - self._gone)
+        self.expect(*set(topics) - self._gone, patience=patience)
 
     def heard(self, topic: str) -> None:
         """Note an answer."""

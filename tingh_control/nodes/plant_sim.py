@@ -14,12 +14,14 @@ from tingh_control.control.timing import state_lag
 from tingh_control.nodes.base import TinghNode
 from tingh_control.nodes.pacing import Answers
 from tingh_control.nodes.ports import Output
+from tingh_control.nodes.px4_in_the_loop import Px4InTheLoop
 from tingh_control.sim.outcome import COMPLETED
 from tingh_control.sim.scenario_file import DEFAULT_SCENARIO, load_scenario
 from tingh_control.sim.world import Readings, World
 
 _START_UP_TIME = 90.0  # s to wait for the other nodes
 _FLIGHT_DUE = 0.055  # s, by which a supervisor that keeps up has repeated its flight state
+_PROGRESS_PERIOD = 0.5  # s of the scenario
 
 
 class PlantSimNode(TinghNode):
@@ -32,14 +34,19 @@ class PlantSimNode(TinghNode):
         scenario = load_scenario(
             options.scenario or DEFAULT_SCENARIO, settings, options.duration or None
         )
-        self._world = World(settings, scenario, options.seed, options.physics)
         self._meter = KpiMeter(settings, scenario)
         self._latency, self._answers = LatencyLog(), Answers()
+        self._px4 = Px4InTheLoop(self, scenario, self._answers) if options.px4 else None
+        self._world = (
+            self._px4.world
+            if self._px4
+            else World(settings, scenario, options.seed, options.physics)
+        )
         self._mocap_topic = topics.mocap_topics(settings.mocap.velocities)[0]
         self._shift = state_lag(settings)
-        names = [self._mocap_topic, topics.RAW, topics.READY, topics.TRUTH, topics.PLANT]
-        names += [topics.IMU] * settings.imu.enabled + [topics.SERVO] * settings.servo.feedback
-        names += [topics.FINISHED] + [topics.CLOCK] * options.lockstep
+        names = [self._mocap_topic, topics.RAW, topics.TRUTH, topics.PLANT, topics.FINISHED]
+        names += [topics.SERVO] * settings.servo.feedback + [topics.CLOCK] * options.lockstep
+        names += [] if self._px4 else [topics.READY] + [topics.IMU] * settings.imu.enabled
         self._out = {name: Output(self, name) for name in names}
         waking = [topics.COMMAND]
         waking += [topics.FILTERED, topics.REFERENCE, topics.FLIGHT] * options.lockstep
@@ -71,8 +78,8 @@ class PlantSimNode(TinghNode):
 
     def _fly(self) -> Iterator[float]:
         """Run the scenario. Each yield gives the loop back, for at most that many seconds."""
-        world, started = self._world, monotonic()
-        while (absent := self.absent_nodes()) and not world.outcome:
+        world, started, told = self._world, monotonic(), 0.0
+        while (absent := self._absent()) and not world.outcome:
             if monotonic() - started > _START_UP_TIME:
                 world.outcome = f"no take-off: {', '.join(absent)} did not start"
             yield 0.05
@@ -83,61 +90,78 @@ class PlantSimNode(TinghNode):
                 self._lockstep_period() if self.options.lockstep else self._real_time_period()
             )
             self._periods += 1
-            if self.options.graph_json and self._periods % 50 == 0:
-                print(json.dumps({"time": max(world.time, 0.0)}), flush=True)
+            if self._px4 and self._periods % 10 == 0:
+                self._px4.look_in()
+            if self.options.graph_json and world.time + 1e-6 >= told + _PROGRESS_PERIOD:
+                told += _PROGRESS_PERIOD
+                print(json.dumps({"time": told}), flush=True)
         self._out[topics.FINISHED](0, True)
         self.exit_code = int(world.outcome != COMPLETED)
+
+    def _absent(self) -> list[str]:
+        return ["PX4"] * bool(self._px4 and not self._px4.connect()) + self.absent_nodes()
 
     def _lockstep_period(self) -> Iterator[float]:
         world, answers = self._world, self._answers
         readings = world.read()
-        self._out[topics.CLOCK](0, world.stamp)
-        if readings.force is not None:
-            answers.expect(topics.FILTERED)
-        self._publish_all_but_mocap(readings)
-        yield from answers.waiting(topics.FILTERED)
-        # Without a sensor reading, the filtered wrench comes from the observer, after the command.
-        expected = [topics.COMMAND] + [topics.FILTERED] * (readings.force is None)
         # The first sample may reach the controller before any flight state, and go unanswered.
-        answers.expect(*expected, surely=readings.mocap is not None and self._periods > 0)
-        answers.expect(topics.REFERENCE, surely=readings.mocap is not None)
-        self._publish_mocap(readings)
+        is_sure = readings.mocap is not None and self._periods > 0
+        # While PX4 lands the vehicle, several nodes stay silent for good.
+        in_control = not (self._px4 and self._px4.world.handed_over)
+        if in_control:  # before the clock, which a coasting estimator answers at once
+            answers.expect(topics.COMMAND, surely=is_sure)
+            answers.expect(topics.REFERENCE, surely=readings.mocap is not None)
         if world.flight_age > _FLIGHT_DUE:  # with no state to answer, only this paces it
             answers.expect_unless_gone(topics.FLIGHT)
-        yield from answers.waiting(*expected, topics.REFERENCE, topics.FLIGHT)
-        self._advance(True)
+        if readings.force is not None:
+            answers.expect(topics.FILTERED)
+        self._out[topics.CLOCK](0, world.stamp)
+        self._publish_all_but_mocap(readings)
+        yield from answers.waiting(topics.FILTERED)
+        if readings.force is None and in_control:  # from the observer, after the command
+            answers.expect(topics.FILTERED, surely=is_sure)
+        self._publish_mocap(readings)
+        yield from answers.waiting(topics.COMMAND, topics.REFERENCE, topics.FILTERED, topics.FLIGHT)
+        for part in range(world.parts):
+            if self._px4:
+                yield from self._px4.keeping_step()
+            self._advance(part, True)
 
     def _real_time_period(self) -> Iterator[float]:
         world = self._world
         readings = world.read()
         self._publish_all_but_mocap(readings)
         self._publish_mocap(readings)
-        yield (world.stamp + world.period - self.now()) / SECOND
-        while (wait := world.stamp + world.period - self.now()) > 0:
-            yield wait / SECOND
-        self._advance(True)
+        for part in range(world.parts):
+            due = world.stamp + world.period * (part + 1) // world.parts
+            yield (due - self.now()) / SECOND
+            while (wait := due - self.now()) > 0:
+                yield wait / SECOND
+            self._advance(part, True)
         # If this process was held up, the world went on meanwhile, and those samples are lost.
         while self.now() - world.stamp > world.period and not world.outcome:
             self._late += 1
-            self._advance(False)
+            for part in range(world.parts):
+                self._advance(part, False)
 
-    def _advance(self, was_read: bool) -> None:
-        self.poll()
-        self._meter.sample_world(self._world)
+    def _advance(self, part: int, was_read: bool) -> None:
+        if not part:
+            self.poll()
+            self._meter.sample_world(self._world)
         self._world.advance(was_read)
 
     def _publish_all_but_mocap(self, readings: Readings) -> None:
         world, out = self._world, self._out
         for topic, value in (
             (topics.RAW, readings.force),
-            (topics.IMU, readings.gyro),
+            (topics.IMU, readings.imu),
             (topics.SERVO, readings.servo),
         ):
             if value is not None:
                 out[topic](world.stamp, value)
         out[topics.TRUTH](world.stamp, world.plant.state)
         out[topics.PLANT](world.stamp, world.plant_state)
-        if self._periods % 2 == 0:
+        if self._periods % 2 == 0 and topics.READY in out:
             out[topics.READY](0, True)
 
     def _publish_mocap(self, readings: Readings) -> None:
@@ -150,6 +174,9 @@ class PlantSimNode(TinghNode):
 
     def close(self) -> None:
         kpis = self._meter.result(self._world.outcome or "interrupted") | self._latency.result()
+        if self._px4:
+            kpis |= self._px4.world.touchdown.figures
+            self._px4.world.close()
         print(
             json.dumps({"kpis": kpis}) if self.options.graph_json else kpi_table(kpis), flush=True
         )

@@ -71,7 +71,18 @@ class Output:
 
     def __init__(self, node: Node, topic: str) -> None:
         self._codec, self._body = CODECS[topic], body_frame(node.get_namespace())
+        self._node = node
         self._publisher = node.create_publisher(message_class(self._codec.type_name), topic, 10)
+
+    @property
+    def is_heard(self) -> bool:
+        """Whether anyone subscribes."""
+        return bool(self._publisher.get_subscription_count())
+
+    @property
+    def is_alone(self) -> bool:
+        """Whether nobody else publishes there."""
+        return bool(self._node.count_publishers(self._publisher.topic_name) <= 1)
 
     def __call__(self, stamp: int, value: Any) -> None:
         self._publisher.publish(self._codec.encode(stamp, value, self._body))

@@ -1,121 +1,199 @@
 """The px4_bridge node."""
 
 from collections.abc import Mapping
-from time import monotonic
+from math import inf
 from typing import Any
 
-from rclpy.qos import qos_profile_sensor_data
-from rclpy.utilities import get_rmw_implementation_identifier
-
 from tingh_control.control import topics
-from tingh_control.control.px4_link import Link, Px4Link, Traffic
-from tingh_control.control.px4_outputs import Px4Outputs
+from tingh_control.control.signals import Alarm, Imu, State
+from tingh_control.control.timing import state_lag
+from tingh_control.model.euler import from_degrees
+from tingh_control.model.rotations import unrotate
 from tingh_control.nodes.base import TinghNode
-from tingh_control.nodes.graph import px4_messages
-from tingh_control.nodes.ports import Input, Output
+from tingh_control.nodes.ports import Output
+from tingh_control.nodes.px4_ports import Px4Ports, constant_name
+from tingh_control.px4.frames import px4_attitude, swap_body, swap_world
+from tingh_control.px4.link import Link, Px4Link, Traffic
+from tingh_control.px4.outputs import Px4Outputs, with_some_calibration
+from tingh_control.px4.protocol import ACCEPTED, COMPONENT, VehicleStatus
+from tingh_control.px4.vision import Vision
 
-_READY_PERIOD = 0.02  # s
-_TOPICS = {
-    "ActuatorMotors": "in/actuator_motors",
-    "ActuatorServos": "in/actuator_servos",
-    "OffboardControlMode": "in/offboard_control_mode",
-    "VehicleCommand": "in/vehicle_command",
-    "VehicleThrustSetpoint": "in/vehicle_thrust_setpoint",
-    "VehicleStatus": "out/vehicle_status",
-}
+_READY_PERIOD = 0.019  # s
 
 
 class Px4BridgeNode(TinghNode):
-    """Topic suffixes and array lengths come from the installed px4_msgs."""
+    """Flies through PX4's direct actuator control, and keeps PX4 ready to take over.
+
+    In a simulation it speaks only under the name of that run's own PX4.
+    """
 
     NAME = "px4_bridge"
 
     def set_up(self) -> None:
-        self._px4 = px4 = px4_messages()
-        outputs = Px4Outputs(
-            self.settings.px4, len(px4.ActuatorMotors().control), len(px4.ActuatorServos().control)
+        simulated = self.options.graph_px4_namespace
+        settings = with_some_calibration(self.settings) if simulated else self.settings
+        ports = Px4Ports(self, f"/{simulated}/fmu" if simulated else settings.px4.topic_prefix)
+        counts = (
+            ports.messages.ActuatorMotors.NUM_CONTROLS,
+            ports.messages.ActuatorServos.NUM_CONTROLS,
         )
-        self._link = link = Px4Link(self.settings, outputs)
-        self._to_px4 = {
-            name: self.create_publisher(
-                getattr(px4, name), self._topic(name), qos_profile_sensor_data
-            )
-            for name, topic in _TOPICS.items()
-            if topic.startswith("in/")
-        }
-        self._publish_ready, self._ready_at, self._said = Output(self, topics.READY), 0.0, ""
-        status = Input(
-            self, self._topic("VehicleStatus"), px4.VehicleStatus, self._on_status, 5, raw=False
-        )
-        self.triggers.append(status)
-        self.required.append((status,))
-        self.trigger(topics.FLIGHT, lambda _, flight: link.on_flight(monotonic(), flight))
-        self.trigger(
-            topics.COMMAND, lambda stamp, command: link.on_command(monotonic(), stamp, command)
-        )
+        self._link = link = Px4Link(settings, Px4Outputs(settings.px4, *counts), bool(simulated))
+        self._px4, self._vision = link.px4, Vision(settings)
+        self._imu_rotation = from_degrees(settings.imu.rpy_deg)
+        self._lag = state_lag(settings) // 1000
+        self._ready_at, self._alarm, self._said, self._error = -inf, Alarm(), "", ""
+        self._imu_is_ours = True
 
-    def _topic(self, name: str) -> str:
-        settings, version = (
-            self.settings.px4,
-            getattr(getattr(self._px4, name), "MESSAGE_VERSION", 0),
-        )
-        suffixed = (
-            version
-            and settings.versioned_topics
-            and "zenoh" not in get_rmw_implementation_identifier()
-        )
-        return f"{settings.topic_prefix.rstrip('/')}/{_TOPICS[name]}" + (
-            f"_v{version}" if suffixed else ""
-        )
+        self._send_motors = ports.output("actuator_motors", "ActuatorMotors")
+        self._send_thrust = ports.output("vehicle_thrust_setpoint", "VehicleThrustSetpoint")
+        self._send_servos = ports.output("actuator_servos", "ActuatorServos")
+        self._send_heartbeat = ports.output("offboard_control_mode", "OffboardControlMode")
+        self._send_request = ports.output("vehicle_command", "VehicleCommand")
+        self._send_vision = ports.output("vehicle_visual_odometry", "VehicleOdometry")
+        self._publish_ready = Output(self, topics.READY)
+        self._publish_alarm = Output(self, topics.ALARM)
+        self._publish_imu = Output(self, topics.IMU)
+
+        # The flags come first, since they explain a status.
+        self.side_inputs += [
+            ports.input("failsafe_flags", "FailsafeFlags", self._on_flags, 1),
+            ports.input("battery_status", "BatteryStatus", self._on_battery, 1),
+        ]
+        status = ports.input("vehicle_status", "VehicleStatus", self._on_status, 1)
+        self.required.append((status,))
+        self.triggers += [
+            status,
+            ports.input("sensor_combined", "SensorCombined", self._on_imu, 4),
+            ports.input("vehicle_command_ack", "VehicleCommandAck", self._on_answer, 4),
+            ports.input("vehicle_land_detected", "VehicleLandDetected", self._on_landed, 1),
+        ]
+        now = self.steady_time
+        self.trigger(topics.FLIGHT, lambda _, flight: link.on_flight(now(), flight))
+        self.trigger(topics.COMMAND, lambda stamp, command: link.on_command(now(), stamp, command))
+        self.trigger(topics.MEASURED, self._on_state, required=False, depth=1)
 
     def _on_status(self, message: Any) -> None:
-        self._link.on_status(monotonic(), message.arming_state, message.nav_state)
+        kind: Any = type(message)
+        status = VehicleStatus(
+            message.arming_state == kind.ARMING_STATE_ARMED,
+            constant_name(kind, "NAVIGATION_STATE_", message.nav_state),
+            message.failsafe,
+            constant_name(kind, "ARM_DISARM_REASON_", message.latest_disarming_reason),
+        )
+        self._px4.on_status(self.steady_time(), message.timestamp, status)
+
+    def _on_flags(self, message: Any) -> None:
+        self._px4.lost_heartbeat = message.offboard_control_signal_lost
+        self._px4.lacks_position = message.local_position_invalid
+
+    def _on_battery(self, message: Any) -> None:
+        self._px4.on_battery(message.connected, message.warning)
+
+    def _on_landed(self, message: Any) -> None:
+        self._px4.landed = message.landed
+
+    def _on_answer(self, message: Any) -> None:
+        if message.target_component not in (0, COMPONENT):
+            return  # to a ground station
+        kind: Any = type(message)
+        result = constant_name(kind, "VEHICLE_CMD_RESULT_", message.result)
+        before = self._link.answer
+        self._link.on_answer(message.command, result)
+        if self._link.answer != before:
+            if result in ACCEPTED:
+                self.get_logger().info(f"PX4: {self._link.answer}")
+            else:
+                self.get_logger().warning(f"PX4: {self._link.answer}")
+
+    def _on_imu(self, message: Any) -> None:
+        self._px4.on_stream(self.steady_time(), message.timestamp)
+        if self._imu_is_ours:
+            # The estimator turns every sample by imu.rpy_deg, and PX4's is in the body frame.
+            rate, force = (
+                unrotate(self._imu_rotation, swap_body(values.tolist()))
+                for values in (message.gyro_rad, message.accelerometer_m_s2)
+            )
+            absent = message.accelerometer_timestamp_relative == message.RELATIVE_TIMESTAMP_INVALID
+            self._publish_imu(self.now(), Imu(rate, None if absent else force))
+
+    def _on_state(self, _: int, state: State) -> None:
+        now = self.steady_time()
+        if self._link.is_trusted and self._vision.accepts(now, state, self._px4.status.armed):
+            timestamp = self._px4.timestamp(now)
+            self._send_vision(
+                timestamp=timestamp,
+                timestamp_sample=max(timestamp - self._lag, 0),
+                pose_frame=1,  # north, east, down
+                velocity_frame=1,
+                position=swap_world(state.position),
+                q=px4_attitude(state.attitude),
+                velocity=swap_world(state.velocity),
+                angular_velocity=swap_body(state.rate),
+            )
 
     def tick(self) -> float:
-        now = monotonic()
-        self._send(self._link.step(now))
-        if now - self._ready_at >= _READY_PERIOD:
-            self._ready_at = now
-            self._publish_ready(0, self._link.state == Link.ACTIVE)
-        words = f"{self._link.state.name.lower()} {self._link.reason}".strip().replace(" ", ": ", 1)
+        now, link = self.steady_time(), self._link
+        self._send(now, link.step(now))
+        alarm = link.alarm(now)
+        if alarm != self._alarm or now - self._ready_at >= _READY_PERIOD:
+            if alarm.response or self._alarm.response:  # first: it is the reason for what follows
+                self._publish_alarm(0, alarm)
+            self._ready_at, self._alarm = now, alarm
+            self._publish_ready(0, link.state == Link.ACTIVE)
+        words = ": ".join(filter(None, (link.state.name.lower(), link.reason)))
         if words != self._said:
             self._said = words
             self.get_logger().info(words)
+        if link.error != self._error:
+            self._error = link.error
+            if link.error:
+                if link.state != Link.RELEASED:
+                    self.get_logger().error(link.error)
+                self.report()
         return 0.012
 
-    def _send(self, traffic: Traffic) -> None:
+    def _send(self, now: float, traffic: Traffic) -> None:
+        timestamp, system = self._px4.timestamp(now), self.settings.px4.system_id
+        stamps = {"timestamp": timestamp, "timestamp_sample": timestamp}
+        if traffic.servos:  # first: PX4 updates all its outputs on a motor command
+            self._send_servos(control=traffic.servos, **stamps)
         if traffic.motors:
-            self._publish("ActuatorMotors", control=traffic.motors)
-            self._publish("VehicleThrustSetpoint", xyz=traffic.thrust)
-        if traffic.servos:
-            self._publish("ActuatorServos", control=traffic.servos)
-        if traffic.heartbeat:
-            self._publish("OffboardControlMode", direct_actuator=True)
-        for command, first, second, third in traffic.requests:
-            self._publish(
-                "VehicleCommand",
-                command=command,
-                param1=first,
-                param2=second,
-                param3=third,
-                target_system=self.settings.px4.system_id,
+            self._send_motors(control=traffic.motors, **stamps)
+            self._send_thrust(xyz=traffic.thrust, **stamps)
+        if traffic.heartbeat is not None:
+            self._send_heartbeat(timestamp=timestamp, direct_actuator=traffic.heartbeat)
+        for request in traffic.requests:
+            self._send_request(
+                timestamp=timestamp,
+                command=request.command,
+                param1=request.first,
+                param2=request.second,
+                param3=request.third,
+                target_system=system,
                 target_component=1,
-                source_system=self.settings.px4.system_id,
-                source_component=191,  # an onboard computer
+                source_system=system,
+                source_component=COMPONENT,
                 from_external=True,
             )
 
-    def _publish(self, name: str, **fields: Any) -> None:
-        message = getattr(self._px4, name)(timestamp=self.now() // 1000, **fields)
-        if hasattr(message, "timestamp_sample"):
-            message.timestamp_sample = message.timestamp
-        self._to_px4[name].publish(message)
-
     def status(self) -> tuple[Mapping[str, object], str]:
-        return {"link": self._said}, self._said if self._link.state == Link.RELEASED else ""
+        self._imu_is_ours = self._publish_imu.is_alone
+        if self._vision.has_jumped:
+            self.faults["vision is withheld from PX4 after a jump of the pose"] += 1
+        if self._link.state == Link.ACTIVE and self._px4.lacks_position:
+            self.faults["PX4 has no position, and would drift after a hand-over"] += 1
+        values = {
+            "link": self._said,
+            "alarm": self._alarm.reason or "none",
+            "PX4's mode": self._px4.status.mode or "unknown",
+            "PX4's last answer": self._link.answer or "none",
+            "imu": "PX4's" if self._imu_is_ours else "left to another driver",
+        }
+        return values, self._link.error
 
     def close(self) -> None:
-        self._send(self._link.close(monotonic()))
+        now = self.steady_time()
+        self._send(now, self._link.close(now))
 
 
 NODE = Px4BridgeNode

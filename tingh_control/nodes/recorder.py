@@ -35,7 +35,8 @@ class RecorderNode(TinghNode):
         self._writer = BagWriter(Path(options.record), self.get_namespace())
         save_configuration(Path(options.record), self.settings, scenario)
         self._types = {
-            t: CODECS[t].type_name for t in (*topics.RECORDED, *topics.REQUESTS, topics.READY)
+            t: CODECS[t].type_name
+            for t in (*topics.RECORDED, *topics.REQUESTS, topics.READY, topics.ALARM)
         }
         self._types[topics.DIAGNOSTICS] = "diagnostic_msgs/msg/DiagnosticArray"
         self._follows_clock = options.lockstep or bool(options.bag)

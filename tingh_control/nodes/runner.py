@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
+from typing import IO
 
 import yaml
 
@@ -49,12 +50,18 @@ def free_domain() -> Iterator[int]:
 
 @contextmanager
 def processes(
-    commands: dict[str, list[str]], environment: dict[str, str], read: str = ""
+    commands: dict[str, list[str]],
+    environment: dict[str, str],
+    read: str = "",
+    log: IO[bytes] | None = None,
 ) -> Iterator[Processes]:
-    """Start Python commands, and end them afterwards. The output of `read` is piped."""
+    """Start Python commands, and end them afterwards. The output of `read` is piped, and the
+    messages of all go to `log` if there is one."""
     started: Processes = {}
     environment = os.environ | environment | {"TINGH_OWNER_PID": str(os.getpid())}
-    environment.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "\r[{severity}] [{name}]: {message}")
+    environment.setdefault(
+        "RCUTILS_CONSOLE_OUTPUT_FORMAT", ("" if log else "\r") + "[{severity}] [{name}]: {message}"
+    )
     try:
         for name, command in commands.items():
             # In sessions of their own they miss the terminal's Ctrl-C, and are ended from here.
@@ -63,6 +70,7 @@ def processes(
                 [sys.executable, *command],
                 env=environment,
                 stdout=output,
+                stderr=log,
                 bufsize=0,
                 start_new_session=True,
             )
@@ -86,7 +94,7 @@ def _wait_for(process: "subprocess.Popen[bytes]") -> None:
 
 
 @contextmanager
-def running(graph: Graph) -> Iterator[Processes]:
+def running(graph: Graph, log: IO[bytes] | None = None) -> Iterator[Processes]:
     """Start a graph, and end it afterwards."""
     if cause := why_no_ros():
         raise TinghError(cause)
@@ -108,7 +116,7 @@ def running(graph: Graph) -> Iterator[Processes]:
             commands[name] += [
                 word for old, new in remaps.items() for word in ("-r", f"{old}:={new}")
             ]
-        with processes(commands, graph.environment, graph.ends_with) as started:
+        with processes(commands, graph.environment, graph.ends_with, log) as started:
             yield started
 
 

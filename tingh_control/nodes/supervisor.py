@@ -21,9 +21,8 @@ class SupervisorNode(TinghNode):
 
     def set_up(self) -> None:
         options, settings = self.options, self.settings
-        mission = (
-            to_mission(load_scenario(options.scenario, settings)) if options.scenario else None
-        )
+        scenario = load_scenario(options.scenario, settings) if options.scenario else None
+        mission = to_mission(scenario) if scenario and not scenario.on_request else None
         self._supervisor = core = Supervisor(
             settings, lut_for(settings), mission, options.graph_simulated
         )
@@ -32,6 +31,7 @@ class SupervisorNode(TinghNode):
         self._publish_flight = Output(self, topics.FLIGHT)
         self.side_input(topics.FILTERED, lambda _, wrench: core.on_external(wrench), depth=1)
         self.side_input(topics.READY, lambda _, ready: core.on_ready(ready), False, 1)
+        self.side_input(topics.ALARM, lambda _, alarm: core.on_alarm(alarm), False, 1)
         self.side_input(topics.COMMAND, lambda *_: core.on_command(), depth=1)
         self.trigger(topics.STATE, self._on_state)
         self._request(topics.GOAL, lambda pose: core.in_flight().go_to(Reference(*pose[:2])))

@@ -26,6 +26,7 @@ class RunOptions:
     physics: str = word("builtin", "The plant.", *PHYSICS)
     duration: float = number(0.0, "s", 0, 86_400, "Length of the run; 0 for the scenario's.")
     lockstep: bool = flag(False, "Wait for the command of each sample, on simulated time.")
+    px4: str = word("", "Fly through this build folder of PX4 for software in the loop.")
     namespace: str = word("", "Namespace of the nodes and topics. In a replay: which of the bag's vehicles to play.")
     domain_id: int = integer(87, 0, 101, "The ROS domain of a simulation or replay, on loopback. By default never the shell's own.")
     composed: bool = flag(False, "Run the estimator, filter, controller, selector and allocator in one process.")
@@ -42,6 +43,7 @@ class RunOptions:
     graph_simulated: bool = flag(False, "The supervisor may arm by itself, and says that it is simulated.")
     graph_nodes: str = word("", "The nodes to compose, or to wait for.")
     graph_json: bool = flag(False, "The plant prints progress and KPIs as lines of JSON.")
+    graph_px4_namespace: str = word("", "Where the simulated PX4's topics are. No vehicle has that name.")
     # fmt: on
 
     def settings(self, overrides: Entries | None = None) -> Settings:
@@ -58,7 +60,7 @@ OPTIONS = dict(parameters(RunOptions))
 
 _COMMON = ("vehicle", "profile", "set", "namespace", "composed", "rviz", "record")
 LAUNCH_ARGUMENTS = {
-    "sim": ("scenario", *_COMMON, "seed", "physics", "duration", "lockstep", "domain_id"),
+    "sim": ("scenario", *_COMMON, "seed", "physics", "duration", "lockstep", "px4", "domain_id"),
     "vehicle": (*_COMMON, "scenario", "bridge", "remap"),
     "replay": ("bag", *_COMMON, "remap", "view", "rate", "loop", "paused", "domain_id"),
 }

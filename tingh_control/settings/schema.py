@@ -231,11 +231,13 @@ class SupervisorSettings:
 class Px4Settings:
     """The PX4 bridge."""
 
-    calibration_speeds_hz: tuple[float, ...] = number((), "Hz", 0, 2000, "Measured rotor speeds, rising, up to the airframe's limit. The bridge needs them.", shape=_LIST)
+    calibration_speeds_hz: tuple[float, ...] = number((), "Hz", 0, 2000, "Measured rotor speeds, rising, up to the airframe's limit. On a vehicle the bridge needs them.", shape=_LIST)
     calibration_signals: tuple[float, ...] = number((), "", 0, 1, "The output signal that gave each of those speeds.", shape=_LIST)
     thrust_model_factor: float = number(0.0, "", 0, 1, "The autopilot's `THR_MDL_FAC`.")
     motor_order: tuple[int, ...] = integer((1, 2, 3, 4, 5, 6), 1, 12, "PX4's motor number for rotors 1 to 6.", shape=(6,))
     servo_channels: tuple[int, ...] = integer((1,), 1, 15, "PX4's servo numbers: one shared, or six.", shape=_LIST)
+    motor_port: str = word("main", "Where `tingh px4 params` puts the motors: motor n on pin n.", "main", "aux")
+    servo_port: str = word("main", "The same for the servos: servo n on pin n, or on the motors' port n pins after them.", "main", "aux")
     servo_low_deg: tuple[float, ...] = number((-60.0,), "deg", -180, 180, "Cant angle at output -1, for each servo.", shape=_LIST)
     servo_high_deg: tuple[float, ...] = number((60.0,), "deg", -180, 180, "Cant angle at output +1, for each servo.", shape=_LIST)
     handover_mode: str = word("land", "Flight mode asked for at hand-over.", "land", "hold", "position", "altitude", "stabilized")

@@ -62,14 +62,14 @@ class DirectLoop:
 
     def _sense(self, now: int) -> Estimate | None:
         chain, publish = self.chain, self._publish
-        mocap, force, gyro, servo = self.world.read()
+        mocap, force, imu, servo = self.world.read()
         if force is not None:
             publish(topics.RAW, now, force)
             if filtered := chain.on_sensor(now, force):
                 self.supervisor.on_external(filtered)
-        if gyro is not None:
-            publish(topics.IMU, now, gyro)
-            chain.estimator.on_gyro(gyro)
+        if imu is not None:
+            publish(topics.IMU, now, imu)
+            chain.estimator.on_imu(imu)
         if servo is not None:
             publish(topics.SERVO, now, servo)
             chain.allocator.measure(servo)

@@ -21,14 +21,15 @@ class FaultInjector:
         self._last: tuple[int, Mocap] | None = None
         self._odd = False
 
-    def _active(self, time: float) -> set[str]:
+    def active(self, time: float) -> set[str]:
+        """Return the keys of the spans that hold this time."""
         return {kind for kind, start, length in self._spans if 0.0 <= time - start + 1e-9 < length}
 
     def mocap(self, time: float, stamp: int, sample: Mocap) -> tuple[int, Mocap] | None:
         """Return the stamp and the sample that the driver sends, if any."""
         if not self._spans:
             return stamp, sample
-        active, self._odd = self._active(time), not self._odd
+        active, self._odd = self.active(time), not self._odd
         back = sum(
             length for kind, start, length in self._spans if kind == "stamp_back" and start <= time
         )
@@ -62,7 +63,7 @@ class FaultInjector:
 
     def force(self, time: float, reading: Wrench) -> Wrench | None:
         """Return the reading that the driver sends, if any."""
-        active = self._active(time) if self._spans else ()
+        active = self.active(time) if self._spans else ()
         if "force_gap" in active:
             return None
         return (nan, nan, nan, nan, nan, nan) if "force_nan" in active else reading

@@ -6,6 +6,7 @@ from tingh_control.sim.plant import Plant
 from tingh_control.sim.scenario import Scenario
 
 COMPLETED = "completed"
+HANDED_OVER = "failsafe, handed over"
 
 _CRASH_SPEED = 1.5  # m/s
 _LOST_DISTANCE = 3.0  # m
@@ -18,25 +19,30 @@ class Referee:
     def __init__(self, scenario: Scenario, plant: Plant) -> None:
         self._scenario, self._plant = scenario, plant
 
-    def before_take_off(self, waited: float, flight: Flight) -> str:
+    def before_take_off(self, waited: float, cause: str) -> str:
         """Return the outcome if the flight will not begin, else an empty string."""
-        if waited < _LONGEST_WAIT:
-            return ""
-        return (
-            f"no take-off within {_LONGEST_WAIT:g} s: {flight.reason or flight.mode.name.lower()}"
-        )
+        return "" if waited < _LONGEST_WAIT else f"no take-off within {_LONGEST_WAIT:g} s: {cause}"
 
-    def in_flight(self, time: float, flight: Flight, reference: Reference, silent: str) -> str:
-        """Return the outcome if the run ends now. `silent` names an input that has stopped."""
-        plant, scenario, state = self._plant, self._scenario, self._plant.state
+    def crash(self) -> str:
+        """Return the outcome if the vehicle has crashed."""
+        plant, state = self._plant, self._plant.state
         if not is_sane(state.position + state.attitude):
             return "crashed: the state is not finite"
         if plant.impact_speed > _CRASH_SPEED:
             return f"crashed: hit the ground at {plant.impact_speed:.1f} m/s"
-        if scenario.wall and plant.wall_distance(state.position) < -0.05:
+        if self._scenario.wall and plant.wall_distance(state.position) < -0.05:
             return "crashed: hit the wall"
+        return ""
+
+    def in_flight(self, time: float, flight: Flight, reference: Reference, silent: str) -> str:
+        """Return the outcome if the run ends now. `silent` names an input that has stopped."""
+        scenario, state = self._scenario, self._plant.state
+        if crash := self.crash():
+            return crash
+        if scenario.on_request and not flight.thrust_scale:
+            return "" if time < scenario.duration - 1e-6 else COMPLETED
         if flight.response == Response.HAND_OVER or silent:
-            return f"failsafe, handed over: {flight.reason or silent + ' is silent'}"
+            return f"{HANDED_OVER}: {flight.reason or silent + ' is silent'}"
         if flight.mode == Mode.EMERGENCY_STOP:
             return "emergency stop"
         if flight.mode == Mode.DISARMED:

@@ -10,12 +10,15 @@ from tingh_control.model.vectors import Vector, add, subtract, unit
 from tingh_control.settings.declaration import (
     ANY_LENGTH,
     REQUIRED,
+    flag,
     number,
     optional,
     vector,
 )
 
 LONGEST = 86_400.0
+NEED_PX4 = ("agent_stall", "pilot_takeover", "battery_life")
+"""Keys of `Faults` that mean nothing without an autopilot."""
 Spans = tuple[tuple[float, float], ...]
 _LIST, _POINTS = (ANY_LENGTH,), (ANY_LENGTH, 3)
 
@@ -115,6 +118,9 @@ class Faults:
     stamp_back: Spans = _spans("from the start on, MoCap stamps are earlier by the length.")
     force_gap: Spans = _spans("no force readings.")
     force_nan: Spans = _spans("NaN force readings.")
+    agent_stall: Spans = _spans("the XRCE agent passes nothing on. Needs PX4.")
+    pilot_takeover: float = number(0.0, "s", 0, LONGEST, "When a pilot switches to Altitude, and lands; 0 for never. Needs PX4.")
+    battery_life: float = number(0.0, "s", 0, LONGEST, "From arming to a nearly empty battery; 0 for no end. Needs PX4.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,6 +128,7 @@ class Scenario:
     """Time zero is when the thrust ramp of take-off ends."""
 
     duration: float = number(REQUIRED, "s", 0.01, LONGEST, "Length of the run. An inspection ends it sooner.")
+    on_request: bool = flag(False, "The vehicle waits on the ground at the first waypoint, and flies only as it is asked over ROS. Time zero is the start of the run, and a landing does not end it.")
     reference: ReferenceSpec
     push: Push | None = optional(Push)
     inspection: InspectionSpec | None = optional(InspectionSpec)

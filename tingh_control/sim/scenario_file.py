@@ -54,6 +54,13 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if scenario.inspection and not scenario.inspection.points:
         yield "inspection.points", "give one point or more"
     path = scenario.reference
+    if scenario.on_request and (
+        len(path.times) > 1 or path.positions[0][2] > 0 or path.sway or scenario.inspection
+    ):
+        yield (
+            "on_request",
+            "it flies no plan; give one waypoint, on the ground, and no sway or inspection",
+        )
     if path.sway and path.sway.end <= path.sway.start:
         yield "reference.sway.end", "it must be later than the start"
     if scenario.wall:

@@ -4,7 +4,7 @@ from collections import deque
 from math import ceil, inf
 from typing import NamedTuple
 
-from tingh_control.control.signals import SECOND, Command, Flight, Mocap, Reference
+from tingh_control.control.signals import SECOND, Command, Flight, Imu, Mocap, Reference
 from tingh_control.control.timing import extrapolate
 from tingh_control.model.actuators import STOPPED
 from tingh_control.model.vectors import NO_WRENCH, ZERO, Vector, Wrench, add, is_sane, scale
@@ -32,7 +32,7 @@ class Readings(NamedTuple):
 
     mocap: tuple[int, Mocap] | None
     force: Wrench | None
-    gyro: Vector | None
+    imu: Imu | None
     servo: float | None
 
 
@@ -41,6 +41,9 @@ class World:
 
     There is no autopilot here: a hand-over, or a command or flight state that stops, ends the run.
     """
+
+    parts = 1
+    """How many calls of `advance` make a period."""
 
     def __init__(self, settings: Settings, scenario: Scenario, seed: int, physics: str) -> None:
         self._settings, self._scenario = settings, scenario
@@ -57,7 +60,7 @@ class World:
         self._capture_after = max(periods * self._dt - latency, 0.0)
         self._captured = deque([self.plant.state] * periods, maxlen=periods)
         self.start_at(SECOND)
-        self._start: int | None = None
+        self._part = 0
         self.outcome = ""
         self.flight = Flight()
         self._reference = 0, Reference(*self.plant.state[:2])
@@ -68,6 +71,12 @@ class World:
     def start_at(self, stamp: int) -> None:
         """Give the first sample another stamp."""
         self.stamp = self._first_stamp = stamp
+        self._start = stamp if self._scenario.on_request else None
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether the present period counts for the KPIs."""
+        return self.flight.thrust_scale >= 1.0 if self._scenario.on_request else self.time >= 0.0
 
     @property
     def time(self) -> float:
@@ -118,20 +127,29 @@ class World:
         return Readings(
             self._faults.mocap(time, self.stamp, self._sensors.mocap(seen)),
             force,
-            self._sensors.gyro(plant.state.rate) if settings.imu.enabled else None,
+            Imu(self._sensors.gyro(plant.state.rate)) if settings.imu.enabled else None,
             plant.servo_angle if settings.servo.feedback else None,
         )
 
     def advance(self, was_read: bool = True) -> None:
-        """Integrate one period. One that was not read could not be answered, so it ages nothing."""
+        """Integrate one part of a period. One that was not read could not be answered, so it
+        ages nothing."""
         plant, dt, time = self.plant, self._dt, self.time
-        speeds, angle = self._command.rotor_speeds, self._command.cant_angle
-        plant.push_body, plant.contact = self._push(time + 0.5 * dt), Contact()
-        plant.held = plant.held and time < 0.0
-        if self._capture_after > 1e-9:
-            plant.advance(self._capture_after, speeds, angle)
-        self._captured.append(plant.state)
-        plant.advance(dt - self._capture_after, speeds, angle)
+        speeds, angle = self._actuation()
+        if not self._part:
+            plant.push_body, plant.contact = self._push(time + 0.5 * dt), Contact()
+            plant.held = plant.held and time < 0.0
+        begin, end = dt * self._part / self.parts, dt * (self._part + 1) / self.parts
+        if begin <= self._capture_after < end:
+            if self._capture_after > begin + 1e-9:
+                plant.advance(self._capture_after - begin, speeds, angle)
+            self._captured.append(plant.state)
+            begin = self._capture_after
+        if end > begin + 1e-9:
+            plant.advance(end - begin, speeds, angle)
+        self._part = (self._part + 1) % self.parts
+        if self._part:
+            return
         self._contact = plant.contact
         self.stamp += self.period
         if was_read:
@@ -139,13 +157,19 @@ class World:
             self.flight_age += dt
         self._judge()
 
+    def _actuation(self) -> tuple[tuple[float, ...], float]:
+        return self._command.rotor_speeds, self._command.cant_angle
+
+    def _why_on_ground(self) -> str:
+        return self.flight.reason or self.flight.mode.name.lower()
+
     def _push(self, time: float) -> Vector:
         return self._scenario.push.at(time) if self._scenario.push and time >= 0.0 else ZERO
 
     def _judge(self) -> None:
         if self._start is None:
             waited = (self.stamp - self._first_stamp) / SECOND
-            self.outcome = self._referee.before_take_off(waited, self.flight)
+            self.outcome = self._referee.before_take_off(waited, self._why_on_ground())
             return
         # Two periods of grace let the supervisor, which knows the cause, speak first.
         life = self._settings.supervisor.timeout + 2.5 * self._dt

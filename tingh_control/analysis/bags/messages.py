@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 from tingh_control.analysis.bags.cdr import Reader, Writer
 from tingh_control.control import topics
 from tingh_control.control.signals import (
+    Alarm,
     Command,
     Flight,
+    Imu,
     Mocap,
     Mode,
     Phase,
@@ -22,13 +24,14 @@ from tingh_control.control.signals import (
     Status,
 )
 from tingh_control.model.rotations import IDENTITY, rotate, unrotate
-from tingh_control.model.vectors import ZERO, Vector
+from tingh_control.model.vectors import ZERO
 from tingh_control.sim.world import PlantState
 
 WORLD_FRAME = "world"
 _NAN = float("nan")
 _NO_COVARIANCE = (0.0,) * 36
 _NOT_MEASURED = (-1.0,) + (0.0,) * 8  # how Imu marks a field as absent
+_ALARM_LEVELS = Response.NONE, Response.LAND, Response.HAND_OVER  # for OK, WARN and ERROR
 
 
 def body_frame(namespace: str) -> str:
@@ -157,8 +160,27 @@ def _read_plant(source: Reader) -> PlantState:
     return PlantState(angle, mean, peak, source.take("d", 3))
 
 
-def _write_imu(out: Writer, rate: Vector, _: str) -> None:
-    out.put("d", IDENTITY + _NOT_MEASURED + rate + (0.0,) * 12 + _NOT_MEASURED)
+def _read_imu(source: Reader) -> Imu:
+    values = source.take("d", 29)
+    return Imu(values[13:16], None if values[28] == _NOT_MEASURED[0] else values[25:28])
+
+
+def _write_imu(out: Writer, sample: Imu, _: str) -> None:
+    unknown, rate, acceleration = _NO_COVARIANCE[:9], *sample
+    linear = acceleration + unknown if acceleration else ZERO + _NOT_MEASURED
+    out.put("d", IDENTITY + _NOT_MEASURED + rate + unknown + linear)
+
+
+def _read_alarm(source: Reader) -> Alarm:
+    (level,), _ = source.take("B"), source.string()
+    return Alarm(_ALARM_LEVELS[min(level, 2)], source.string())
+
+
+def _write_alarm(out: Writer, alarm: Alarm, _: str) -> None:
+    out.put("B", (_ALARM_LEVELS.index(alarm.response),))
+    for text in ("", alarm.reason, ""):
+        out.string(text)
+    out.length(0)
 
 
 def _read_servo(source: Reader) -> float:
@@ -221,11 +243,12 @@ _WRENCH = _numbers("geometry_msgs/msg/WrenchStamped", 6)
 
 CODECS = {
     **dict.fromkeys((topics.POSE, topics.GOAL, topics.GOAL_2D, topics.CONTACT_GOAL), _POSE),
-    **dict.fromkeys((topics.STATE, topics.TRUTH), _STATE),
+    **dict.fromkeys((topics.STATE, topics.MEASURED, topics.TRUTH), _STATE),
     **dict.fromkeys((topics.REFERENCE, topics.STREAM), _REFERENCE),
     **dict.fromkeys((topics.RAW, topics.FILTERED, topics.DESIRED), _WRENCH),
     topics.ODOMETRY: Codec(_ODOMETRY, _read_odometry, _write_odometry, WORLD_FRAME),
-    topics.IMU: Codec("sensor_msgs/msg/Imu", lambda r: r.take("d", 16)[13:], _write_imu),
+    topics.IMU: Codec("sensor_msgs/msg/Imu", _read_imu, _write_imu),
+    topics.ALARM: Codec("diagnostic_msgs/msg/DiagnosticStatus", _read_alarm, _write_alarm, ""),
     topics.SERVO: Codec("sensor_msgs/msg/JointState", _read_servo, _write_servo),
     topics.LEAN: _numbers("geometry_msgs/msg/Vector3Stamped", 3),
     **dict.fromkeys((topics.READY, topics.FINISHED), _single("std_msgs/msg/Bool", "?")),

@@ -16,6 +16,7 @@ from tingh_control.control.signals import (
     Flight,
     Mocap,
     Reference,
+    Response,
     Selection,
     State,
 )
@@ -97,6 +98,9 @@ class FlightLog:
 
     def _sample(self, time: int, stamp: int, state: State) -> None:
         latest = self._latest
+        if latest[topics.FLIGHT].response == Response.HAND_OVER:  # nobody obeys these any more
+            for topic in (topics.REFERENCE, topics.SELECTION, topics.COMMAND):
+                latest.pop(topic, None)
         flight, reference = latest[topics.FLIGHT], latest.get(topics.REFERENCE)
         reference = reference and extrapolate(reference, (stamp - self._reference_stamp) / SECOND)
         if flight.mission_start and not self._begun:

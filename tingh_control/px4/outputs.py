@@ -1,12 +1,33 @@
-"""From rotor speeds and a cant angle to PX4's normalised outputs."""
+"""Between rotor speeds and a cant angle, and PX4's normalised outputs."""
 
-from math import degrees, isnan, nan
+from dataclasses import replace
+from math import degrees, isnan, nan, radians, sqrt
 
 import numpy as np
 
+from tingh_control.model.airframe import Airframe
 from tingh_control.model.vectors import clamp
 from tingh_control.settings.errors import TinghError
-from tingh_control.settings.schema import Px4Settings
+from tingh_control.settings.schema import Px4Settings, Settings
+
+
+def hand_over_angle(settings: Settings) -> float:
+    """Return the cant angle in radians at which PX4 flies the vehicle."""
+    angle = Airframe(settings.airframe).safe_sign * settings.px4.handover_tilt_deg
+    return radians(clamp(angle, settings.servo.min_deg, settings.servo.max_deg))
+
+
+def with_some_calibration(settings: Settings) -> Settings:
+    """Where none was measured, assume speed linear in the signal, from a little under idle."""
+    if settings.px4.calibration_speeds_hz:
+        return settings
+    airframe = Airframe(settings.airframe)
+    idle = sqrt(
+        settings.supervisor.idle_thrust * airframe.weight / (6 * airframe.thrust_coefficient)
+    )
+    speeds = 0.8 * idle, airframe.max_speed
+    px4 = replace(settings.px4, calibration_speeds_hz=speeds, calibration_signals=(0.0, 1.0))
+    return replace(settings, px4=px4)
 
 
 class Px4Outputs:
@@ -16,7 +37,7 @@ class Px4Outputs:
         if not settings.calibration_speeds_hz:
             raise TinghError(
                 "px4.calibration_speeds_hz is empty; measure it, with px4.calibration_signals, "
-                "as docs/deployment.md says"
+                "as docs/px4.md says"
             )
         if max(settings.servo_channels) > servo_count:
             raise TinghError(
@@ -51,3 +72,16 @@ class Px4Outputs:
                 2.0 * (degrees(angle) - low) / (high - low) - 1.0, -1.0, 1.0
             )
         return control
+
+    def speeds_for(self, signals: list[float]) -> tuple[float, ...]:
+        """Return the rotor speeds that the ESCs make of PX4's signals, one for each rotor."""
+        px4 = self._settings
+        return tuple(
+            np.interp(signals, px4.calibration_signals, px4.calibration_speeds_hz).tolist()
+        )
+
+    def angle_for(self, outputs: list[float]) -> float:
+        """Return the mean angle in radians that the servos make of PX4's outputs, one for each."""
+        ends = zip(outputs, self._settings.servo_low_deg, self._settings.servo_high_deg)
+        angles = [low + 0.5 * (output + 1.0) * (high - low) for output, low, high in ends]
+        return radians(sum(angles) / len(angles))

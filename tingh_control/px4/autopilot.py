@@ -1,0 +1,74 @@
+"""What PX4 has told us, and whether it is still telling."""
+
+from math import inf
+
+from tingh_control.px4.protocol import OFFBOARD, VehicleStatus
+
+_STATUS_LIFE = 1.5  # s: PX4 sends its status twice a second
+_BACKLOG_TIME = 0.1  # s in which a link that resumes delivers what it had held up
+_BATTERY = {1: "low", 2: "critically low", 3: "nearly empty", 4: "failed"}
+
+
+class Autopilot:
+    """Times are seconds on any steady clock.
+
+    The status comes too seldom to show a lost link in time, so the IMU's stream is watched too.
+    """
+
+    def __init__(self, timeout: float) -> None:
+        self._timeout = timeout
+        self.status, self.status_at = VehicleStatus(), -inf
+        self.landed = self.lost_heartbeat = self.lacks_position = False
+        self.battery = ""
+        """What is wrong with it, if anything."""
+        self._streamed_at: float | None = None
+        self._resumed_at = -inf
+        self._clock: tuple[float, int] | None = None
+
+    @property
+    def in_offboard(self) -> bool:
+        """Whether PX4 last said that it is in Offboard."""
+        return self.status.mode == OFFBOARD
+
+    def on_status(self, now: float, timestamp: int, status: VehicleStatus) -> None:
+        """Offer a VehicleStatus."""
+        self.status, self.status_at = status, now
+        self._set_clock(now, timestamp)
+
+    def on_stream(self, now: float, timestamp: int) -> None:
+        """Note a sample of the IMU."""
+        if self._is_stalled(now):
+            self._resumed_at = now
+        self._streamed_at = now
+        self._set_clock(now, timestamp)
+
+    def on_battery(self, connected: bool, warning: int) -> None:
+        """Offer a BatteryStatus. The thresholds are PX4's own."""
+        self.battery = _BATTERY.get(warning, "") if connected else ""
+
+    def silence(self, now: float) -> str:
+        """Say what is not being heard, or return an empty string."""
+        if self.status_at == -inf:
+            return "PX4 is silent: check the agent, px4.topic_prefix and the version of px4_msgs"
+        if self._is_stalled(now):
+            return "the link to PX4 is lost: check the agent and its cable"
+        return "PX4's vehicle_status is silent" if now - self.status_at > _STATUS_LIFE else ""
+
+    def is_status_held_up(self, now: float) -> bool:
+        """Tell whether the status may be from before a stall of the link."""
+        return self._is_stalled(now) or self.status_at < self._resumed_at + _BACKLOG_TIME
+
+    def timestamp(self, now: float) -> int:
+        """Return PX4's time in µs, as its own messages give it; 0, which PX4 reads as now, if none.
+
+        PX4 judges a heartbeat by its stamp. On PX4's clock a held-up one is seen to be old, and no
+        fresh one is, whatever our own clock does and with or without PX4's time synchronisation.
+        """
+        return self._clock[1] + round(1e6 * (now - self._clock[0])) if self._clock else 0
+
+    def _set_clock(self, now: float, timestamp: int) -> None:
+        if timestamp:
+            self._clock = now, timestamp
+
+    def _is_stalled(self, now: float) -> bool:
+        return self._streamed_at is not None and now - self._streamed_at > self._timeout

@@ -1,0 +1,147 @@
+"""The PX4 parameters that a vehicle file implies."""
+
+from math import cos, degrees, sin, sqrt
+
+from tingh_control.model.airframe import Airframe
+from tingh_control.px4.frames import swap_body
+from tingh_control.px4.outputs import Px4Outputs, hand_over_angle, with_some_calibration
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.schema import Px4Settings, Settings
+
+Parameters = dict[str, float]
+"""An int stands for PX4's INT32, and a float for its FLOAT."""
+
+_MOTOR, _SERVO = 100, 200  # output functions count from these
+_MULTIROTOR, _WITH_TILT = 0, 8  # of CA_AIRFRAME
+_MOST_TILT_SERVOS = 4
+_ON_OFFBOARD_LOSS = {"position": 0, "altitude": 1, "stabilized": 2, "land": 4, "hold": 5}
+_LINK_DELAY = 0.04  # s that PX4 waits beyond our own timeout, so that the bridge acts first
+_INT32, _FLOAT = 6, 9  # MAVLink's parameter types
+
+
+def output_pins(px4: Px4Settings) -> tuple[list[int], list[int]]:
+    """Return the pin of each rotor's motor, and of each servo, on their ports."""
+    first = max(px4.motor_order) if px4.servo_port == px4.motor_port else 0
+    return list(px4.motor_order), [first + number for number in px4.servo_channels]
+
+
+def px4_parameters(settings: Settings) -> Parameters:
+    """Return the parameters, or refuse a vehicle that PX4 could not fly."""
+    settings = with_some_calibration(settings)
+    px4, airframe, angle = settings.px4, Airframe(settings.airframe), hand_over_angle(settings)
+    outputs = Px4Outputs(px4, 12, 15)
+    hover = sqrt(airframe.weight / (6.0 * airframe.thrust_coefficient * cos(angle)))
+    if hover >= airframe.max_speed:
+        raise TinghError(
+            f"px4.handover_tilt_deg: at {degrees(angle):.0f}° the vehicle cannot hover; lower it"
+        )
+    return {
+        "MAV_SYS_ID": px4.system_id,
+        "MAV_TYPE": 13,  # a hexarotor
+        **_functions(px4),
+        **_rotors(airframe, px4, angle),
+        **_resting_servos(settings, outputs.servos(angle)),
+        "THR_MDL_FAC": px4.thrust_model_factor,
+        "MPC_THR_HOVER": -outputs.thrust(outputs.motors((hover,) * 6))[2],
+        "COM_OF_LOSS_T": settings.supervisor.timeout + _LINK_DELAY,
+        "COM_OBL_RC_ACT": _ON_OFFBOARD_LOSS[px4.handover_mode],
+        "COM_DISARM_LAND": 2.0,
+        "COM_DISARM_PRFLT": 30.0,  # time enough to type `takeoff`
+        **_VISION,
+    }
+
+
+# Our state is that of the centre of mass, and is stamped with the instant that it describes.
+_VISION: Parameters = {
+    "EKF2_EV_CTRL": 15,  # position, height, velocity and yaw
+    "EKF2_EV_DELAY": 0.0,
+    **{f"EKF2_EV_POS_{axis}": 0.0 for axis in "XYZ"},
+    "EKF2_EV_NOISE_MD": 1,  # the three below
+    "EKF2_EVP_NOISE": 0.02,
+    "EKF2_EVV_NOISE": 0.1,
+    "EKF2_EVA_NOISE": 0.05,
+    "EKF2_HGT_REF": 3,  # vision
+    "EKF2_BARO_CTRL": 1,  # the only height once vision has stopped
+    "EKF2_GPS_CTRL": 0,
+    "EKF2_MAG_TYPE": 5,  # none: magnetic north is not the room's y
+}
+
+
+def cautions(settings: Settings) -> list[str]:
+    """Return what the parameters cannot do for this vehicle."""
+    found = []
+    if not settings.px4.calibration_speeds_hz:
+        found.append(
+            "px4.calibration_speeds_hz is empty, so MPC_THR_HOVER is a guess: for simulation only"
+        )
+    if not _px4_can_rest_servos(settings):
+        found.append(
+            "PX4 cannot move these servos to the hand-over angle by itself, so after a killed "
+            f"bridge or a lost link they stay; it needs servo numbers up to {_MOST_TILT_SERVOS}, "
+            "and a torque coefficient above zero"
+        )
+    return found
+
+
+def parameter_file(settings: Settings) -> str:
+    """Return the file that QGroundControl loads."""
+    lines = [
+        "# PX4 parameters for a tilting hexarotor, from `tingh px4 params`.",
+        *(f"# Caution: {words}" for words in cautions(settings)),
+        "# Vehicle-Id Component-Id Name Value Type",
+    ]
+    for name, value in px4_parameters(settings).items():
+        kind = _INT32 if isinstance(value, int) else _FLOAT
+        text = str(value) if kind == _INT32 else f"{round(value, 6) + 0.0:.6f}"
+        lines.append(f"{settings.px4.system_id}\t1\t{name}\t{text}\t{kind}")
+    return "\n".join(lines) + "\n"
+
+
+def _functions(px4: Px4Settings) -> Parameters:
+    motor_pins, servo_pins = output_pins(px4)
+    wires = [(px4.motor_port, pin, _MOTOR + n) for pin, n in zip(motor_pins, px4.motor_order)]
+    wires += [(px4.servo_port, pin, _SERVO + n) for pin, n in zip(servo_pins, px4.servo_channels)]
+    return {f"PWM_{port.upper()}_FUNC{pin}": function for port, pin, function in sorted(wires)}
+
+
+def _rotors(airframe: Airframe, px4: Px4Settings, angle: float) -> Parameters:
+    found: Parameters = {"CA_ROTOR_COUNT": max(px4.motor_order), "CA_R_REV": 0}
+    for number in range(1, max(px4.motor_order) + 1):
+        name = f"CA_ROTOR{number - 1}_"
+        if number not in px4.motor_order:
+            found[name + "CT"] = 0.0
+            continue
+        rotor = px4.motor_order.index(number)
+        x, y = airframe.tilt_directions[rotor]
+        place = swap_body((*airframe.hubs[rotor], 0.0))
+        axis = swap_body((sin(angle) * x, sin(angle) * y, cos(angle)))
+        found |= {
+            name + key: v for key, v in zip(("PX", "PY", "PZ", "AX", "AY", "AZ"), place + axis)
+        }
+        found[name + "CT"] = min(airframe.max_thrust, 100.0)  # PX4's limit; only ratios count
+        found[name + "KM"] = -airframe.parities[rotor] * airframe.drag_arm
+        found[name + "TILT"] = 0
+    return found
+
+
+def _px4_can_rest_servos(settings: Settings) -> bool:
+    has_drag = settings.airframe.torque_coefficient > 0.0
+    return has_drag and max(settings.px4.servo_channels) <= _MOST_TILT_SERVOS
+
+
+def _resting_servos(settings: Settings, control: list[float]) -> Parameters:
+    """Have PX4 itself hold the servos at the hand-over angle whenever it flies.
+
+    Its "multirotor with tilt" holds an unused tilt servo where the range from MINA to MAXA
+    passes zero. That type takes the rotors to be upright and their yaw to come from drag. On the
+    safe branch the cant only scales each axis of that mixer, and PX4 normalises every axis.
+    """
+    if not _px4_can_rest_servos(settings):
+        return {"CA_AIRFRAME": _MULTIROTOR}
+    channels = settings.px4.servo_channels
+    found: Parameters = {"CA_AIRFRAME": _WITH_TILT, "CA_SV_TL_COUNT": max(channels)}
+    for index in range(max(channels)):
+        low = -45.0 * (1.0 + (control[index] if index + 1 in channels else 0.0))
+        name = f"CA_SV_TL{index}_"
+        found |= {name + "CT": 0, name + "MINA": low, name + "MAXA": low + 90.0}
+    return found

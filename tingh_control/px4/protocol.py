@@ -1,0 +1,42 @@
+"""The commands that we send to PX4, and what its reports mean to us."""
+
+from typing import NamedTuple
+
+SET_MODE, ARM_DISARM = 176, 400  # of VehicleCommand
+COMPONENT = 191  # MAVLink's number for an onboard computer
+OFFBOARD = "offboard"
+
+
+class Request(NamedTuple):
+    """A VehicleCommand and its first three parameters."""
+
+    name: str
+    command: int
+    first: float
+    second: float = 0.0
+    third: float = 0.0
+
+
+TO_OFFBOARD = Request("Offboard", SET_MODE, 1.0, 6.0)
+ARM = Request("arming", ARM_DISARM, 1.0)
+DISARM = Request("disarming", ARM_DISARM, 0.0, 21196.0)  # forced: PX4 may not know it has landed
+
+HAND_OVER = {
+    "land": Request("Land", SET_MODE, 1.0, 4.0, 6.0),
+    "hold": Request("Hold", SET_MODE, 1.0, 4.0, 3.0),
+    "position": Request("Position", SET_MODE, 1.0, 3.0),
+    "altitude": Request("Altitude", SET_MODE, 1.0, 2.0),
+    "stabilized": Request("Stabilized", SET_MODE, 1.0, 7.0),
+}
+"""By `px4.handover_mode`."""
+
+ACCEPTED = ("accepted", "in progress")
+
+
+class VehicleStatus(NamedTuple):
+    """Names are those of the message's constants, whose numbers differ between versions."""
+
+    armed: bool = False
+    mode: str = ""
+    failsafe: bool = False
+    disarmed_by: str = ""

@@ -1,0 +1,1 @@
+"""Simulated flight through the user's own build of PX4."""
