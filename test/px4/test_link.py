@@ -136,12 +136,12 @@ def test_without_the_thrust_setpoint_px4_would_drop_it_and_that_is_an_error_at_o
     assert rig.run(0.5, AIRBORNE, None).px4.dropped
 
 
-@pytest.mark.parametrize("stalled", [{"up", "down"}, {"down"}, {"up"}, {"bridge"}], ids=str)
+@pytest.mark.parametrize("stalled", ["up and down", "down", "up", "bridge"])
 @pytest.mark.parametrize("seconds", [0.25, 0.4, 3.0])
 def test_after_a_stall_it_neither_takes_the_vehicle_back_nor_blames_the_pilot(
     flying, stalled, seconds
 ):
-    flying.stalled = stalled
+    flying.stalled = set(stalled.split(" and "))
     flying.run(seconds, AIRBORNE).stalled = set()
     flying.run(3.0, AIRBORNE)
     assert flying.px4.modes == [OFFBOARD, LAND]
