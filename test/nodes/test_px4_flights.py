@@ -1,5 +1,7 @@
 """Flights on real PX4 firmware, in lockstep. Each takes about half a minute."""
 
+import os
+import signal
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +10,7 @@ import numpy as np
 import pytest
 from ros_support import rig
 from support import hovering, px4_build, settings_for
+from terminal import children_of
 
 from tingh_control.analysis.bags.reader import Bag
 from tingh_control.control.signals import Mode
@@ -69,6 +72,19 @@ def test_a_refused_hold_becomes_a_landing():
     kpis = fly(hover(mocap_gap=((6.0, 0.45),)), set="px4.handover_mode=hold")
     assert "PX4: Hold was temporarily rejected" in Path("log").read_text()
     assert kpis["outcome"].startswith("failsafe, handed over: state is silent")
+    assert kpis["touchdown_speed"] <= 1.0
+
+
+def test_a_flight_outlives_its_agent():
+    with flight(hover()) as (started, _):
+
+        def kill_agent(time):
+            for pid in children_of(started["plant_sim"].pid) * (time == 6.0):
+                if b"udp4" in Path(f"/proc/{pid}/cmdline").read_bytes():
+                    os.kill(pid, signal.SIGKILL)
+
+        kpis = await_kpis(started, "plant_sim", kill_agent)
+    assert kpis["outcome"].startswith("failsafe, handed over: the link to PX4 is lost")
     assert kpis["touchdown_speed"] <= 1.0
 
 

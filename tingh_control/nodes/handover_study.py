@@ -16,6 +16,7 @@ from tingh_control.nodes.runner import await_kpis, free_domain, running
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.schema import Settings
 from tingh_control.sim.outcome import HANDED_OVER
+from tingh_control.sim.px4.processes import AGENT
 from tingh_control.sim.scenario import Faults, Push, ReferenceSpec, Scenario, SwaySpec
 
 HARDEST_TOUCHDOWN = 1.0  # m/s
@@ -77,11 +78,9 @@ def scenario_of(failure: str, situation: str, settings: Settings) -> Scenario:
     return Scenario(duration=at + 40.0, reference=path, push=push, faults=faults)
 
 
-def fly_case(case: Case) -> Result:
-    """Fly through the nodes and PX4, down to the ground."""
+def _fly(case: Case) -> Result:
     victim = case.fault.removesuffix(" killed")
-    case.log.parent.mkdir(exist_ok=True)
-    with TemporaryDirectory() as folder, free_domain() as domain, case.log.open("wb") as log:
+    with TemporaryDirectory() as folder, free_domain() as domain, case.log.open("ab") as log:
         scenario = scenario_of(case.fault, case.situation, case.settings)
         save_configuration(Path(folder), case.settings, scenario)
         options = RunOptions(
@@ -98,7 +97,15 @@ def fly_case(case: Case) -> Result:
                 if victim in started and time >= _SITUATIONS[case.situation]:
                     started[victim].kill()
 
-            kpis = await_kpis(started, "plant_sim", kill_in_time)
+            return await_kpis(started, "plant_sim", kill_in_time)
+
+
+def fly_case(case: Case) -> Result:
+    """Fly through the nodes and PX4, down to the ground."""
+    case.log.parent.mkdir(exist_ok=True)
+    kpis = _fly(case)
+    if kpis["outcome"].startswith(AGENT):  # it can crash as it starts, before anything has flown
+        kpis = _fly(case)
     is_gentle = (
         kpis.get("touchdown_speed", float("inf")) <= HARDEST_TOUCHDOWN
         and kpis["touchdown_tilt_deg"] < STEEPEST_TOUCHDOWN

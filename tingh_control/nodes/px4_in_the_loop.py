@@ -9,6 +9,7 @@ from tingh_control.nodes.base import TinghNode
 from tingh_control.nodes.pacing import Answers
 from tingh_control.settings.errors import TinghError
 from tingh_control.sim.px4.installation import find_installation
+from tingh_control.sim.px4.processes import AGENT, PX4
 from tingh_control.sim.px4.world import Px4World
 from tingh_control.sim.scenario import Scenario
 
@@ -49,13 +50,18 @@ class Px4InTheLoop:
         return self.world.board.connect()
 
     def look_in(self) -> None:
-        """Pass on what PX4 has said, and end the run if it or the agent has ended."""
+        """Pass on what PX4 has said. The run ends with PX4, and before take-off with the agent."""
         for line in self.world.processes.new_lines():
             is_news = line != self._told and not any(words in line for words in _ALWAYS_SAID)
             if is_news and line.startswith(_WORTH_TELLING):
                 self._told = line
                 self._log.info(f"PX4: {line}")
-        self.world.outcome = self.world.outcome or self.world.processes.death()
+        world = self.world
+        lost_agent = world.processes.death(AGENT)
+        if lost_agent and world.time >= 0.0:  # a lost link, which the vehicle must survive
+            self._log.error(lost_agent, once=True)
+            lost_agent = ""
+        world.outcome = world.outcome or world.processes.death(PX4) or lost_agent
 
     def keeping_step(self) -> Iterator[float]:
         """In lockstep: yield the seconds to wait before the next part of a period."""

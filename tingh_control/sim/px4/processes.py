@@ -15,6 +15,8 @@ from tingh_control.px4.parameters import Parameters
 from tingh_control.settings.errors import TinghError
 from tingh_control.sim.px4.installation import Installation
 
+PX4, AGENT = "PX4", "the XRCE agent"
+
 _AIRFRAME = 22_987  # in the range that PX4 leaves to its users
 _SET_DEATH_SIGNAL = 1  # of prctl
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
@@ -73,14 +75,14 @@ class Px4Processes:
             "PX4_UXRCE_DDS_NS": namespace,
         }
         px4 = [str(installation.build / "bin" / "px4"), "-d", "-i", str(self._instance)]
-        self._start("the XRCE agent", [installation.agent, "udp4", "-p", port], environment)
-        self._start("PX4", [*px4, "-w", str(folder), "-s", "etc/init.d-posix/rcS"], environment)
+        self._start(AGENT, [installation.agent, "udp4", "-p", port], environment)
+        self._start(PX4, [*px4, "-w", str(folder), "-s", "etc/init.d-posix/rcS"], environment)
 
     def stall_agent(self, is_stalled: bool) -> None:
         """Freeze the agent, or let it go on."""
         if is_stalled != self._is_stalled:
             self._is_stalled = is_stalled
-            self._signal("the XRCE agent", signal.SIGSTOP if is_stalled else signal.SIGCONT)
+            self._signal(AGENT, signal.SIGSTOP if is_stalled else signal.SIGCONT)
 
     def new_lines(self) -> list[str]:
         """Return what PX4 has printed since the last call."""
@@ -89,13 +91,12 @@ class Px4Processes:
         self._console.seek(whole - len(text), os.SEEK_CUR)
         return _lines(text[:whole])
 
-    def death(self) -> str:
-        """Say which has ended and with what words, or return an empty string."""
-        for name, process in self._started.items():
-            if process.poll() is not None:
-                last = _lines((self._folder / f"{name}.log").read_bytes())[-1:]
-                return ": ".join([f"{name} ended with code {process.returncode}", *last])
-        return ""
+    def death(self, name: str) -> str:
+        """Say with what words one of the two has ended, or return an empty string."""
+        if self._started[name].poll() is None:
+            return ""
+        last = _lines((self._folder / f"{name}.log").read_bytes())[-1:]
+        return ": ".join([f"{name} ended with code {self._started[name].returncode}", *last])
 
     def close(self) -> None:
         """End both, and remove what they leave. PX4 cannot shut down once its time stands still."""
