@@ -44,7 +44,7 @@ endfunction()
 foreach(node
     state_estimator wrench_filter pose_controller cant_selector allocator supervisor
     plant_sim px4_bridge visualizer recorder player composed)
-  install_entry_point(${node} nodes.main lib/${PROJECT_NAME})
+  install_entry_point(${node} ros.main lib/${PROJECT_NAME})
 endforeach()
 install_entry_point(tingh cli.main lib/${PROJECT_NAME} bin)
 

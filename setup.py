@@ -7,7 +7,14 @@ from setuptools import find_packages, setup
 
 MANIFEST = ElementTree.parse(Path(__file__).with_name("package.xml"))
 # settings/resources.py finds these folders under tingh_control/share.
-SHARED = ["msg", "config/vehicles", "config/profiles", "config/scenarios", "config/rviz"]
+SHARED = [
+    "msg",
+    "config/vehicles",
+    "config/profiles",
+    "config/scenarios",
+    "config/luts",
+    "config/rviz",
+]
 DATA = {"tingh_control.share." + folder.replace("/", "."): folder for folder in SHARED}
 
 setup(
@@ -18,7 +25,7 @@ setup(
     python_requires=">=3.10",
     packages=[*find_packages(include=["tingh_control*"]), *DATA],
     package_dir=DATA,
-    package_data={name: ["*.yaml", "*.msg", "*.rviz"] for name in DATA},
+    package_data={name: ["*.yaml", "*.json", "*.msg", "*.rviz"] for name in DATA},
     install_requires=[
         "numpy>=1.21",
         "scipy>=1.8",

@@ -7,8 +7,8 @@ from typing import Any
 
 from tingh_control.settings.declaration import REQUIRED, Parameter, parameters
 from tingh_control.settings.run_options import LAUNCH_ARGUMENTS, OPTIONS
+from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
-from tingh_control.sim.scenario import Scenario
 
 _INTRODUCTION = """# Parameters
 

@@ -13,10 +13,10 @@ pytest.importorskip("tingh_control.msg")
 from rclpy.parameter import Parameter  # noqa: E402
 from std_srvs.srv import Trigger  # noqa: E402
 
-from tingh_control.analysis.bags.messages import CODECS  # noqa: E402
-from tingh_control.nodes.loop import Loop  # noqa: E402
-from tingh_control.nodes.ports import message_class  # noqa: E402
-from tingh_control.nodes.runner import free_domain  # noqa: E402
+from tingh_control.ros.loop import Loop  # noqa: E402
+from tingh_control.ros.ports import message_class  # noqa: E402
+from tingh_control.ros.runner import free_domain  # noqa: E402
+from tingh_control.signals.topics import CODECS  # noqa: E402
 
 
 class Rig:
@@ -25,7 +25,7 @@ class Rig:
     def __init__(self, context, names, parameters):
         overrides = [Parameter(key, value=value) for key, value in parameters.items()]
         kinds = {
-            name: importlib.import_module(f"tingh_control.nodes.{name}").NODE for name in names
+            name: importlib.import_module(f"tingh_control.nodes.{name}").NODES[0] for name in names
         }
         self.nodes = {
             name: kind(context=context, parameter_overrides=overrides)

@@ -9,10 +9,18 @@ import numpy as np
 import pytest
 
 from tingh_control.analysis.flight_run import fly
-from tingh_control.control.signals import SECOND
 from tingh_control.settings.loading import changed, load_settings
+from tingh_control.settings.scenario import (
+    Faults,
+    InspectionSpec,
+    Push,
+    ReferenceSpec,
+    Scenario,
+    Wall,
+)
+from tingh_control.signals.topics import RECORDED
+from tingh_control.signals.values import SECOND
 from tingh_control.sim.direct import DirectLoop, Experiment
-from tingh_control.sim.scenario import Faults, InspectionSpec, Push, ReferenceSpec, Scenario, Wall
 
 ROOT = Path(__file__).resolve().parents[1]
 HOVER = (0.0, 0.0, 3.5 * 9.81, 0.0, 0.0, 0.0)
@@ -64,13 +72,20 @@ class Pilot:
 
     def __init__(self, settings, **faults):
         ground = ReferenceSpec((0.0,), ((0.0, 0.0, 0.0),))
-        scenario = Scenario(duration=1e3, reference=ground, faults=Faults(**faults))
-        self.last = {}
-        self.loop = DirectLoop(Experiment(settings, scenario), self._hear, autostart=False)
+        scenario = Scenario(
+            duration=1e3, on_request=True, reference=ground, faults=Faults(**faults)
+        )
+        self.last, self.loop = {}, DirectLoop(Experiment(settings, scenario))
         self.supervisor, self.plant = self.loop.supervisor, self.loop.world.plant
+        for topic in RECORDED:
+            self.loop.bus.listen(
+                topic, lambda _, value, topic=topic: self.last.update({topic: value})
+            )
 
-    def _hear(self, topic, stamp, value):
-        self.last[topic] = value
+    def lose(self, topic):
+        """From now on the world's messages on a topic do not arrive."""
+        read = self.loop.world.read
+        self.loop.world.read = lambda: {t: sent for t, sent in read().items() if t != topic}
 
     def run(self, seconds, each=None):
         """Fly on. Returns the last message of every topic, and the truth, for each step."""

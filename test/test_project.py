@@ -8,19 +8,25 @@ import runpy
 import shutil
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import pytest
 from support import ROOT
 
-from tingh_control.analysis.bags.messages import CODECS
+from tingh_control.chain import CHAIN
 from tingh_control.settings.loading import load_settings
-from tingh_control.sim.scenario_file import load_scenario
+from tingh_control.settings.scenario_file import load_scenario
 
-LAYERS = ["settings", "model", "control", "px4", "sim", "analysis", "nodes", "cli"]
+LAYERS = [
+    *("settings", "model", "signals", "estimation", "control", "allocation", "chain"),
+    *("supervision", "px4", "sim", "bags", "analysis", "ros", "nodes", "trials", "cli"),
+]
+FLIGHT_NODES = (*CHAIN, "supervisor", "px4_bridge", "recorder", "visualizer")
 
 
 def imports_of(layer):
-    for path in (ROOT / "tingh_control" / layer).rglob("*.py"):
+    package = ROOT / "tingh_control"
+    for path in (*package.glob(f"{layer}/**/*.py"), *package.glob(f"{layer}.py")):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 yield from (alias.name.split(".") for alias in node.names)
@@ -28,26 +34,49 @@ def imports_of(layer):
                 yield node.module.split(".")
 
 
+def test_every_folder_is_a_layer_and_the_manual_lists_them_in_order():
+    found = {path.stem for path in (ROOT / "tingh_control").iterdir() if path.name[0] != "_"}
+    assert found == set(LAYERS)
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    assert re.findall(r"^\| `(\w+)(?:/|\.py)` \|", page, re.MULTILINE) == LAYERS
+
+
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_folder_imports_only_from_those_above_it(layer):
-    names = list(imports_of(layer))
-    assert {n[1] for n in names if n[0] == "tingh_control"} <= set(
-        LAYERS[: LAYERS.index(layer) + 1]
-    )
+    names, place = list(imports_of(layer)), LAYERS.index(layer)
+    assert {n[1] for n in names if n[0] == "tingh_control"} <= set(LAYERS[: place + 1])
     outside = {n[0] for n in names} - set(sys.stdlib_module_names) - {"tingh_control"}
-    assert ("rclpy" in outside) == (layer == "nodes")
-    if layer in ("model", "control", "px4"):
+    assert "rclpy" not in outside or layer in ("ros", "nodes", "trials")
+    if LAYERS.index("model") <= place <= LAYERS.index("px4"):
         assert outside <= {"numpy", "scipy"}
+        assert "time" not in {n[0] for n in names}
 
 
-def test_the_parameter_page_is_current():
-    page = runpy.run_path(str(ROOT / "scripts" / "parameter_page.py"))["page"]()
-    assert (ROOT / "docs" / "parameters.md").read_text(encoding="utf-8") == page
+def test_no_node_of_a_real_flight_imports_the_simulator_or_the_analysis():
+    pytest.importorskip("tf2_msgs.msg")
+    modules = ["ros.main", "ros.loop", "ros.graph", *(f"nodes.{name}" for name in FLIGHT_NODES)]
+    code = "".join(f"import tingh_control.{module}; " for module in modules)
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", code + "import sys; print(*sys.modules)"]
+    )
+    assert re.findall(rb"tingh_control\.(?:sim|analysis|trials)\S*", loaded) == []
 
 
-def test_every_topic_is_in_the_manual():
-    page = (ROOT / "docs" / "nodes.md").read_text(encoding="utf-8")
-    assert [topic for topic in CODECS if f"`{topic}`" not in page] == []
+def test_the_nodes_folder_holds_the_executables_and_nothing_else():
+    listed = re.search(r"foreach\(node([^)]*)", (ROOT / "CMakeLists.txt").read_text())[1].split()
+    files = {path.stem for path in (ROOT / "tingh_control" / "nodes").glob("[a-z]*.py")}
+    assert files == set(listed)
+
+
+def test_the_version_is_that_of_the_package(tingh):
+    version = ElementTree.parse(ROOT / "package.xml").findtext("version")
+    assert tingh("--version") == (0, {"version": version})
+
+
+@pytest.mark.parametrize("name", ["parameters", "nodes"])
+def test_the_generated_pages_are_current(name):
+    page = runpy.run_path(str(ROOT / "scripts" / f"{name[:-1]}_page.py"))["page"]()
+    assert (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") == page
 
 
 def test_links_in_the_manual_lead_somewhere():
@@ -82,3 +111,5 @@ def test_a_wheel_flies_outside_the_checkout(tmp_path):
     assert (tmp_path / "site/tingh_control/share/msg/ActuatorCommand.msg").is_file()
     kpis = json.loads(output("site/bin/tingh", "sim", "hover", "--duration", "1", "--json"))
     assert kpis["outcome"] == "completed"
+    lut_file = json.loads(output("site/bin/tingh", "check", "--json"))["lut_file"]
+    assert lut_file.startswith(str(tmp_path / "site"))

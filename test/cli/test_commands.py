@@ -93,3 +93,17 @@ def test_bad_input_gets_one_line_and_leaves_nothing_behind(tingh, words, cause):
 def test_a_fault_of_px4s_is_refused_without_px4(tingh):
     Path("s.yaml").write_text(SHORT_PUSH + "faults: {pilot_takeover: 2}")
     assert "s.yaml: faults.pilot_takeover needs PX4" in tingh("sim", "s.yaml")[1]
+
+
+def test_sim_reads_each_file_once(tingh, monkeypatch):
+    Path("s.yaml").write_text(SHORT_PUSH)
+    opened, real = [], Path.open
+    monkeypatch.setattr(
+        Path, "open", lambda path, *a, **k: opened.append(path.name) or real(path, *a, **k)
+    )
+    assert tingh("sim", "s.yaml", "--duration", 0.1)[0] == 0
+    assert sorted(n for n in opened if n.endswith(".yaml")) == [
+        "flight.yaml",
+        "paper.yaml",
+        "s.yaml",
+    ]

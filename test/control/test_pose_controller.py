@@ -7,8 +7,7 @@ from support import HOVER, NAN, PERIOD, settings_for
 
 from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.pose_controller import PoseController
-from tingh_control.control.signals import AIRBORNE, Flight, Reference, Response, State
-from tingh_control.model.lut import build_lut
+from tingh_control.signals.values import AIRBORNE, Flight, Reference, Response, State
 
 OFF = State((0.1, 0.0, 0.0))
 
@@ -16,7 +15,7 @@ OFF = State((0.1, 0.0, 0.0))
 class Bench:
     def __init__(self):
         settings = settings_for(controller__lean=False)
-        self.controller, self.stamp = PoseController(settings, build_lut(settings)), PERIOD
+        self.controller, self.stamp = PoseController(settings), PERIOD
 
     def step(self, state=OFF, flight=AIRBORNE, reference=Reference()):  # noqa: B008
         if flight:
@@ -97,7 +96,7 @@ def test_a_stale_input_is_not_flown_on(lost):
 def test_nan_on_any_input_never_reaches_the_output():
     bench = Bench()
     bench.step(State())
-    bench.controller.on_external((NAN,) * 6)
+    bench.controller.on_external(0, (NAN,) * 6)
     assert bench.step(State((NAN, 0, 0))) is None
     assert bench.step(State(), reference=Reference((NAN, 0, 0))) == pytest.approx(HOVER)
     assert bench.controller.faults.total() == 3

@@ -45,3 +45,26 @@ def test_a_spoilt_table_is_refused_with_the_remedy(text, spoil, words):
 def test_a_missing_table_is_refused():
     with pytest.raises(TinghError, match="No such file"):
         lut_for(settings_for(lut__path="absent.json"))
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "changes", "is_loaded"),
+    [
+        ("paper", {}, True),
+        ("paper_wall", {}, True),
+        ("realistic", {"airframe__arm_length": 0.4}, False),
+        ("realistic", {"lut__step_deg": 0.5}, False),
+        ("realistic", {"servo__min_deg": -45}, False),
+        ("realistic", {"servo__max_deg": 70}, False),
+    ],
+)
+def test_the_shipped_table_is_loaded_only_where_it_is_the_one_that_would_be_computed(
+    tingh, vehicle, changes, is_loaded
+):
+    settings = settings_for(vehicle, **changes)
+    lut, built = lut_for(settings), build_lut(settings)
+    np.testing.assert_allclose(lut.margins(HOVER), built.margins(HOVER), rtol=0, atol=1e-12)
+    assert (lut.airframe.mass, bool(lut.file)) == (settings.airframe.mass, is_loaded)
+    words = [f"--set={key.replace('__', '.')}={value}" for key, value in changes.items()]
+    named = tingh("check", "--vehicle", vehicle, *words)[1]["lut_file"]
+    assert named.endswith("config/luts/paper.json") if is_loaded else named is None

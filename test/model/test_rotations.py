@@ -16,7 +16,9 @@ def test_quaternion_algebra_matches_scipy():
         np.testing.assert_allclose(rotations.exp(v), Rotation.from_rotvec(v).as_quat())
         assert np.cos(rotations.tilt(p)) == pytest.approx(a.as_matrix()[2, 2])
         skew = 0.5 * ((a.inv() * b).as_matrix() - (b.inv() * a).as_matrix())
-        np.testing.assert_allclose(rotations.attitude_error(p, q), skew[[2, 0, 1], [1, 2, 0]])
+        np.testing.assert_allclose(
+            rotations.attitude_error(rotations.between(p, q)), skew[[2, 0, 1], [1, 2, 0]]
+        )
 
 
 @pytest.mark.parametrize("backend", [euler._tf_transformations, euler._transforms3d, euler._scipy])

@@ -8,7 +8,7 @@ from ros_support import rig
 from rclpy.qos import qos_profile_sensor_data
 from support import PERIOD, ROOT, SECOND
 
-from tingh_control.control.signals import AIRBORNE, Command, Flight, Mode, Response, State
+from tingh_control.signals.values import AIRBORNE, Command, Flight, Mode, Response, State
 
 px4 = pytest.importorskip("px4_msgs.msg", reason="px4_msgs is built from source, for one's own PX4")
 COMMAND = Command((60.0,) * 6, -0.2, (0.0,) * 6, (False,) * 6, True, -0.2)

@@ -13,7 +13,8 @@ from rclpy.qos import qos_profile_sensor_data
 from support import HOVER, NAN, PERIOD, SECOND
 from visualization_msgs.msg import MarkerArray
 
-from tingh_control.control.signals import (
+from tingh_control.settings.errors import TinghError
+from tingh_control.signals.values import (
     AIRBORNE,
     Flight,
     Mocap,
@@ -23,7 +24,6 @@ from tingh_control.control.signals import (
     State,
     Status,
 )
-from tingh_control.settings.errors import TinghError
 
 
 def counter():
@@ -184,7 +184,7 @@ def test_the_visualizer_draws_the_scene_and_the_frames():
 
 def test_reports_follow_data_that_outruns_the_wall_clock(monkeypatch):
     monkeypatch.setattr(
-        "tingh_control.nodes.diagnostics.monotonic", itertools.count(0, 1e-9).__next__
+        "tingh_control.ros.diagnostics.monotonic", itertools.count(0, 1e-9).__next__
     )
     with rig("cant_selector") as ros:
         reports, publish = (
@@ -241,3 +241,9 @@ def test_only_states_that_mocap_has_corrected_are_called_measured():
         ros.until(lambda: states[-1][0] > good[-1] + 10 * PERIOD, lambda: send(NAN))
         assert {stamp for stamp, _ in measured} <= set(good)
         assert measured[-1] in states
+
+
+@pytest.mark.parametrize(("arm", "words"), [(0.385, "was loaded from"), (0.4, "was computed")])
+def test_the_selector_says_where_its_table_came_from(capfd, arm, words):
+    with rig("cant_selector", airframe__arm_length=arm):
+        assert f"the table of polytopes {words}" in capfd.readouterr().err

@@ -3,10 +3,10 @@ import pytest
 from px4_peer import ALTITUDE, LAND, OFFBOARD, POSITION, Px4Peer
 from support import NAN, settings_for
 
-from tingh_control.control.signals import AIRBORNE, Command, Flight, Mode, Response
 from tingh_control.px4.link import Link, Px4Link
 from tingh_control.px4.outputs import Px4Outputs
 from tingh_control.settings.errors import TinghError
+from tingh_control.signals.values import AIRBORNE, Command, Flight, Mode, Response
 
 CALIBRATED = {"px4__calibration_speeds_hz": (10, 60, 110), "px4__calibration_signals": (0, 0.4, 1)}
 COMMAND = Command((60.0,) * 6, -0.2, (0.0,) * 6, (False,) * 6, True, -0.2)

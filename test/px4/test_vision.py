@@ -3,9 +3,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import NAN, settings_for
 
-from tingh_control.control.signals import State
 from tingh_control.px4.frames import px4_attitude, swap_body, swap_world
 from tingh_control.px4.vision import Vision
+from tingh_control.signals.values import State
 
 
 def test_a_vector_turns_the_same_way_in_both_sets_of_frames():

@@ -9,9 +9,9 @@ from support import fly_and_log, hovering, settings_for
 
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.studies.fault_study import FAULTS
+from tingh_control.settings.scenario import Faults
+from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.sim.direct import Experiment
-from tingh_control.sim.scenario import Faults
-from tingh_control.sim.scenario_file import load_scenario
 
 PUSH = load_scenario("push", None)
 

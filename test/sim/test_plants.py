@@ -6,9 +6,9 @@ from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 from support import hovering, settings_for, touching
 
-from tingh_control.control.signals import State
 from tingh_control.model.aerodynamics import Aerodynamics
 from tingh_control.model.airframe import Airframe
+from tingh_control.signals.values import State
 from tingh_control.sim.builtin_plant import BuiltinPlant
 from tingh_control.sim.mujoco_plant import MujocoPlant
 

@@ -9,8 +9,8 @@ import pytest
 from support import ROOT, hovering, settings_for
 from terminal import PATIENCE, is_running, wait_until
 
-from tingh_control.control.signals import Command, State
 from tingh_control.model.rotations import exp
+from tingh_control.signals.values import Command, State
 from tingh_control.sim.builtin_plant import BuiltinPlant
 from tingh_control.sim.px4.board import Board
 from tingh_control.sim.px4.installation import find_installation
@@ -83,12 +83,12 @@ def test_a_period_in_parts_is_the_same_flight():
     halves.parts = 2
     for world in (whole, halves):
         world.plant.held = False
-        world.on_command(Command((60, 61, 62, 63, 64, 65), -0.3, (0,) * 6, (), True, -0.3))
+        world.on_command(0, Command((60, 61, 62, 63, 64, 65), -0.3, (0,) * 6, (), True, -0.3))
         for _ in range(20 * world.parts):
             world.advance()
     assert whole.stamp == halves.stamp
-    assert halves.read().mocap[1].position == pytest.approx(
-        whole.read().mocap[1].position, abs=1e-5
+    assert halves.read()["mocap/pose"][1].position == pytest.approx(
+        whole.read()["mocap/pose"][1].position, abs=1e-5
     )
 
 
@@ -147,7 +147,7 @@ def test_px4_is_started_cut_off_obeyed_alone_and_ended(installation):
         assert {f"PX4_UXRCE_DDS_PORT={agent.split()[3]}", "PX4_UXRCE_DDS_NS=own"} < set(environment)
         assert "PX4_SIM_HOSTNAME=elsewhere" not in environment
         wire = Wire(world.board)
-        world.on_command(Command((90.0,) * 6, 0.0, (0,) * 6, (), True, 0.0))
+        world.on_command(0, Command((90.0,) * 6, 0.0, (0,) * 6, (), True, 0.0))
         world.advance()
         assert world.plant.rotor_speeds == (0,) * 6
         wire.output([1] * 7)

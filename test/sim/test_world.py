@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import hovering, settings_for
 
-from tingh_control.control.signals import State
+from tingh_control.signals.values import State
 from tingh_control.sim.sensors import Sensors
 from tingh_control.sim.world import World
 
@@ -15,7 +15,7 @@ def test_mocap_shows_the_vehicle_as_it_was_one_latency_ago(latency):
     world.plant.held = False
     for _ in range(20):
         world.advance()
-    stamp, sample = world.read().mocap
+    stamp, sample = world.read()["mocap/odometry"]
     assert stamp == world.stamp
     assert sample.position[2] == pytest.approx(1.0 - 0.5 * 9.81 * (0.2 - latency) ** 2, abs=1e-9)
 

@@ -64,21 +64,18 @@ def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
         },
         "safe_branch": side,
         "largest_push": {direction: largest(push) for direction, push in _DIRECTIONS.items()},
+        "lut_file": lut.file and str(lut.file),
         "warnings": _warnings(settings, thrust_to_weight),
     }
 
 
-def _warnings(settings: Settings, thrust_to_weight: float) -> list[str]:
-    limits = settings.supervisor
+def _warnings(settings: Settings, lift: float) -> list[str]:
+    width = settings.supervisor.geofence_max[0] - settings.supervisor.geofence_min[0]
     checks = {
-        "thrust is under 1.5 times the weight: little is left for tilt or gusts": thrust_to_weight
-        < 1.5,
-        "thrust is over 10 times the weight: is the thrust coefficient per Hz²?": thrust_to_weight
-        > 10.0,
+        "thrust is under 1.5 times the weight: little is left for tilt or gusts": lift < 1.5,
+        "thrust is over 10 times the weight: is the thrust coefficient per Hz²?": lift > 10.0,
         "servo.max_rate_deg is 0, an ideal servo: measure yours": not settings.servo.max_rate_deg,
         "motor.time_constant is 0, ideal motors: measure yours": not settings.motor.time_constant,
-        "the geofence is over 50 m wide: set it to your room": limits.geofence_max[0]
-        - limits.geofence_min[0]
-        > 50.0,
+        "the geofence is over 50 m wide: set it to your room": width > 50.0,
     }
     return [words for words, applies in checks.items() if applies]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from tingh_control.model.vectors import Vector, across, norm, subtract, unit
-from tingh_control.sim.scenario import InspectionSpec
+from tingh_control.settings.scenario import InspectionSpec
 
 _SEPARATION = 1.0  # s without force between two contacts; anything shorter is a bounce
 

@@ -1,10 +1,11 @@
 """One flight in the direct loop, measured."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from tingh_control.analysis.kpis import KpiMeter, Kpis
-from tingh_control.control import topics
+from tingh_control.signals import topics
 from tingh_control.sim.direct import DirectLoop, Experiment
 
 Record = Callable[[int, str, int, Any], None]
@@ -18,20 +19,24 @@ def fly(
 ) -> Kpis:
     """Fly to the end. `progress` is told the scenario's time about once a simulated second."""
     meter = KpiMeter(experiment.settings, experiment.scenario)
+    loop, steps = DirectLoop(experiment), 0
+    world = loop.world
 
-    def hear_and_record(topic: str, stamp: int, value: Any) -> None:
+    def keep(topic: str, stamp: int, value: Any) -> None:
         assert record is not None
-        meter.hear(topic, stamp, value)
+        if topic in (topics.SELECTION, topics.COMMAND):  # so that a seed repeats its bag exactly
+            value = value._replace(compute_time=0.0)
         record(world.stamp, topic, stamp, value)
 
-    loop = DirectLoop(experiment, hear_and_record if record else meter.hear)
-    world, steps = loop.world, 0
+    for topic, handler in meter.handlers.items():
+        loop.bus.listen(topic, handler)
+    for topic in topics.RECORDED if record else ():
+        loop.bus.listen(topic, partial(keep, topic))
     while not world.outcome:
         loop.answer()
-        if record:
-            record(world.stamp, topics.TRUTH, world.stamp, world.plant.state)
-            record(world.stamp, topics.PLANT, world.stamp, world.plant_state)
-        meter.sample_world(world, loop.chain.compute_time)
+        for topic, message in world.truth().items() if record else ():
+            keep(topic, *message)
+        meter.sample_world(world)
         world.advance()
         steps += 1
         if progress and steps % 100 == 0:

@@ -4,13 +4,14 @@ from math import degrees, hypot, sqrt
 from typing import Any
 
 from tingh_control.analysis.contacts import ContactLog
-from tingh_control.control import topics
-from tingh_control.control.signals import Command, Reference, State, Status
 from tingh_control.model.airframe import Airframe
-from tingh_control.model.rotations import attitude_error
-from tingh_control.model.vectors import ZERO, add, dot, norm, subtract
+from tingh_control.model.rotations import attitude_error, between
+from tingh_control.model.vectors import ZERO, Vector, add, dot, norm, subtract
+from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
-from tingh_control.sim.scenario import Scenario
+from tingh_control.signals import topics
+from tingh_control.signals.stage import Handler
+from tingh_control.signals.values import Command, Reference, Selection, State, Status
 from tingh_control.sim.world import World
 
 Kpis = dict[str, Any]
@@ -83,39 +84,42 @@ class KpiMeter:
         self._count = self._infeasible = self._saturated = 0
         self._position_sum = self._attitude_sum = ZERO
         self._position_squares = self._attitude_squares = self._worst_square = self._lean = 0.0
-        self._effort = self._force = self._input_squares = self._power = self._travel = (
-            self._time
-        ) = 0.0
+        self._effort = self._force = self._input_squares = self._power = 0.0
+        self._travel = self._time = 0.0
+        self.handlers: dict[str, Handler] = {
+            topics.COMMAND: self._on_command,
+            topics.SELECTION: self._on_selection,
+            topics.LEAN: self._on_lean,
+        }
+        """What it hears."""
 
-    def hear(self, topic: str, stamp: int, value: Any) -> None:
-        """Take any message."""
-        if topic == topics.COMMAND:
-            self._command = value
-        elif topic == topics.SELECTION:
-            self._is_infeasible = value.status == Status.INFEASIBLE
-        elif topic == topics.LEAN:
-            self._lean = max(self._lean, norm(value))
+    def _on_command(self, _: int, command: Command) -> None:
+        self._command = command
 
-    def sample_world(self, world: World, compute_time: float | None = None) -> None:
+    def _on_selection(self, _: int, selection: Selection) -> None:
+        self._is_infeasible = selection.status == Status.INFEASIBLE
+
+    def _on_lean(self, _: int, lean: Vector) -> None:
+        self._lean = max(self._lean, norm(lean))
+
+    def sample_world(self, world: World) -> None:
         """Sample a simulation against its ground truth, if its scenario has begun."""
         if world.is_measured:
-            self.sample(world.plant.state, world.reference, compute_time)
+            self.sample(world.plant.state, world.reference)
             if self._lists_contacts:
                 self.contacts.sample(*world.plant_state[1:])
 
-    def sample(self, state: State, reference: Reference, compute_time: float | None = None) -> None:
+    def sample(self, state: State, reference: Reference) -> None:
         """Add one period, with the last command heard."""
         command = self._command
         if command is None:
             return
         e_p = subtract(state.position, reference.position)
-        e_r = attitude_error(reference.attitude, state.attitude)
+        e_r = attitude_error(between(reference.attitude, state.attitude))
         square = dot(e_p, e_p)
         self._count += 1
-        self._position_sum, self._attitude_sum = (
-            add(self._position_sum, e_p),
-            add(self._attitude_sum, e_r),
-        )
+        self._position_sum = add(self._position_sum, e_p)
+        self._attitude_sum = add(self._attitude_sum, e_r)
         self._position_squares += square
         self._attitude_squares += dot(e_r, e_r)
         self._worst_square = max(self._worst_square, square)
@@ -128,7 +132,7 @@ class KpiMeter:
             self._input_squares += cube * speed
         self._travel += abs(command.cant_angle - self._angle) if self._angle is not None else 0.0
         self._angle = command.cant_angle
-        self._time += command.compute_time if compute_time is None else compute_time
+        self._time += command.compute_time
         self._infeasible += self._is_infeasible
         self._saturated += any(command.saturated)
 

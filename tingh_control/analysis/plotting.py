@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from tingh_control.control.signals import Selection
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.polytope import Polytope
 from tingh_control.settings.errors import require
+from tingh_control.signals.values import Selection
 
 BLUE, ORANGE, GREEN, RED, GREY = "#1f6fb2", "#e08a1e", "#2e9e5b", "#c83232", "#707070"
 

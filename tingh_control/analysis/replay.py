@@ -1,19 +1,19 @@
 """Offline replay: a bag's sensors and references through the control chain."""
 
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 from collections.abc import Callable
+from functools import partial
 from math import degrees, sqrt
 from typing import Any
 
-from tingh_control.analysis.bags.reader import Bag
 from tingh_control.analysis.flight_run import Record
-from tingh_control.control import topics
-from tingh_control.control.chain import Chain
-from tingh_control.control.estimator import Estimate
-from tingh_control.control.signals import AIRBORNE, SECOND, Command
-from tingh_control.control.timing import state_lag
-from tingh_control.model.lut_file import lut_for
+from tingh_control.bags.reader import Bag
+from tingh_control.chain import STAGES
 from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
+from tingh_control.signals.bus import Bus
+from tingh_control.signals.timing import state_lag
+from tingh_control.signals.values import AIRBORNE, SECOND, Command
 
 _UNMATCHED_KEPT = 200
 
@@ -24,10 +24,10 @@ def replayed_topics(bag: Bag, settings: Settings) -> list[str]:
     mocap = next((topic for topic in order if topic in bag.names), None)
     if mocap is None:
         raise bag.missing(" or ".join(sorted(order, reverse=True)))
-    unused = set(order) - {mocap}
-    unused |= set() if settings.imu.enabled else {topics.IMU}
-    unused |= set() if settings.servo.feedback else {topics.SERVO}
-    return [topic for topic in topics.REPLAYED if topic in bag.names and topic not in unused]
+    wirings = [stage(settings).wiring() for stage in STAGES]
+    heard = {port.topic for w in wirings for port in (*w.triggers, *w.side_inputs) if port.used}
+    said = {topic for wiring in wirings for topic in wiring.outputs}
+    return sorted((heard - said - set(order)) & bag.names.keys() | {mocap})
 
 
 class Comparison:
@@ -55,10 +55,8 @@ class Comparison:
         self._pairs += 1
         self._speed_squares += sum(x * x for x in speeds) / 6.0
         self._angle_squares += angle * angle
-        self._speed_max, self._angle_max = (
-            max(self._speed_max, *speeds),
-            max(self._angle_max, angle),
-        )
+        self._speed_max = max(self._speed_max, *speeds)
+        self._angle_max = max(self._angle_max, angle)
 
     def result(self) -> dict[str, Any]:
         """Return the counts and, where there are pairs, the differences."""
@@ -83,7 +81,10 @@ class Replay:
     def __init__(self, bag: Bag, settings: Settings, recorded: Settings, record: Record) -> None:
         self._bag, self._record = bag, record
         self._inputs = replayed_topics(bag, settings)
-        self._chain = Chain(settings, lut_for(settings), self._publish)
+        self._stages = [stage(settings) for stage in STAGES]
+        self._bus = Bus(self._stages)
+        for topic in {t for s in self._stages for t in s.wiring().outputs} & set(topics.RECORDED):
+            self._bus.listen(topic, partial(self._on_output, topic))
         self._comparison = Comparison(recorded, settings)
         self._period = round(SECOND / settings.mocap.rate)
         self._coast = round(settings.estimator.coast_time * SECOND)
@@ -107,40 +108,27 @@ class Replay:
                 )
                 self._feed(topic, stamp, value)
             progress()
-        rejected = self._chain.estimator.faults + self._chain.wrench_filter.faults
+        rejected = sum((stage.faults for stage in self._stages), Counter[str]())
         return {"states": self._states, **self._comparison.result(), "input_faults": dict(rejected)}
 
     def _feed(self, topic: str, stamp: int, value: Any) -> None:
-        chain = self._chain
         if topic in (topics.POSE, topics.ODOMETRY):
             self._next_tick, self._last_tick = self._now + self._period, self._now + self._coast
-            self._answer(chain.estimator.step(stamp, value, self._now))
-        elif topic == topics.RAW:
-            chain.on_sensor(stamp, value)
-        elif topic == topics.REFERENCE:
-            chain.controller.references.put(stamp, value)
-            if topics.FLIGHT not in self._inputs:
-                chain.on_flight(stamp, AIRBORNE)
-        elif topic == topics.FLIGHT:
-            chain.on_flight(stamp, value)
-        elif topic == topics.IMU:
-            chain.estimator.on_imu(value)
-        elif topic == topics.SERVO:
-            chain.allocator.measure(value)
+        elif topic == topics.REFERENCE and topics.FLIGHT not in self._inputs:
+            self._bus.send(topics.FLIGHT, stamp, AIRBORNE)
+        if topic in self._inputs:
+            self._bus.set_time(self._now)
+            self._bus.send(topic, stamp, value)
 
     def _run_watchdog(self, until: int) -> None:
         while 0 < self._next_tick <= min(until, self._last_tick):
             self._now = self._next_tick
             self._next_tick += self._period
-            self._answer(self._chain.estimator.tick(self._now))
+            self._bus.set_time(self._now)
+            self._bus.tick()
 
-    def _answer(self, estimate: Estimate | None) -> None:
-        if estimate:
-            self._states += 1
-            if command := self._chain.step(estimate):
-                self._chain.observe(*estimate, command)
-
-    def _publish(self, topic: str, stamp: int, value: Any) -> None:
+    def _on_output(self, topic: str, stamp: int, value: Any) -> None:
         self._record(self._now, topic, stamp, value)
+        self._states += topic == topics.STATE
         if topic == topics.COMMAND:
             self._comparison.add(True, stamp, value)

@@ -7,10 +7,10 @@ from typing import Any
 from tingh_control.analysis.benchmarks.allocation import bench_allocation
 from tingh_control.analysis.benchmarks.simulator import bench_simulator
 from tingh_control.cli.common import Answer, listing, ranged
-from tingh_control.nodes.benchmark import bench_latency, bench_soak
-from tingh_control.nodes.runner import why_no_ros
+from tingh_control.ros.runner import why_no_ros
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import DEFAULT_VEHICLE
+from tingh_control.trials.latency import bench_latency, bench_soak
 
 # What measures each part, and for how many seconds of flight.
 _PARTS = {

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from tingh_control.analysis.airframe_check import check_airframe
 from tingh_control.cli.common import Answer, add_settings_arguments, run_options
+from tingh_control.model.lut_file import lut_for, lut_origin
 from tingh_control.settings.loading import DEFAULT_VEHICLE
 
 
@@ -15,7 +16,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Answer:
     """Validate and describe."""
     name = arguments.vehicle or DEFAULT_VEHICLE
-    found = check_airframe(run_options(arguments).settings(), name)
+    settings = run_options(arguments).settings()
+    found = check_airframe(settings, name)
     lines = [
         f"{name} is valid.",
         f"Thrust to weight  {found['thrust_to_weight']:.2f}",
@@ -24,6 +26,7 @@ def run(arguments: Namespace) -> Answer:
         "Singular angles   "
         + ", ".join(f"{a:.2f}° ({lost})" for lost, a in found["singular_angles_deg"].items()),
         f"Safe branch       {found['safe_branch']} cant",
+        f"Polytopes         {lut_origin(lut_for(settings))}",
         "Largest push      "
         + ", ".join(f"{way} {force:.1f} N" for way, force in found["largest_push"].items()),
         *(f"Warning: {words}" for words in found["warnings"]),

@@ -9,6 +9,7 @@ import sys
 from typing import Any, NoReturn
 
 from tingh_control.settings.errors import TinghError
+from tingh_control.settings.resources import VERSION
 
 _COMMANDS = {
     "sim": "fly a scenario in simulation",
@@ -29,7 +30,11 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _run(words: list[str]) -> int:
+    if words[:1] == ["--version"]:
+        print(json.dumps({"version": VERSION}) if "--json" in words else f"tingh {VERSION}")
+        return 0
     parser = _Parser(prog="tingh", description="Flight control for a tilting hexarotor.")
+    parser.add_argument("--version", action="version", version=f"tingh {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(

@@ -2,14 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 
-from tingh_control.analysis.bags.configuration import save_configuration, with_saved
-from tingh_control.analysis.bags.reader import Bag, parse_remaps
-from tingh_control.analysis.bags.writer import BagWriter
 from tingh_control.analysis.progress import progress_bar
 from tingh_control.analysis.replay import Replay, replayed_topics
 from tingh_control.analysis.report.page import write_report
+from tingh_control.bags.configuration import save_configuration, with_saved
+from tingh_control.bags.reader import Bag, parse_remaps
+from tingh_control.bags.writer import BagWriter
 from tingh_control.cli.common import Answer, add_bag_arguments, listing, run_options, write_json
-from tingh_control.model.lut_file import lut_for
 from tingh_control.settings.errors import require
 from tingh_control.settings.files import claim_directory, dated_directory
 from tingh_control.settings.run_options import RunOptions
@@ -29,8 +28,7 @@ def run(arguments: Namespace) -> Answer:
         settings = with_saved(run_options(arguments), bag.path).settings()
         saved = with_saved(RunOptions(), bag.path)
         recorded = saved.settings() if saved.vehicle else settings
-        replayed_topics(bag, settings)
-        lut_for(settings)  # all bad input is refused before anything is written
+        replayed_topics(bag, settings)  # all bad input is refused before anything is written
         out = claim_directory(arguments.out or dated_directory("replay"))
         with BagWriter(out / "bag") as writer:
             for folder in (out, out / "bag"):

@@ -2,14 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 
-from tingh_control.analysis.bags.configuration import with_saved
-from tingh_control.analysis.bags.reader import Bag, parse_remaps
 from tingh_control.analysis.kpis import kpi_table
 from tingh_control.analysis.report.page import write_report
+from tingh_control.bags.configuration import with_saved
+from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.cli.common import Answer, add_bag_arguments, run_options
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import dated_directory
-from tingh_control.sim.scenario_file import load_scenario
+from tingh_control.settings.scenario_file import load_scenario
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -4,8 +4,8 @@ import re
 from argparse import ArgumentParser, Namespace
 from math import degrees, radians
 
+from tingh_control.allocation.cant_selector import make_selector
 from tingh_control.cli.common import Answer, add_settings_arguments, ranged, run_options
-from tingh_control.control.selector_factory import make_selector
 from tingh_control.model.lut_file import lut_for
 from tingh_control.settings.errors import TinghError
 

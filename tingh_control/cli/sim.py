@@ -6,14 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from tingh_control.analysis.bags.configuration import save_configuration
-from tingh_control.analysis.bags.reader import Bag
-from tingh_control.analysis.bags.typestore import rosbags
-from tingh_control.analysis.bags.writer import BagWriter
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.kpis import Kpis, kpi_table
 from tingh_control.analysis.progress import progress_bar
 from tingh_control.analysis.report.page import write_report
+from tingh_control.bags.configuration import save_configuration
+from tingh_control.bags.reader import Bag
+from tingh_control.bags.typestore import rosbags
+from tingh_control.bags.writer import BagWriter
 from tingh_control.cli.common import (
     DURATION,
     SEED,
@@ -22,16 +22,16 @@ from tingh_control.cli.common import (
     run_options,
     write_json,
 )
-from tingh_control.nodes.graph import sim_graph
-from tingh_control.nodes.runner import await_kpis, free_domain, running, why_no_ros
 from tingh_control.px4.parameters import parameter_file
+from tingh_control.ros.offline_graphs import load_experiment, sim_graph
+from tingh_control.ros.runner import await_kpis, free_domain, running, why_no_ros
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.files import claim_directory, write_atomically
 from tingh_control.settings.run_options import PHYSICS, RunOptions
+from tingh_control.settings.scenario_file import DEFAULT_SCENARIO
 from tingh_control.sim.direct import Experiment
 from tingh_control.sim.outcome import COMPLETED
 from tingh_control.sim.px4.world import on_simulated_board
-from tingh_control.sim.scenario_file import DEFAULT_SCENARIO, load_scenario
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -81,9 +81,8 @@ def run(arguments: Namespace) -> Answer:
         raise TinghError("--real-time and --composed go with --ros")
     if through_nodes and (cause := why_no_ros()):
         raise TinghError(f"{'--ros' if arguments.ros else '--px4'}: {cause}")
-    sim_graph(options)  # all bad input is refused before anything is written
-    settings, out = options.settings(), arguments.out
-    scenario = load_scenario(options.scenario, settings, arguments.duration)
+    experiment = load_experiment(options)  # all bad input is refused before anything is written
+    settings, scenario, out = experiment.settings, experiment.scenario, arguments.out
     if scenario.on_request:
         if not through_nodes:
             raise TinghError(
@@ -104,9 +103,7 @@ def run(arguments: Namespace) -> Answer:
         if through_nodes:
             kpis = _through_nodes(options, out, progress, scenario.on_request)
         else:
-            kpis = _directly(
-                Experiment(settings, scenario, options.seed, options.physics), out, progress
-            )
+            kpis = _directly(experiment, out, progress)
     kpis |= {"seed": options.seed, "physics": options.physics}
     if kpis.get("infeasible_steps"):
         print(
@@ -139,8 +136,7 @@ def _through_nodes(
     with free_domain() as domain:
         if on_request:
             print(f"\rTo send requests: export ROS_DOMAIN_ID={domain}", file=sys.stderr)
-        graph = sim_graph(
-            replace(options, domain_id=domain, record=str(out / "bag") if out else "")
-        )
+        options = replace(options, domain_id=domain, record=str(out / "bag") if out else "")
+        graph = sim_graph(options, is_validated=True)
         with running(graph) as started:
             return await_kpis(started, graph.ends_with, progress)

@@ -18,19 +18,19 @@ from tingh_control.cli.common import (
     run_options,
 )
 from tingh_control.model.lut_file import lut_for
-from tingh_control.nodes import handover_study
-from tingh_control.nodes.graph import check_px4
-from tingh_control.nodes.runner import why_no_ros
+from tingh_control.ros.offline_graphs import check_px4
+from tingh_control.ros.runner import why_no_ros
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.loading import as_entries
+from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.settings.schema import Settings
-from tingh_control.sim.scenario_file import load_scenario
+from tingh_control.trials import handover
 
 _RUNS = {
     "weights": 1,
     "monte-carlo": 100,
     "faults": fault_study.DEFAULT_RUNS,
-    "handover": handover_study.DEFAULT_RUNS,
+    "handover": handover.DEFAULT_RUNS,
 }
 _NOT_FOR = {
     "weights": ("profile", "px4"),
@@ -92,9 +92,11 @@ def run(arguments: Namespace) -> Answer:
         if getattr(arguments, flag):
             raise TinghError(f"--{flag} does not go with the {name} study; leave it out")
     options, where = run_options(arguments), f"\nResults are in {campaign.folder}"
-    lut_for(options.settings())
     if name in ("faults", "handover"):
-        settings = replace(options, vehicle=options.vehicle or "realistic").settings()
+        options = replace(options, vehicle=options.vehicle or "realistic")
+    settings = options.settings()
+    lut_for(settings)
+    if name in ("faults", "handover"):
         summary = (
             fault_study.fault_study(campaign, settings, runs, arguments.seed)
             if name == "faults"
@@ -114,7 +116,7 @@ def run(arguments: Namespace) -> Answer:
         for method, (profile, changes) in known.items()
         if method in (arguments.methods or known)
     }
-    scenario = load_scenario("push", options.settings(), arguments.duration)
+    scenario = load_scenario("push", settings, arguments.duration)
     study = paper_studies.weights if name == "weights" else paper_studies.monte_carlo
     summary = study(campaign, methods, scenario, runs, arguments.seed)
     return summary, summary_table(summary["methods"]) + where, True
@@ -126,4 +128,4 @@ def _hand_overs(campaign: Campaign, settings: Settings, runs: int, arguments: Na
     build = str(check_px4(arguments.px4, settings).build)
     if campaign.jobs < 0:
         campaign = replace(campaign, jobs=min(max((os.cpu_count() or 1) // _CORES_FOR_PX4, 1), 8))
-    return handover_study.handover_study(campaign, settings, build, runs, arguments.seed)
+    return handover.handover_study(campaign, settings, build, runs, arguments.seed)

@@ -1,1 +1,1 @@
-"""Private: the algorithms. None of them knows of ROS or reads a clock."""
+"""From the state and the reference to the desired wrench."""

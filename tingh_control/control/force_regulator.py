@@ -1,6 +1,5 @@
 """What the controller expects of a wall, in place of cancelling the measured wrench."""
 
-from tingh_control.control.signals import Flight, Phase
 from tingh_control.model.rotations import Quaternion, rotate, unrotate
 from tingh_control.model.vectors import (
     ZERO,
@@ -14,6 +13,7 @@ from tingh_control.model.vectors import (
     subtract,
 )
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Flight, Phase
 
 PRESSING = (Phase.PRESS, Phase.RELEASE)
 

@@ -1,10 +1,10 @@
 """The paper's geometric full-pose control law."""
 
-from tingh_control.control.signals import Reference, State
 from tingh_control.model.airframe import GRAVITY
-from tingh_control.model.rotations import inverse, multiply, rotate, unrotate
+from tingh_control.model.rotations import attitude_error, between, rotate, unrotate
 from tingh_control.model.vectors import ZERO, Vector, Wrench, across, clamp, cross, subtract, times
 from tingh_control.settings.schema import Gains, Settings
+from tingh_control.signals.values import Reference, State
 
 
 class GeometricLaw:
@@ -45,8 +45,8 @@ class GeometricLaw:
         e_p = subtract(state.position, reference.position)
         if free_axis is not None:
             e_p = across(e_p, free_axis)
-        relative = x, y, z, w = multiply(inverse(reference.attitude), attitude)
-        e_r = 2.0 * w * x, 2.0 * w * y, 2.0 * w * z
+        relative = between(reference.attitude, attitude)
+        e_r = attitude_error(relative)
         e_v = subtract(state.velocity, reference.velocity)
         e_w = rate if reference.rate == ZERO else subtract(rate, unrotate(relative, reference.rate))
 

@@ -2,11 +2,11 @@
 
 from math import asin, hypot, radians
 
-from tingh_control.control.signals import Reference
 from tingh_control.model.lut import Lut
 from tingh_control.model.rotations import Quaternion, exp, multiply, unrotate
 from tingh_control.model.vectors import ZERO, Vector, add, limit, norm, scale, subtract
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Reference
 
 _BANDWIDTH = 6.0  # rad/s
 _UP = (0.0, 0.0, 1.0)

@@ -1,13 +1,22 @@
 """The pose controller: the geometric law, with what it cancels and when it may speak."""
 
-from collections import Counter
-from math import inf
+from collections.abc import Mapping
+from math import degrees, inf
 
 from tingh_control.control.force_regulator import PRESSING, ForceRegulator
 from tingh_control.control.gain_schedule import GainSchedule
 from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.lean import Lean
-from tingh_control.control.signals import (
+from tingh_control.model.actuators import STOPPED
+from tingh_control.model.aerodynamics import Aerodynamics
+from tingh_control.model.lut_file import lut_for
+from tingh_control.model.rotations import unrotate
+from tingh_control.model.vectors import NO_WRENCH, ZERO, Wrench, add, blend, is_sane, norm
+from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
+from tingh_control.signals.stage import Input, Stage, Wiring
+from tingh_control.signals.timing import Interval, Previous, ageing, extrapolate
+from tingh_control.signals.values import (
     SECOND,
     Command,
     Flight,
@@ -17,25 +26,33 @@ from tingh_control.control.signals import (
     Response,
     State,
 )
-from tingh_control.control.timing import Interval, Previous, ageing, extrapolate
-from tingh_control.model.actuators import STOPPED
-from tingh_control.model.aerodynamics import Aerodynamics
-from tingh_control.model.lut import Lut
-from tingh_control.model.rotations import unrotate
-from tingh_control.model.vectors import NO_WRENCH, ZERO, Wrench, add, blend, is_sane
-from tingh_control.settings.schema import Settings
 
 _FADE_TIME = 2.0  # s over which a stale external wrench is left to the integrators
 
 
-class PoseController:
+class PoseController(Stage):
     """Answers each state with a desired wrench, or with nothing if it must not be in control.
 
     An input's age is counted in states since it arrived, so no two clocks are ever compared.
     """
 
-    def __init__(self, settings: Settings, lut: Lut) -> None:
-        self._settings = settings
+    NAME = "pose_controller"
+
+    def wiring(self) -> Wiring:
+        return Wiring(
+            triggers=[Input(topics.STATE, self._on_state, depth=2)],
+            side_inputs=[
+                Input(topics.FLIGHT, self.flights.put),
+                Input(topics.REFERENCE, self.references.put),
+                Input(topics.FILTERED, self.on_external, depth=1),
+                Input(topics.COMMAND, self.on_command, required=False, depth=1),
+            ],
+            outputs=[topics.DESIRED, topics.LEAN],
+        )
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self._settings, lut = settings, lut_for(settings)
         self._options = settings.controller
         self._timeout = settings.supervisor.timeout
         self._aerodynamics = Aerodynamics(lut.airframe, settings.aerodynamics)
@@ -44,28 +61,23 @@ class PoseController:
         self.law = GeometricLaw(settings)
         self.lean = Lean(settings, lut)
         self.gains = GainSchedule(settings.gains, settings.contact)
-        self.faults: Counter[str] = Counter()
-        self.reset()
-
-    def reset(self) -> None:
-        """Forget every input."""
         self.references: Previous[Reference] = Previous()
         self.flights: Previous[Flight] = Previous()
         self._interval = Interval(self._settings.mocap.rate)
         self._reference, self._flight = (0, Reference()), Flight()
         self._reference_age = self._flight_age = self._external_age = inf
-        self._external = NO_WRENCH
+        self._external, self._sent_lean = NO_WRENCH, ZERO
         self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
         self._rest()
 
-    def on_external(self, wrench: Wrench) -> None:
+    def on_external(self, _: int, wrench: Wrench) -> None:
         """Offer the external wrench."""
         if is_sane(wrench):
             self._external, self._external_age = wrench, 0.0
         else:
             self.faults["external wrench not finite"] += 1
 
-    def on_command(self, command: Command) -> None:
+    def on_command(self, _: int, command: Command) -> None:
         """Offer the last command, for its shortfall and the aerodynamics."""
         if is_sane((*command.rotor_speeds, *command.unallocated, command.allocation_angle)):
             self._command = command
@@ -89,6 +101,16 @@ class PoseController:
         return (
             wrench if flight.thrust_scale >= 1.0 else blend(NO_WRENCH, wrench, flight.thrust_scale)
         )
+
+    def status(self) -> tuple[Mapping[str, object], str]:
+        return {"lean (deg)": f"{degrees(norm(self._sent_lean)):.1f}"}, ""
+
+    def _on_state(self, stamp: int, state: State) -> None:
+        if wrench := self.step(stamp, state):
+            self.publish(topics.DESIRED, stamp, wrench)
+        if self.lean.rotation != self._sent_lean:
+            self._sent_lean = self.lean.rotation
+            self.publish(topics.LEAN, stamp, self._sent_lean)
 
     def _rest(self) -> None:
         self.law.reset()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import ceil
+from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +20,8 @@ class Lut:
     vertical: Array
     lateral: Array
     width: Array
+    file: Path | None = None
+    """Where it was loaded from, if it was not computed."""
 
     @property
     def angles(self) -> Array:
@@ -29,7 +32,8 @@ class Lut:
         """Return the entries of one sign, by rising tilt."""
         rows = np.flatnonzero(self.angles_deg * sign > 0.0)[::sign]
         columns = (self.angles_deg, self.vertical, self.lateral, self.width)
-        return Lut(self.airframe, *(column[rows] for column in columns))
+        angles, vertical, lateral, width = (column[rows] for column in columns)
+        return Lut(self.airframe, angles, vertical, lateral, width)
 
     def margins(self, force: tuple[float, ...]) -> Array:
         """Return the ball radius around `force` for every entry: the plain scan."""
@@ -68,8 +72,13 @@ def tabulate(airframe: Airframe, angles_deg: Array) -> Lut:
     return Lut(airframe, angles_deg, *np.ascontiguousarray(columns))
 
 
-def build_lut(settings: Settings) -> Lut:
-    """Compute the table for the multiples of the step in [servo.min_deg, servo.max_deg)."""
+def grid(settings: Settings) -> Array:
+    """Return the multiples of the step in [servo.min_deg, servo.max_deg), in degrees."""
     step, servo = settings.lut.step_deg, settings.servo
     first, end = (ceil(limit / step - 1e-9) for limit in (servo.min_deg, servo.max_deg))
-    return tabulate(Airframe(settings.airframe), np.round(np.arange(first, end) * step, 9))
+    return np.round(np.arange(first, end) * step, 9)
+
+
+def build_lut(settings: Settings) -> Lut:
+    """Compute the table."""
+    return tabulate(Airframe(settings.airframe), grid(settings))

@@ -1,15 +1,19 @@
 """The LUT as a JSON file, tied to the airframe that it was built for."""
 
 import json
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tingh_control.model.airframe import Airframe
-from tingh_control.model.lut import Lut, build_lut, tabulate
+from tingh_control.model.lut import Lut, build_lut, grid, tabulate
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import write_atomically
+from tingh_control.settings.resources import share_directory
 from tingh_control.settings.schema import Settings
 
 FORMAT = "tingh_control.lut"
@@ -29,8 +33,22 @@ _GEOMETRY = (
 
 
 def lut_for(settings: Settings) -> Lut:
-    """Load the table that `lut.path` names, or compute it if that is empty."""
-    return load_lut(Path(settings.lut.path), settings) if settings.lut.path else build_lut(settings)
+    """Load the table that `lut.path` names. Without one, take the shipped one or compute it."""
+    return load_lut(Path(settings.lut.path), settings) if settings.lut.path else _own_lut(settings)
+
+
+def lut_origin(lut: Lut) -> str:
+    """Say in words where a table came from."""
+    return f"loaded from {lut.file}" if lut.file else "computed: no shipped file fits this vehicle"
+
+
+@lru_cache(maxsize=1)  # three stages ask for it
+def _own_lut(settings: Settings) -> Lut:
+    with suppress(TinghError):
+        shipped = load_lut(share_directory() / "config" / "luts" / "paper.json", settings)
+        if np.array_equal(shipped.angles_deg, grid(settings)):
+            return shipped
+    return build_lut(settings)
 
 
 def save_lut(lut: Lut, path: Path) -> None:
@@ -50,7 +68,7 @@ def load_lut(path: Path, settings: Settings) -> Lut:
         with path.open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)
         if len(data) <= MAX_BYTES:
-            return _parse(json.loads(data), settings)
+            return replace(_parse(json.loads(data), settings), file=path)
         cause = f"larger than the limit of {MAX_BYTES // 2**20} MiB"
     except OSError as error:
         cause = f"cannot read it ({error.strerror})"
@@ -78,4 +96,4 @@ def _parse(content: Any, settings: Settings) -> Lut:
     expected = tabulate(Airframe(settings.airframe), table[0])
     if not np.allclose(table, [getattr(expected, name) for name in _COLUMNS], 1e-9, 1e-12):
         raise ValueError
-    return Lut(expected.airframe, *table)
+    return Lut(expected.airframe, table[0], table[1], table[2], table[3])

@@ -68,9 +68,14 @@ def log(q: Quaternion) -> Vector:
     return k * x, k * y, k * z
 
 
-def attitude_error(reference: Quaternion, attitude: Quaternion) -> Vector:
-    """Return the paper's e_R = ½ (R_rᵀ R − Rᵀ R_r)^∨."""
-    x, y, z, w = multiply(inverse(reference), attitude)
+def between(a: Quaternion, b: Quaternion) -> Quaternion:
+    """Return the rotation R_aᵀ R_b."""
+    return multiply((-a[0], -a[1], -a[2], a[3]), b)
+
+
+def attitude_error(relative: Quaternion) -> Vector:
+    """Return the paper's e_R = ½ (R − Rᵀ)^∨, for the rotation from the reference to the body."""
+    x, y, z, w = relative
     return 2.0 * w * x, 2.0 * w * y, 2.0 * w * z
 
 

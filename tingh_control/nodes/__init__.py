@@ -1,1 +1,1 @@
-"""Private: the ROS nodes, and the only place that imports rclpy."""
+"""One file for each executable."""

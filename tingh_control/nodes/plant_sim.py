@@ -8,16 +8,17 @@ from typing import Any
 
 from tingh_control.analysis.kpis import KpiMeter, kpi_table
 from tingh_control.analysis.latency import LatencyLog
-from tingh_control.control import topics
-from tingh_control.control.signals import SECOND
-from tingh_control.control.timing import state_lag
-from tingh_control.nodes.base import TinghNode
-from tingh_control.nodes.pacing import Answers
-from tingh_control.nodes.ports import Output
-from tingh_control.nodes.px4_in_the_loop import Px4InTheLoop
+from tingh_control.ros.node import TinghNode
+from tingh_control.ros.pacing import Answers
+from tingh_control.ros.ports import Output
+from tingh_control.ros.px4_in_the_loop import Px4InTheLoop
+from tingh_control.settings.scenario_file import DEFAULT_SCENARIO, load_scenario
+from tingh_control.signals import topics
+from tingh_control.signals.stage import Input
+from tingh_control.signals.timing import state_lag
+from tingh_control.signals.values import SECOND
 from tingh_control.sim.outcome import COMPLETED
-from tingh_control.sim.scenario_file import DEFAULT_SCENARIO, load_scenario
-from tingh_control.sim.world import Readings, World
+from tingh_control.sim.world import Messages, World
 
 _START_UP_TIME = 90.0  # s to wait for the other nodes
 _FLIGHT_DUE = 0.055  # s, by which a supervisor that keeps up has repeated its flight state
@@ -42,30 +43,24 @@ class PlantSimNode(TinghNode):
             if self._px4
             else World(settings, scenario, options.seed, options.physics)
         )
-        self._mocap_topic = topics.mocap_topics(settings.mocap.velocities)[0]
-        self._shift = state_lag(settings)
-        names = [self._mocap_topic, topics.RAW, topics.TRUTH, topics.PLANT, topics.FINISHED]
-        names += [topics.SERVO] * settings.servo.feedback + [topics.CLOCK] * options.lockstep
-        names += [] if self._px4 else [topics.READY] + [topics.IMU] * settings.imu.enabled
-        self._out = {name: Output(self, name) for name in names}
+        self._shift, world = state_lag(settings), self._world
+        names = [*world.sensor_topics, *world.truth(), topics.FINISHED]
+        self._out = {name: Output(self, name) for name in names + [topics.CLOCK] * options.lockstep}
         waking = [topics.COMMAND]
         waking += [topics.FILTERED, topics.REFERENCE, topics.FLIGHT] * options.lockstep
-        for name in (topics.FLIGHT, topics.SELECTION, topics.LEAN, topics.REFERENCE):
-            if name not in waking:
-                self.side_input(name, partial(self._hear, name), required=False)
-        for name in waking:
-            self.trigger(name, partial(self._hear, name))
+        others = sorted({*world.handlers, *self._meter.handlers} - set(waking))
+        self.listen(
+            [Input(name, partial(self._hear, name), depth=2) for name in waking],
+            [Input(name, partial(self._hear, name), required=False) for name in others],
+        )
         self._run, self._periods, self._late = self._fly(), 0, 0
 
     def _hear(self, topic: str, stamp: int, value: Any) -> None:
         if topic == topics.COMMAND:
             self._latency.answered(stamp + self._shift, perf_counter())
-            self._world.on_command(value)
-        elif topic == topics.REFERENCE:
-            self._world.on_reference(stamp, value)
-        elif topic == topics.FLIGHT:
-            self._world.on_flight(value)
-        self._meter.hear(topic, stamp, value)
+        for handlers in (self._world.handlers, self._meter.handlers):
+            if topic in handlers:
+                handlers[topic](stamp, value)
         is_late = (
             topic in (topics.COMMAND, topics.REFERENCE)
             and stamp + self._shift == self._world.stamp - self._world.period
@@ -104,23 +99,24 @@ class PlantSimNode(TinghNode):
     def _lockstep_period(self) -> Iterator[float]:
         world, answers = self._world, self._answers
         readings = world.read()
-        # The first sample may reach the controller before any flight state, and go unanswered.
-        is_sure = readings.mocap is not None and self._periods > 0
+        mocap, has_force = readings.pop(world.mocap_topic, None), topics.RAW in readings
+        # The first sample reaches the controller before any flight state, and goes unanswered.
+        is_sure = mocap is not None and self._periods > 0
         # While PX4 lands the vehicle, several nodes stay silent for good.
         in_control = not (self._px4 and self._px4.world.handed_over)
         if in_control:  # before the clock, which a coasting estimator answers at once
             answers.expect(topics.COMMAND, surely=is_sure)
-            answers.expect(topics.REFERENCE, surely=readings.mocap is not None)
+            answers.expect(topics.REFERENCE, surely=mocap is not None)
         if world.flight_age > _FLIGHT_DUE:  # with no state to answer, only this paces it
             answers.expect_unless_gone(topics.FLIGHT)
-        if readings.force is not None:
+        if has_force:
             answers.expect(topics.FILTERED)
         self._out[topics.CLOCK](0, world.stamp)
-        self._publish_all_but_mocap(readings)
+        self._publish(world.truth() | readings)
         yield from answers.waiting(topics.FILTERED)
-        if readings.force is None and in_control:  # from the observer, after the command
+        if not has_force and in_control:  # from the observer, after the command
             answers.expect(topics.FILTERED, surely=is_sure)
-        self._publish_mocap(readings)
+        self._publish({world.mocap_topic: mocap} if mocap else {})
         yield from answers.waiting(topics.COMMAND, topics.REFERENCE, topics.FILTERED, topics.FLIGHT)
         for part in range(world.parts):
             if self._px4:
@@ -129,9 +125,7 @@ class PlantSimNode(TinghNode):
 
     def _real_time_period(self) -> Iterator[float]:
         world = self._world
-        readings = world.read()
-        self._publish_all_but_mocap(readings)
-        self._publish_mocap(readings)
+        self._publish(world.truth() | world.read())
         for part in range(world.parts):
             due = world.stamp + world.period * (part + 1) // world.parts
             yield (due - self.now()) / SECOND
@@ -150,24 +144,11 @@ class PlantSimNode(TinghNode):
             self._meter.sample_world(self._world)
         self._world.advance(was_read)
 
-    def _publish_all_but_mocap(self, readings: Readings) -> None:
-        world, out = self._world, self._out
-        for topic, value in (
-            (topics.RAW, readings.force),
-            (topics.IMU, readings.imu),
-            (topics.SERVO, readings.servo),
-        ):
-            if value is not None:
-                out[topic](world.stamp, value)
-        out[topics.TRUTH](world.stamp, world.plant.state)
-        out[topics.PLANT](world.stamp, world.plant_state)
-        if self._periods % 2 == 0 and topics.READY in out:
-            out[topics.READY](0, True)
-
-    def _publish_mocap(self, readings: Readings) -> None:
-        if readings.mocap:
-            self._latency.sent(readings.mocap[0], perf_counter())
-            self._out[self._mocap_topic](*readings.mocap)
+    def _publish(self, messages: Messages) -> None:
+        for topic, (stamp, value) in messages.items():
+            if topic == self._world.mocap_topic:
+                self._latency.sent(stamp, perf_counter())
+            self._out[topic](stamp, value)
 
     def status(self) -> tuple[Mapping[str, object], str]:
         return {"scenario time (s)": f"{self._world.time:.2f}", "late periods": self._late}, ""
@@ -182,4 +163,4 @@ class PlantSimNode(TinghNode):
         )
 
 
-NODE = PlantSimNode
+NODES = [PlantSimNode]

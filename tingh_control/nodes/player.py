@@ -6,15 +6,16 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from tingh_control.analysis.bags.reader import Bag, parse_remaps
 from tingh_control.analysis.replay import replayed_topics
-from tingh_control.control import topics
-from tingh_control.control.estimator import MISSING_AFTER
-from tingh_control.control.signals import AIRBORNE, SECOND
-from tingh_control.nodes.base import TinghNode
-from tingh_control.nodes.graph import remap_words
-from tingh_control.nodes.pacing import Answers
-from tingh_control.nodes.ports import Output
+from tingh_control.bags.reader import Bag, parse_remaps
+from tingh_control.estimation.estimator import MISSING_AFTER
+from tingh_control.ros.graph import remap_words
+from tingh_control.ros.node import TinghNode
+from tingh_control.ros.pacing import Answers
+from tingh_control.ros.ports import Output
+from tingh_control.signals import topics
+from tingh_control.signals.stage import Input
+from tingh_control.signals.values import AIRBORNE, SECOND
 
 _LONGEST_SILENCE = SECOND  # of the bag's time; longer ones are skipped
 
@@ -42,8 +43,9 @@ class PlayerNode(TinghNode):
         if not options.view:
             last = topics.COMMAND if topics.REFERENCE in self._topics else topics.STATE
             self._causes = {topics.POSE: last, topics.ODOMETRY: last, topics.RAW: topics.FILTERED}
-            for topic in (topics.FILTERED, last):
-                self.trigger(topic, partial(self._on_answer, topic), required=False)
+            self.listen(
+                Input(t, partial(self._on_answer, t), False) for t in (topics.FILTERED, last)
+            )
         self._paused, self._time, self._due = options.paused, 0, 0.0
         self.service("player/pause", partial(setattr, self, "_paused", True))
         self.service("player/resume", partial(setattr, self, "_paused", False))
@@ -111,4 +113,4 @@ class PlayerNode(TinghNode):
         self._bag.__exit__()
 
 
-NODE = PlayerNode
+NODES = [PlayerNode]

@@ -4,19 +4,20 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any
 
-from tingh_control.control import topics
-from tingh_control.control.signals import Alarm, Imu, State
-from tingh_control.control.timing import state_lag
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import unrotate
-from tingh_control.nodes.base import TinghNode
-from tingh_control.nodes.ports import Output
-from tingh_control.nodes.px4_ports import Px4Ports, constant_name
 from tingh_control.px4.frames import px4_attitude, swap_body, swap_world
 from tingh_control.px4.link import Link, Px4Link, Traffic
 from tingh_control.px4.outputs import Px4Outputs, with_some_calibration
 from tingh_control.px4.protocol import ACCEPTED, COMPONENT, VehicleStatus
 from tingh_control.px4.vision import Vision
+from tingh_control.ros.node import TinghNode
+from tingh_control.ros.ports import Output
+from tingh_control.ros.px4_ports import Px4Ports, constant_name
+from tingh_control.signals import topics
+from tingh_control.signals.stage import Input
+from tingh_control.signals.timing import state_lag
+from tingh_control.signals.values import Alarm, Imu, State
 
 _READY_PERIOD = 0.019  # s
 
@@ -60,7 +61,7 @@ class Px4BridgeNode(TinghNode):
             ports.input("battery_status", "BatteryStatus", self._on_battery, 1),
         ]
         status = ports.input("vehicle_status", "VehicleStatus", self._on_status, 1)
-        self.required.append((status,))
+        self.required[status.name] = [status]
         self.triggers += [
             status,
             ports.input("sensor_combined", "SensorCombined", self._on_imu, 4),
@@ -68,9 +69,13 @@ class Px4BridgeNode(TinghNode):
             ports.input("vehicle_land_detected", "VehicleLandDetected", self._on_landed, 1),
         ]
         now = self.steady_time
-        self.trigger(topics.FLIGHT, lambda _, flight: link.on_flight(now(), flight))
-        self.trigger(topics.COMMAND, lambda stamp, command: link.on_command(now(), stamp, command))
-        self.trigger(topics.MEASURED, self._on_state, required=False, depth=1)
+        self.listen(
+            [
+                Input(topics.FLIGHT, lambda _, flight: link.on_flight(now(), flight), depth=2),
+                Input(topics.COMMAND, lambda *command: link.on_command(now(), *command), depth=2),
+                Input(topics.MEASURED, self._on_state, required=False, depth=1),
+            ]
+        )
 
     def _on_status(self, message: Any) -> None:
         kind: Any = type(message)
@@ -100,10 +105,7 @@ class Px4BridgeNode(TinghNode):
         before = self._link.answer
         self._link.on_answer(message.command, result)
         if self._link.answer != before:
-            if result in ACCEPTED:
-                self.get_logger().info(f"PX4: {self._link.answer}")
-            else:
-                self.get_logger().warning(f"PX4: {self._link.answer}")
+            self.log("info" if result in ACCEPTED else "warning", f"PX4: {self._link.answer}")
 
     def _on_imu(self, message: Any) -> None:
         self._px4.on_stream(self.steady_time(), message.timestamp)
@@ -196,4 +198,4 @@ class Px4BridgeNode(TinghNode):
         self._send(now, self._link.close(now))
 
 
-NODE = Px4BridgeNode
+NODES = [Px4BridgeNode]

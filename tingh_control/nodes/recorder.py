@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from tingh_control.analysis.bags.configuration import save_configuration
-from tingh_control.analysis.bags.messages import CODECS
-from tingh_control.analysis.bags.writer import BagWriter
-from tingh_control.control import topics
-from tingh_control.nodes.base import TinghNode
-from tingh_control.nodes.ports import Input, message_class
+from tingh_control.bags.configuration import save_configuration
+from tingh_control.bags.writer import BagWriter
+from tingh_control.ros.node import TinghNode
+from tingh_control.ros.ports import Subscription, message_class
 from tingh_control.settings.errors import TinghError
-from tingh_control.sim.scenario_file import load_scenario
+from tingh_control.settings.scenario_file import load_scenario
+from tingh_control.signals import topics
+from tingh_control.signals.topics import CODECS
 
 _DEPTH = 1000
 _SETTLING = 50_000_000  # ns that a message waits, in case an earlier one is still on its way
@@ -34,16 +34,15 @@ class RecorderNode(TinghNode):
         )
         self._writer = BagWriter(Path(options.record), self.get_namespace())
         save_configuration(Path(options.record), self.settings, scenario)
-        self._types = {
-            t: CODECS[t].type_name
-            for t in (*topics.RECORDED, *topics.REQUESTS, topics.READY, topics.ALARM)
-        }
+        self._types = {t: CODECS[t].type_name for t in topics.RECORDED + topics.NOTES}
         self._types[topics.DIAGNOSTICS] = "diagnostic_msgs/msg/DiagnosticArray"
         self._follows_clock = options.lockstep or bool(options.bag)
         if self._follows_clock:
             self._types[topics.CLOCK] = CODECS[topics.CLOCK].type_name
         self._ports = {
-            topic: Input(self, topic, message_class(name), partial(self._queue, topic), _DEPTH)
+            topic: Subscription(
+                self, topic, message_class(name), partial(self._queue, topic), _DEPTH
+            )
             for topic, name in self._types.items()
         }
         self.side_inputs += self._ports.values()
@@ -85,4 +84,4 @@ class RecorderNode(TinghNode):
         self._writer.close()
 
 
-NODE = RecorderNode
+NODES = [RecorderNode]

@@ -8,14 +8,15 @@ from geometry_msgs.msg import Point, TransformStamped
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
-from tingh_control.analysis.bags.messages import WORLD_FRAME, body_frame
-from tingh_control.analysis.scene import Scene, Shape
-from tingh_control.control import topics
-from tingh_control.control.signals import SECOND
 from tingh_control.model.rotations import Quaternion
 from tingh_control.model.vectors import Vector
-from tingh_control.nodes.base import TinghNode
-from tingh_control.sim.scenario_file import load_scenario
+from tingh_control.ros.node import TinghNode
+from tingh_control.ros.scene import Scene, Shape
+from tingh_control.settings.scenario_file import load_scenario
+from tingh_control.signals import topics
+from tingh_control.signals.codecs import WORLD_FRAME, body_frame
+from tingh_control.signals.stage import Input
+from tingh_control.signals.values import SECOND
 
 _PERIOD = 1.0 / 15.0
 _FRAMES_PER_PATH = 10
@@ -29,15 +30,13 @@ class VisualizerNode(TinghNode):
     def set_up(self) -> None:
         scenario = load_scenario(self.options.scenario, None) if self.options.scenario else None
         self._scene = Scene(self.settings, scenario)
-        for topic in (
-            topics.STATE,
-            topics.REFERENCE,
-            topics.COMMAND,
-            topics.SELECTION,
-            topics.FILTERED,
-            topics.FLIGHT,
-        ):
-            self.side_input(topic, partial(self._scene.hear, topic), topic == topics.STATE, depth=1)
+        drawn = topics.REFERENCE, topics.COMMAND, topics.SELECTION, topics.FILTERED, topics.FLIGHT
+        self.listen(
+            side_inputs=[
+                Input(topic, partial(self._scene.hear, topic), topic == topics.STATE, depth=1)
+                for topic in (topics.STATE, *drawn)
+            ]
+        )
         self._markers = self.create_publisher(MarkerArray, "markers", 5)
         self._tf = self.create_publisher(TFMessage, "/tf", 20)
         self._due, self._frames, self._sent_stamp = 0.0, 0, 0
@@ -96,4 +95,4 @@ def _marker(shape: Shape) -> Marker:
     return marker
 
 
-NODE = VisualizerNode
+NODES = [VisualizerNode]

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from math import inf
 
-from tingh_control.control.health import COMMAND_SILENT
-from tingh_control.control.signals import Alarm, Command, Flight, Mode, Response
 from tingh_control.model.vectors import is_sane
 from tingh_control.px4.autopilot import Autopilot
 from tingh_control.px4.outputs import Px4Outputs, hand_over_angle
 from tingh_control.px4.protocol import ACCEPTED, ARM, DISARM, HAND_OVER, TO_OFFBOARD, Request
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Alarm, Command, Flight, Mode, Response
+from tingh_control.supervision.health import COMMAND_SILENT
 
 _WARM_UP = 1.1  # s of heartbeat before PX4 accepts Offboard
 _HANDSHAKE_TIME = 5.0

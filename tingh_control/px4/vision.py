@@ -2,10 +2,10 @@
 
 from math import inf, radians
 
-from tingh_control.control.signals import State
-from tingh_control.model.rotations import inverse, log, multiply
+from tingh_control.model.rotations import between, log
 from tingh_control.model.vectors import is_sane, norm, subtract
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import State
 
 _PERIOD = 0.015  # s between two: PX4's filter needs no more, and a serial link is narrow
 _SPEED_CHANGE = 1.5  # m/s, and
@@ -31,7 +31,7 @@ class Vision:
         if gap < _PERIOD or not is_sane(state.position + state.attitude + state.velocity):
             return False
         moved = norm(subtract(state.position, last.position))
-        turned = norm(log(multiply(inverse(last.attitude), state.attitude)))
+        turned = norm(log(between(last.attitude, state.attitude)))
         reach = self._distance + gap * (norm(last.velocity) + _SPEED_CHANGE)
         turn = self._angle + gap * (norm(last.rate) + _TURN_RATE)
         self.has_jumped = armed and (self.has_jumped or moved > reach or turned > turn)

@@ -1,8 +1,10 @@
-"""Where the shipped files are: in a wheel, a checkout or a colcon installation."""
+"""This version, and where its files are: in a wheel, a checkout or a colcon installation."""
 
 from pathlib import Path
 
 from tingh_control.settings.errors import TinghError
+
+VERSION = "0.2.0"  # as in package.xml
 
 
 def share_directory() -> Path:

@@ -187,7 +187,7 @@ class AllocatorSettings:
 class LutSettings:
     """The table of force polytopes."""
 
-    path: str = word("", "A file from `tingh lut build`, relative to the file that names it. Empty: computed at start-up.")
+    path: str = word("", "A file from `tingh lut build`, relative to the file that names it. Empty: the shipped table if it fits the airframe, the servo's range and the step; else computed at start-up.")
     step_deg: float = number(1.0, "deg", 0.01, 10, "Spacing of a computed table.")
 
 

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from math import ceil
 
-from tingh_control.control.signals import State
 from tingh_control.model.actuators import speeds_after
 from tingh_control.model.aerodynamics import Aerodynamics
 from tingh_control.model.airframe import GRAVITY, Airframe
 from tingh_control.model.rotations import normalized, rotate
 from tingh_control.model.vectors import ZERO
+from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import State
 from tingh_control.sim.plant import Plant
-from tingh_control.sim.scenario import Scenario
 from tingh_control.sim.wall_contact import WallContact
 
 Actuation = tuple[float, tuple[float, ...], tuple[float, ...]]

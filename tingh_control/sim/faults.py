@@ -2,10 +2,10 @@
 
 from math import nan
 
-from tingh_control.control.signals import SECOND, Mocap
 from tingh_control.model.rotations import multiply
 from tingh_control.model.vectors import ZERO, Wrench, add
-from tingh_control.sim.scenario import Faults
+from tingh_control.settings.scenario import Faults
+from tingh_control.signals.values import SECOND, Mocap
 
 
 class FaultInjector:

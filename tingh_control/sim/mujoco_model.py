@@ -2,12 +2,12 @@
 
 from math import radians
 
-from tingh_control.control.signals import State
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.rotations import Quaternion, rotate
-from tingh_control.model.vectors import Vector, add
+from tingh_control.model.vectors import Vector, add, unit
+from tingh_control.settings.scenario import Wall
 from tingh_control.settings.schema import AirframeSettings
-from tingh_control.sim.scenario import Wall
+from tingh_control.signals.values import State
 
 RADIUS = 0.01  # m, of the feet and the tip
 _IMPEDANCE = 0.05  # this low, MuJoCo's soft contact is nearly a plain spring and damper
@@ -48,7 +48,7 @@ def _actuators(frame: AirframeSettings) -> str:
 def wall_elements(wall: Wall, spring: tuple[float, float], mass: float) -> tuple[str, str]:
     """Return the wall's plane, and its contact with the tip."""
     # The plane lies one radius deep, so that it is the tip's centre that touches the wall.
-    point = add(wall.point, wall.unit_normal, -RADIUS)
+    point = add(wall.point, unit(wall.normal), -RADIUS)
     stiffness, damping = (value * (1.0 - _IMPEDANCE) / mass for value in spring)
     return (
         f'<geom name="wall" type="plane" size="0 0 1" '

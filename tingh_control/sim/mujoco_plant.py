@@ -4,16 +4,16 @@ from math import ceil, hypot
 
 import numpy as np
 
-from tingh_control.control.signals import State
 from tingh_control.model.actuators import speeds_after
 from tingh_control.model.airframe import Array
 from tingh_control.model.rotations import unrotate
 from tingh_control.model.vectors import cross
 from tingh_control.settings.errors import require
+from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import State
 from tingh_control.sim.mujoco_model import model_xml, wall_elements
 from tingh_control.sim.plant import Plant
-from tingh_control.sim.scenario import Scenario
 
 _FREE_STEP, _CONTACT_STEP = 1e-3, 2e-4
 

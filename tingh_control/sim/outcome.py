@@ -1,9 +1,9 @@
 """When a simulated flight is over, and how it went."""
 
-from tingh_control.control.signals import Flight, Mode, Progress, Reference, Response
 from tingh_control.model.vectors import is_sane, norm, subtract
+from tingh_control.settings.scenario import Scenario
+from tingh_control.signals.values import Flight, Mode, Progress, Reference, Response
 from tingh_control.sim.plant import Plant
-from tingh_control.sim.scenario import Scenario
 
 COMPLETED = "completed"
 HANDED_OVER = "failsafe, handed over"

@@ -5,13 +5,24 @@ from dataclasses import replace
 from math import radians
 from typing import NamedTuple
 
-from tingh_control.control.signals import State
 from tingh_control.model.actuators import STOPPED, Servo
 from tingh_control.model.euler import from_euler
 from tingh_control.model.rotations import multiply, rotate
-from tingh_control.model.vectors import NO_WRENCH, ZERO, Vector, Wrench, add, dot, scale, subtract
+from tingh_control.model.vectors import (
+    NO_WRENCH,
+    ZERO,
+    Vector,
+    Wrench,
+    add,
+    dot,
+    scale,
+    subtract,
+    unit,
+)
+from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
-from tingh_control.sim.scenario import Scenario, to_mission
+from tingh_control.signals.values import State
+from tingh_control.supervision.mission import to_mission
 
 
 class Contact(NamedTuple):
@@ -38,6 +49,7 @@ class Plant(ABC):
             thrust_coefficient=frame.thrust_coefficient * faults.thrust_scale,
         )
         self._settings, self._wall = settings, scenario.wall
+        self._wall_normal = unit(scenario.wall.normal) if scenario.wall else ZERO
         self._servo, self._servo_offset = Servo(settings.servo), radians(faults.servo_offset_deg)
         mission = to_mission(scenario)
         position = scenario.reference.positions[0]
@@ -63,7 +75,7 @@ class Plant(ABC):
 
     def wall_distance(self, point: Vector) -> float:
         """Return how far in front of the wall a point is."""
-        return dot(subtract(point, self._wall.point), self._wall.unit_normal) if self._wall else 1e9
+        return dot(subtract(point, self._wall.point), self._wall_normal) if self._wall else 1e9
 
     def contact_spring(self) -> tuple[float, float]:
         """Return the stiffness and damping of the wall and the tool in series."""

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tingh_control.control.mounting import MocapMounting, SensorMounting
-from tingh_control.control.signals import Mocap, State
+from tingh_control.estimation.mounting import MocapMounting, SensorMounting
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import exp, multiply, unrotate
 from tingh_control.model.vectors import Vector, Wrench, add, minus
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Mocap, State
 
 
 def _noise(
@@ -42,10 +42,8 @@ class Sensors:
     def mocap(self, state: State) -> Mocap:
         """Measure a state."""
         x, y, z, u, v, w, a, b, c, p, q, r = next(self._mocap_noise)
-        position, attitude = (
-            add(state.position, (x, y, z)),
-            multiply(state.attitude, exp((a, b, c))),
-        )
+        position = add(state.position, (x, y, z))
+        attitude = multiply(state.attitude, exp((a, b, c)))
         if not self._velocities:
             return self._mocap.to_driver(Mocap(position, attitude))
         velocity = unrotate(attitude, add(state.velocity, (u, v, w)))

@@ -14,9 +14,10 @@ from tingh_control.model.vectors import (
     limit,
     scale,
     subtract,
+    unit,
 )
+from tingh_control.settings.scenario import Wall
 from tingh_control.settings.schema import AirframeSettings
-from tingh_control.sim.scenario import Wall
 
 _STICK_FREQUENCY = 300.0  # rad/s of the sticking tip, on the least mass that it can feel
 _RADIANS_PER_STEP = 0.2
@@ -28,7 +29,7 @@ class WallContact:
     def __init__(
         self, wall: Wall, spring: tuple[float, float], tip: Vector, frame: AirframeSettings
     ) -> None:
-        self._point, self._normal, self._friction = wall.point, wall.unit_normal, wall.friction
+        self._point, self._normal, self._friction = wall.point, unit(wall.normal), wall.friction
         self._stiffness, self._damping = spring
         self._tip = tip
         least_mass = 1.0 / (1.0 / frame.mass + dot(tip, tip) / min(frame.inertia))

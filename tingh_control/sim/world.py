@@ -2,38 +2,25 @@
 
 from collections import deque
 from math import ceil, inf
-from typing import NamedTuple
+from typing import Any
 
-from tingh_control.control.signals import SECOND, Command, Flight, Imu, Mocap, Reference
-from tingh_control.control.timing import extrapolate
 from tingh_control.model.actuators import STOPPED
-from tingh_control.model.vectors import NO_WRENCH, ZERO, Vector, Wrench, add, is_sane, scale
+from tingh_control.model.vectors import NO_WRENCH, ZERO, Vector, add, is_sane, scale
+from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
+from tingh_control.signals.stage import Handler
+from tingh_control.signals.timing import extrapolate
+from tingh_control.signals.values import SECOND, Command, Flight, Imu, PlantState, Reference
 from tingh_control.sim.builtin_plant import BuiltinPlant
 from tingh_control.sim.faults import FaultInjector
 from tingh_control.sim.mujoco_plant import MujocoPlant
 from tingh_control.sim.outcome import Referee
 from tingh_control.sim.plant import Contact, Plant
-from tingh_control.sim.scenario import Scenario
 from tingh_control.sim.sensors import Sensors
 
-
-class PlantState(NamedTuple):
-    """See msg/PlantState.msg."""
-
-    cant_angle: float
-    contact_force: float
-    peak_contact_force: float
-    tip: Vector
-
-
-class Readings(NamedTuple):
-    """What the drivers send in one period. MoCap carries its own stamp, which a fault may spoil."""
-
-    mocap: tuple[int, Mocap] | None
-    force: Wrench | None
-    imu: Imu | None
-    servo: float | None
+Messages = dict[str, tuple[int, Any]]
+"""By topic: a stamp and a value."""
 
 
 class World:
@@ -60,13 +47,23 @@ class World:
         self._capture_after = max(periods * self._dt - latency, 0.0)
         self._captured = deque([self.plant.state] * periods, maxlen=periods)
         self.start_at(SECOND)
-        self._part = 0
+        self._part, self._says_ready = 0, False
         self.outcome = ""
         self.flight = Flight()
         self._reference = 0, Reference(*self.plant.state[:2])
         self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
         self._command_age = self.flight_age = 0.0
         self._contact = Contact()
+        self.mocap_topic = topics.mocap_topics(settings.mocap.velocities)[0]
+        self.sensor_topics = [topics.READY, topics.RAW, self.mocap_topic]
+        self.sensor_topics += [topics.IMU] * settings.imu.enabled
+        self.sensor_topics += [topics.SERVO] * settings.servo.feedback
+        self.handlers: dict[str, Handler] = {
+            topics.COMMAND: self.on_command,
+            topics.REFERENCE: self.on_reference,
+            topics.FLIGHT: self.on_flight,
+        }
+        """What it hears."""
 
     def start_at(self, stamp: int) -> None:
         """Give the first sample another stamp."""
@@ -99,7 +96,7 @@ class World:
             self.plant.tip,
         )
 
-    def on_command(self, command: Command) -> None:
+    def on_command(self, _: int, command: Command) -> None:
         """Obey a command, unless it is not finite."""
         if is_sane((*command.rotor_speeds, command.cant_angle)):
             self._command, self._command_age = command, 0.0
@@ -108,28 +105,38 @@ class World:
         """Note where the vehicle should be."""
         self._reference = stamp, reference
 
-    def on_flight(self, flight: Flight) -> None:
+    def on_flight(self, _: int, flight: Flight) -> None:
         """Note the supervisor's state, which also starts the scenario's clock."""
         self.flight, self.flight_age = flight, 0.0
         if self._start is None and flight.mission_start:
             self._start = flight.mission_start
 
-    def read(self) -> Readings:
-        """Sample the sensors at the present stamp."""
-        plant, settings, time = self.plant, self._settings, self.time
-        seen = self._captured[0] if self._captured else plant.state
-        force = None
+    def read(self) -> Messages:
+        """Return what the drivers send at the present stamp. MoCap comes last, if at all."""
+        plant, settings, time, now = self.plant, self._settings, self.time, self.stamp
+        self._says_ready = not self._says_ready  # every other time is often enough
+        sent: Messages = {topics.READY: (0, True)} if self._says_ready else {}
         if settings.wrench_filter.source == "sensor":
             # An impact is shorter than a period, so the sensor averages the wall's force over one.
             impulse, k = self._contact.impulse_body, 1.0 / self._dt
             external = add(self._push(time), impulse[:3], k) + scale(impulse[3:], k)
-            force = self._faults.force(time, self._sensors.force(external))
-        return Readings(
-            self._faults.mocap(time, self.stamp, self._sensors.mocap(seen)),
-            force,
-            Imu(self._sensors.gyro(plant.state.rate)) if settings.imu.enabled else None,
-            plant.servo_angle if settings.servo.feedback else None,
-        )
+            if force := self._faults.force(time, self._sensors.force(external)):
+                sent[topics.RAW] = now, force
+        if settings.imu.enabled:
+            sent[topics.IMU] = now, Imu(self._sensors.gyro(plant.state.rate))
+        if settings.servo.feedback:
+            sent[topics.SERVO] = now, plant.servo_angle
+        seen = self._captured[0] if self._captured else plant.state
+        if mocap := self._faults.mocap(time, now, self._sensors.mocap(seen)):
+            sent[self.mocap_topic] = mocap
+        return sent
+
+    def truth(self) -> Messages:
+        """Return what only a simulator knows."""
+        return {
+            topics.TRUTH: (self.stamp, self.plant.state),
+            topics.PLANT: (self.stamp, self.plant_state),
+        }
 
     def advance(self, was_read: bool = True) -> None:
         """Integrate one part of a period. One that was not read could not be answered, so it

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from tingh_control.allocation.allocator import Allocator
+from tingh_control.allocation.cant_selector import make_selector
 from tingh_control.analysis.flight_run import fly
-from tingh_control.control import topics
-from tingh_control.control.allocator import Allocator
-from tingh_control.control.selector_factory import make_selector
 from tingh_control.model.lut import build_lut
 from tingh_control.model.vectors import Wrench
 from tingh_control.settings.loading import changed, load_settings
+from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
 from tingh_control.sim.direct import Experiment
-from tingh_control.sim.scenario_file import load_scenario
 
 _BLOCK = 500  # steps that one contender runs before the next, so that all meet the same machine
 _FAST = ("paper", "flight")

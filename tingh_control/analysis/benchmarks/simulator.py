@@ -12,8 +12,8 @@ import numpy as np
 
 from tingh_control.analysis.flight_run import fly
 from tingh_control.settings.loading import load_settings
+from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.sim.direct import Experiment
-from tingh_control.sim.scenario_file import load_scenario
 
 _ROUNDS = 3
 

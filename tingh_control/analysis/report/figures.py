@@ -17,12 +17,12 @@ from tingh_control.analysis.plotting import (
     new_figure,
 )
 from tingh_control.analysis.report.flight_log import FlightLog, Row
-from tingh_control.control.signals import Phase
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut_file import lut_for
-from tingh_control.model.rotations import attitude_error
+from tingh_control.model.rotations import attitude_error, between
 from tingh_control.model.vectors import subtract
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Phase
 
 _WIDTH = 10.0
 _PHASE_COLOURS = {
@@ -73,10 +73,8 @@ class Figures:
         axes.plot(*flown.T, color=BLUE, label="flown")
         if planned := [row.reference.position for row in rows if row.reference]:
             axes.plot(*np.array(planned).T, "--", color=ORANGE, linewidth=1.0, label="reference")
-        middle, half = (
-            (flown.max(0) + flown.min(0)) / 2.0,
-            max(np.ptp(flown, axis=0).max(), 0.5) / 2.0,
-        )
+        middle = (flown.max(0) + flown.min(0)) / 2.0
+        half = max(np.ptp(flown, axis=0).max(), 0.5) / 2.0
         for name, centre in zip("xyz", middle):
             axes.set(
                 **{f"{name}lim": (centre - half, centre + half), f"{name}label": f"{name} (m)"}
@@ -95,7 +93,9 @@ class Figures:
         upper, lower = figure.subplots(2)
         pairs = [(row.state, row.reference) for row in rows if row.reference]
         position = [subtract(state.position, wanted.position) for state, wanted in pairs]
-        attitude = [attitude_error(wanted.attitude, state.attitude) for state, wanted in pairs]
+        attitude = [
+            attitude_error(between(wanted.attitude, state.attitude)) for state, wanted in pairs
+        ]
         self._lines(upper, rows, 1e3 * np.array(position), "xyz", "position (mm)")
         self._lines(lower, rows, 1e3 * np.array(attitude), "xyz", "attitude (mrad)")
         return figure

@@ -3,13 +3,18 @@
 from math import ceil
 from typing import Any, NamedTuple
 
-from tingh_control.analysis.bags.reader import Bag
 from tingh_control.analysis.kpis import KpiMeter, Kpis
 from tingh_control.analysis.report.timeline import Timeline
-from tingh_control.control import topics
+from tingh_control.bags.reader import Bag
 from tingh_control.control.force_regulator import PRESSING
-from tingh_control.control.mounting import MocapMounting
-from tingh_control.control.signals import (
+from tingh_control.estimation.mounting import MocapMounting
+from tingh_control.model.rotations import normalized, rotate
+from tingh_control.model.vectors import Wrench, dot, is_sane
+from tingh_control.settings.scenario import Scenario
+from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
+from tingh_control.signals.timing import extrapolate
+from tingh_control.signals.values import (
     AIRBORNE,
     SECOND,
     Command,
@@ -20,11 +25,6 @@ from tingh_control.control.signals import (
     Selection,
     State,
 )
-from tingh_control.control.timing import extrapolate
-from tingh_control.model.rotations import normalized, rotate
-from tingh_control.model.vectors import Wrench, dot, is_sane
-from tingh_control.settings.schema import Settings
-from tingh_control.sim.scenario import Scenario
 
 MAX_ROWS = 4000
 
@@ -83,7 +83,8 @@ class FlightLog:
     def _hear(self, time: int, topic: str, stamp: int, value: Any) -> None:
         self.zero = self.zero or time
         self._latest[topic] = value
-        self._meter.hear(topic, stamp, value)
+        if topic in self._meter.handlers:
+            self._meter.handlers[topic](stamp, value)
         self.timeline.hear(time, topic, value)
         if topic == topics.REFERENCE:
             self._reference_stamp = stamp

@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 
-from tingh_control.analysis.bags.reader import Bag
 from tingh_control.analysis.kpis import Kpis, kpi_rows
 from tingh_control.analysis.plotting import png
 from tingh_control.analysis.report.figures import Figures
 from tingh_control.analysis.report.flight_log import FlightLog
-from tingh_control.control import topics
+from tingh_control.bags.reader import Bag
 from tingh_control.settings.files import write_atomically
+from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
-from tingh_control.sim.scenario import Scenario
+from tingh_control.signals import topics
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from tingh_control.control import topics
-from tingh_control.control.signals import SECOND, Mode, Status
 from tingh_control.model.vectors import is_sane
+from tingh_control.signals import topics
+from tingh_control.signals.values import SECOND, Mode, Status
 
 MAX_EVENTS = 500
 _GAP = 45_000_000  # ns without a sensor sample

@@ -2,7 +2,6 @@
 
 import csv
 import fcntl
-import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -11,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from tingh_control.analysis.progress import progress_bar
+from tingh_control.analysis.studies.manifest import claim
 from tingh_control.analysis.studies.workers import in_order, on_cores, on_dask
 from tingh_control.settings.errors import TinghError
-from tingh_control.settings.files import claim_directory, write_atomically
+from tingh_control.settings.files import write_atomically
+from tingh_control.settings.resources import VERSION
 
 Result = dict[str, Any]
-FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -30,19 +30,13 @@ class Campaign:
     def run(
         self,
         name: str,
-        identity: object,
+        inputs: dict[str, Any],
         work: Callable[[Any], Result],
         cases: Iterable[Any],
         count: int,
     ) -> None:
-        """Compute the cases that have no line yet. `identity` is whatever decides their results."""
-        self._claim(
-            {
-                "format_version": FORMAT_VERSION,
-                "study": name,
-                "inputs": hashlib.sha256(repr(identity).encode()).hexdigest(),
-            }
-        )
+        """Compute the cases that have no line yet. `inputs` is whatever decides their results."""
+        version = claim(self.folder, name, inputs)
         with (self.folder / "runs.jsonl").open("a+b") as log:
             try:
                 fcntl.flock(log, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -59,6 +53,12 @@ class Campaign:
                 raise TinghError(
                     f"{self.folder}: it holds {done} flights, more than the {count} asked for; "
                     "raise --runs"
+                )
+            if version != VERSION and done < count:
+                raise TinghError(
+                    f"{self.folder}: it holds {done} of {count} flights from version {version}, "
+                    f"and this is {VERSION}. They are kept; finish the study with that version, "
+                    "or name a new folder"
                 )
             log.truncate(size)  # an interruption may have left half a line
             workers = on_dask(self.scheduler) if self.scheduler else on_cores(self.jobs)
@@ -96,13 +96,3 @@ class Campaign:
         self.write_csv("runs.csv", self.results())
         write_atomically(self.folder / "summary.json", json.dumps(summary, indent=1) + "\n")
         return summary
-
-    def _claim(self, manifest: Result) -> None:
-        path, text = self.folder / "study.json", json.dumps(manifest) + "\n"
-        if not path.is_file():
-            claim_directory(self.folder)
-            write_atomically(path, text)
-        elif path.read_bytes() != text.encode():
-            raise TinghError(
-                f"{self.folder}: it holds a study with other settings; name a new folder"
-            )

@@ -11,13 +11,20 @@ from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.studies.campaign import Campaign, Result
 from tingh_control.analysis.studies.paper_studies import random_push
 from tingh_control.analysis.studies.statistics import WORST_ERROR
-from tingh_control.control import topics
-from tingh_control.control.signals import Phase
 from tingh_control.settings.errors import TinghError
+from tingh_control.settings.scenario import (
+    Faults,
+    InspectionSpec,
+    Push,
+    ReferenceSpec,
+    Scenario,
+    Wall,
+)
 from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
+from tingh_control.signals.values import Phase
 from tingh_control.sim.direct import Experiment
 from tingh_control.sim.outcome import COMPLETED
-from tingh_control.sim.scenario import Faults, InspectionSpec, Push, ReferenceSpec, Scenario, Wall
 
 SITUATIONS = ("hover", "push", "contact")
 _HANDED_OVER = "failsafe, handed over: state is silent"
@@ -96,7 +103,9 @@ def fly_case(case: Case) -> Result:
 
 def fault_study(campaign: Campaign, settings: Settings, runs: int, seed: int) -> Result:
     """Take the faults in turn, each in every situation, at random moments."""
-    campaign.run("faults", (settings, seed), fly_case, _cases(settings, runs, seed), runs)
+    campaign.run(
+        "faults", {"settings": settings, "seed": seed}, fly_case, _cases(settings, runs, seed), runs
+    )
     summary: Result = {
         "study": "faults",
         "seed": seed,

@@ -14,11 +14,11 @@ from tingh_control.analysis.plotting import (
     new_figure,
     png,
 )
-from tingh_control.control.signals import Selection, Status
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.polytope import FACES, Polytope
 from tingh_control.settings.errors import require
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Selection, Status
 
 Trace = list[list[float]]
 """Rows of time, cant angle and desired force."""

@@ -10,12 +10,12 @@ from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.studies import figures
 from tingh_control.analysis.studies.campaign import Campaign, Result
 from tingh_control.analysis.studies.statistics import summarize, summary_rows
-from tingh_control.control import topics
-from tingh_control.control.signals import SECOND
 from tingh_control.model.vectors import ZERO
+from tingh_control.settings.scenario import Push, Scenario
 from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
+from tingh_control.signals.values import SECOND
 from tingh_control.sim.direct import Experiment
-from tingh_control.sim.scenario import Push, Scenario
 
 Methods = dict[str, tuple[str, dict[str, float]]]
 """By name: the profile, and what is changed in it."""
@@ -99,7 +99,8 @@ def _compare(
         for run in range(runs)
         for method, settings in methods.items()
     )
-    campaign.run(name, (methods, scenario(0), seed), fly_case, cases, runs * len(methods))
+    inputs = {"methods": methods, "scenario": scenario(0), "seed": seed}
+    campaign.run(name, inputs, fly_case, cases, runs * len(methods))
     summary = summarize(campaign.results())
     campaign.write_csv("summary.csv", summary_rows(summary))
     shown = next((m for m in ("paper-1", "c1/c2=1") if m in methods), next(iter(methods)))

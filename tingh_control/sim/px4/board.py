@@ -7,16 +7,16 @@ from types import ModuleType
 
 import numpy as np
 
-from tingh_control.control.signals import State
 from tingh_control.model.actuators import STOPPED
 from tingh_control.model.airframe import GRAVITY
-from tingh_control.model.rotations import inverse, log, multiply, unrotate
+from tingh_control.model.rotations import between, log, unrotate
 from tingh_control.model.vectors import add, limit, scale, subtract
 from tingh_control.px4.frames import swap_body
 from tingh_control.px4.outputs import Px4Outputs
 from tingh_control.px4.parameters import Parameters, output_pins, px4_parameters
 from tingh_control.settings.errors import require
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import State
 
 _ACCELEROMETER_NOISE = 0.05  # m/s², assumed
 _LEAST_GYRO_NOISE = 1e-3  # rad/s: PX4 takes a sensor that never changes for a dead one
@@ -83,7 +83,7 @@ class Board:
             self.armed, self.rotor_speeds = False, STOPPED
         change = limit(subtract(state.velocity, self._sensed_velocity), _SHOCK * dt)
         force = unrotate(state.attitude, add((0.0, 0.0, GRAVITY), change, 1.0 / dt))
-        rate = scale(log(multiply(inverse(self._attitude), state.attitude)), 1.0 / dt)
+        rate = scale(log(between(self._attitude, state.attitude)), 1.0 / dt)
         self._attitude, self._sensed_velocity = state.attitude, add(self._sensed_velocity, change)
         true = *swap_body(force), *swap_body(rate), state.position[2]
         *inertial, height = self._random.normal(true, self._noise).tolist()

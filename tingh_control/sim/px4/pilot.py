@@ -2,10 +2,10 @@
 
 from collections import deque
 
-from tingh_control.control.signals import State
 from tingh_control.model.rotations import unrotate
 from tingh_control.model.vectors import clamp
 from tingh_control.px4.parameters import Parameters
+from tingh_control.signals.values import State
 
 _REACTION = 0.3  # s
 _BRAKING = 0.3  # of the stick's travel, for each m/s

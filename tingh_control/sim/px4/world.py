@@ -3,18 +3,20 @@
 from dataclasses import replace
 from math import ceil
 
-from tingh_control.control.signals import Alarm, Mode
 from tingh_control.px4.outputs import with_some_calibration
 from tingh_control.px4.parameters import Parameters, parameter_file
+from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
+from tingh_control.signals.values import Alarm, Mode
 from tingh_control.sim.outcome import HANDED_OVER
 from tingh_control.sim.px4 import board, pilot
 from tingh_control.sim.px4.installation import Installation
 from tingh_control.sim.px4.processes import Px4Processes
-from tingh_control.sim.scenario import Scenario
 from tingh_control.sim.touchdown import Touchdown
-from tingh_control.sim.world import Readings, World
+from tingh_control.sim.world import Messages, World
 
+_THE_BRIDGES = (topics.READY, topics.IMU)
 _LONGEST_PART = 0.005  # s: PX4 integrates its IMU at 200 Hz
 _PILOT_WAITS = 1.0  # s after a hand-over to a mode that does not land
 _LONGEST_DESCENT = 120.0  # s
@@ -42,7 +44,9 @@ class Px4World(World):
         super().__init__(settings, scenario, seed, physics)
         settings = on_simulated_board(settings)
         self.parts = ceil(self._dt / _LONGEST_PART - 1e-9)
+        self.sensor_topics = [topic for topic in self.sensor_topics if topic not in _THE_BRIDGES]
         self.alarm = Alarm()
+        self.handlers[topics.ALARM] = lambda _, alarm: setattr(self, "alarm", alarm)
         self.touchdown = Touchdown(self.plant)
         self.handed_over, self._since_hand_over = "", 0.0
         self._pilot = pilot.SafetyPilot(self._dt / self.parts)
@@ -61,8 +65,8 @@ class Px4World(World):
     def is_measured(self) -> bool:
         return super().is_measured and not self.handed_over
 
-    def read(self) -> Readings:
-        return super().read()._replace(imu=None)  # that comes through PX4
+    def read(self) -> Messages:
+        return {topic: sent for topic, sent in super().read().items() if topic not in _THE_BRIDGES}
 
     def advance(self, was_read: bool = True) -> None:
         self.board.receive()

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+from support import HOVER, settings_for
+
+from tingh_control.allocation.flight_selector import FlightSelector
+from tingh_control.model.lut import build_lut
+from tingh_control.model.wrench_table import WrenchTable
+from tingh_control.signals.values import Status
+
+ONLY_POSITIVE = (-15.0, 15.0, 21.0, 0.0, 0.0, 0.0)
+
+
+def selector_for(vehicle="realistic", **changes):
+    settings = settings_for(vehicle, **changes)
+    return FlightSelector(settings, build_lut(settings))
+
+
+def angles(selector, wrenches):
+    return np.degrees([selector.step(tuple(wrench), 0.01).angle for wrench in wrenches])
+
+
+@pytest.mark.parametrize(("spin", "expected"), [("ccw", -4), ("cw", 4)])
+def test_it_hovers_on_the_airframes_safe_branch(spin, expected):
+    assert angles(selector_for(airframe__first_rotor_spin=spin), [HOVER]) == pytest.approx(expected)
+
+
+def test_it_is_nominal_whenever_the_plain_scan_of_its_branch_finds_an_angle():
+    selector, table = selector_for(), WrenchTable(build_lut(settings_for()).branch(-1), 1.0, 0.3)
+    for wrench in np.random.default_rng(0).normal(HOVER, (8, 8, 12, 1, 1, 0.5), (500, 6)).tolist():
+        found, margins = selector.step(wrench, 0.01), table.margins(wrench)
+        assert (found.status == Status.NOMINAL) == (margins.max() >= 1.0)
+        assert found.margin == pytest.approx(margins[table.angles.index(found.angle)])
+        if margins.max() >= 0.0 and found.status != Status.NOMINAL:
+            assert found.margin >= margins.max() - 0.05
+
+
+def test_noise_does_not_make_it_chatter():
+    noisy = np.random.default_rng(1).normal((3, 2, 30, 0, 0, 0), (0.09,) * 3 + (0,) * 3, (3000, 6))
+    assert np.abs(np.diff(angles(selector_for(), noisy)[100:])).sum() <= 3
+
+
+def test_a_moment_takes_more_tilt_and_the_tilt_comes_back_after_the_delay():
+    history = angles(selector_for(), [(*HOVER[:5], 3.0)] + [HOVER] * 60)
+    assert history[0] < -10
+    assert history[39] == history[0]
+    assert history[-1] == pytest.approx(-6)
+
+
+def test_a_slow_servo_is_sent_ahead_of_a_rising_force():
+    ramp = [(0.5 * k, 0.0, *HOVER[2:]) for k in range(20)]
+    slow, fast = selector_for(servo__max_rate_deg=60), selector_for("paper")
+    assert angles(slow, ramp).mean() < angles(fast, ramp).mean()
+
+
+def test_the_sign_changes_only_after_a_lasting_shortfall_and_comes_back_when_calm():
+    selector = selector_for()
+    assert (angles(selector, ([ONLY_POSITIVE] * 50 + [HOVER]) * 3) < 0).all()
+    assert angles(selector, [ONLY_POSITIVE] * 100)[-1] > 55
+    assert angles(selector, [HOVER] * 100)[-1] < 0
+
+
+def test_an_impossible_lateral_force_does_not_cost_the_lift():
+    found = selector_for().step((200.0, 0.0, 80.0, 0.0, 0.0, 0.0), 0.01)
+    assert found.status == Status.INFEASIBLE
+    assert 6 * 1.5e-3 * 108**2 * np.cos(found.angle) > 80.0

@@ -1,0 +1,104 @@
+"""The launch files, under the real launch tool."""
+
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from ros_support import rig
+from support import ROOT, px4_build
+from terminal import ENDLESS, PATIENCE, Terminal, children_of, is_running, wait_until
+
+from tingh_control.ros.runner import free_domain
+
+pytest.importorskip("launch_ros", reason="the launch tool comes only with a ROS installation")
+
+
+@pytest.fixture
+def domain():
+    with free_domain() as own:
+        yield own
+
+
+def launch(name, *arguments, **environment):
+    return Terminal(
+        "ros2",
+        "launch",
+        "tingh_control",
+        f"{name}.launch.py",
+        *arguments,
+        DISPLAY="",
+        WAYLAND_DISPLAY="",
+        **environment,
+    )
+
+
+def test_a_simulation_ends_with_its_scenario_and_its_recording_replays(domain):
+    pytest.importorskip("rosbags")
+    Path("007").write_bytes((ROOT / "config/vehicles/paper.yaml").read_text().encode("utf-16"))
+    words = (
+        "vehicle:=007",
+        "scenario:=hover",
+        "duration:=1",
+        "lockstep:=true",
+        "namespace:=a/b",
+        "record:=bag",
+    )
+    with launch("sim", *words, f"domain_id:={domain}") as terminal:
+        assert terminal.process.wait(PATIENCE) == 0
+    assert all(
+        text in terminal.text for text in ("completed", "Position error, RMS", "going on without")
+    )
+    assert terminal.text.count("finished cleanly") == 9
+    with launch("replay", "bag:=bag", "view:=true", "rate:=5", f"domain_id:={domain}") as terminal:
+        assert terminal.process.wait(PATIENCE) == 0
+    assert terminal.text.count("finished cleanly") == 2
+
+
+@pytest.mark.parametrize("signals", [[signal.SIGINT], [signal.SIGINT] * 2, [signal.SIGTERM]])
+def test_an_interrupt_leaves_no_traceback_and_no_process(domain, signals):
+    with launch("sim", "rviz:=false", f"duration:={ENDLESS}", f"domain_id:={domain}") as terminal:
+        terminal.wait_for("disarmed")
+        children = terminal.children()
+        for number in signals:
+            (os.kill if number == signal.SIGTERM else os.killpg)(terminal.process.pid, number)
+        terminal.process.wait(PATIENCE)
+        wait_until(lambda: not any(map(is_running, children)))
+    assert len(children) == 7
+    assert "Traceback" not in terminal.text
+
+
+def test_a_bad_file_gets_its_message_and_starts_nothing():
+    Path("v.yaml").write_text(
+        (ROOT / "config/vehicles/paper.yaml").read_text().replace("3.5", "3,5")
+    )
+    with launch("vehicle", "vehicle:=v.yaml") as terminal:
+        assert terminal.process.wait(PATIENCE) != 0
+    assert "v.yaml:6: airframe.mass: '3,5' has a decimal comma" in terminal.text
+    assert "process started" not in terminal.text
+
+
+def test_a_vehicle_starts_disarmed_on_remapped_topics(domain):
+    words = ("remap:=mocap/pose:=/vicon/hexa", "composed:=true")
+    with launch("vehicle", *words, ROS_DOMAIN_ID=str(domain)), rig(domain=domain) as ros:
+        flights = ros.listen("flight/state")
+        ros.until(lambda: flights and ros.probe.count_subscribers("/vicon/hexa"))
+        assert flights[-1][1].describe() == "disarmed"
+        assert "no state" in ros.call("arm").message
+
+
+def test_a_misspelt_argument_does_not_fly_the_default_vehicle():
+    with launch("vehicle", "vehcile:=realistic") as terminal:
+        assert terminal.process.wait(PATIENCE) != 0
+    assert "the nearest is 'vehicle'" in terminal.text
+
+
+def test_the_simulation_flies_through_px4_and_leaves_no_process(domain):
+    pytest.importorskip("px4_msgs.msg")
+    words = (f"px4:={px4_build()}", "scenario:=hover", "duration:=2", "lockstep:=true")
+    with launch("sim", *words, "namespace:=uav", f"domain_id:={domain}") as terminal:
+        terminal.wait_for("taking off")
+        started = [pid for child in terminal.children() for pid in (child, *children_of(child))]
+        assert terminal.process.wait(PATIENCE) == 0
+    assert (len(started), any(map(is_running, started))) == (11, False)
+    assert all(text in terminal.text for text in ("Takeoff detected", "completed"))

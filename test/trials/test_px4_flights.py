@@ -1,0 +1,107 @@
+"""Flights on real PX4 firmware, in lockstep. Each takes about half a minute."""
+
+import os
+import signal
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from ros_support import rig
+from support import hovering, px4_build, settings_for
+from terminal import children_of
+
+from tingh_control.bags.reader import Bag
+from tingh_control.ros.offline_graphs import sim_graph
+from tingh_control.ros.runner import await_kpis, free_domain, running
+from tingh_control.settings.run_options import RunOptions
+from tingh_control.settings.scenario import Faults
+from tingh_control.settings.scenario_file import dump_scenario
+from tingh_control.signals.values import Mode
+from tingh_control.trials.handover import scenario_of
+
+pytest.importorskip("px4_msgs.msg", reason="px4_msgs is built from source, for one's own PX4")
+
+
+@contextmanager
+def flight(scenario, lose="", **options):
+    if not isinstance(scenario, str):
+        Path("s.yaml").write_text(dump_scenario(scenario))
+        scenario = "s.yaml"
+    with free_domain() as domain, Path("log").open("wb") as log:
+        given = RunOptions("realistic", scenario=scenario, px4=px4_build(), domain_id=domain)
+        graph = sim_graph(replace(given, lockstep=True, rviz=False, graph_json=True, **options))
+        if lose:
+            graph.remaps[f"/{graph.options.graph_px4_namespace}/fmu/in/{lose}"] = "/lost"
+        with running(graph, log) as started:
+            yield started, domain
+
+
+def fly(scenario, kill="", at=8.0, **options):
+    with flight(scenario, **options) as (started, _):
+        return await_kpis(started, "plant_sim", lambda t: kill and t >= at and started[kill].kill())
+
+
+def hover(**faults):
+    return replace(scenario_of("", "hover", settings_for()), faults=Faults(**faults))
+
+
+def test_a_short_study_is_survived(tingh):
+    code, summary = tingh("study", "handover", "--px4", px4_build(), "--runs", 3, "--out", "s")
+    assert (code, summary["cases"], summary["survived"]) == (0, 3, 3)
+    assert 0.5 < summary["worst_impact"] <= 1.0
+
+
+def test_after_a_killed_bridge_px4_itself_rests_the_servo_and_lands():
+    kpis = fly(scenario_of("", "push", settings_for()), "px4_bridge", record="bag")
+    with Bag(Path("bag")) as bag:
+        angles = np.degrees([value.cant_angle for *_, value in bag.messages(["sim/plant"])])
+    assert (angles.min() < -20, angles[-1]) == (True, pytest.approx(-10, abs=0.2))
+    assert kpis["touchdown_speed"] <= 1.0
+
+
+def test_without_the_thrust_setpoint_px4_says_landed_and_drops_the_vehicle():
+    slow = "supervisor.landing_speed=0.1"  # so that it is still high when the allocator dies
+    kpis = fly(hovering(60.0), "allocator", 6.0, lose="vehicle_thrust_setpoint", set=slow)
+    assert "PX4 says landed in flight" in Path("log").read_text()
+    assert kpis["outcome"].startswith("crashed")
+
+
+def test_a_refused_hold_becomes_a_landing():
+    kpis = fly(hover(mocap_gap=((6.0, 0.45),)), set="px4.handover_mode=hold")
+    assert "PX4: Hold was temporarily rejected" in Path("log").read_text()
+    assert kpis["outcome"].startswith("failsafe, handed over: state is silent")
+    assert kpis["touchdown_speed"] <= 1.0
+
+
+def test_a_flight_outlives_its_agent():
+    with flight(hover()) as (started, _):
+
+        def kill_agent(time):
+            for pid in children_of(started["plant_sim"].pid) * (time == 6.0):
+                if b"udp4" in Path(f"/proc/{pid}/cmdline").read_bytes():
+                    os.kill(pid, signal.SIGKILL)
+
+        kpis = await_kpis(started, "plant_sim", kill_agent)
+    assert kpis["outcome"].startswith("failsafe, handed over: the link to PX4 is lost")
+    assert kpis["touchdown_speed"] <= 1.0
+
+
+def test_a_low_battery_is_landed_under_our_own_control():
+    kpis = fly(hover(battery_life=8.0))
+    assert kpis["outcome"] == "failsafe, landed: the battery is low"
+    assert kpis["touchdown_speed"] < 0.35
+
+
+def test_it_takes_off_lands_and_takes_off_again():
+    with flight("free") as (_, domain), rig(domain=domain) as ros:
+        flights, truth = ros.listen("flight/state"), ros.listen("sim/ground_truth")
+        for _ in range(2):
+            ros.until(lambda: ros.call("arm").success)
+            ros.until(lambda: ros.call("takeoff").success)
+            ros.until(lambda: truth[-1][1].position[2] > 0.99)
+            assert ros.call("land").success
+            ros.until(lambda: flights[-1][1].mode == Mode.DISARMED)
+            assert flights[-1][1].reason == "landed"
+    assert "infeasible" not in Path("log").read_text()

@@ -1,0 +1,1 @@
+"""From the desired wrench to the cant angle and the rotor speeds."""

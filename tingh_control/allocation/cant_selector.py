@@ -1,0 +1,81 @@
+"""The stage that chooses the cant angle, with the selector that the profile names."""
+
+from collections.abc import Mapping
+from math import degrees, inf
+
+from tingh_control.allocation.flight_selector import FlightSelector
+from tingh_control.allocation.paper_selector import PaperSelector
+from tingh_control.allocation.selector import Selector
+from tingh_control.model.lut import Lut
+from tingh_control.model.lut_file import lut_for
+from tingh_control.model.vectors import NO_WRENCH, Wrench
+from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
+from tingh_control.signals.stage import Input, Stage, Wiring
+from tingh_control.signals.timing import Interval, Previous
+from tingh_control.signals.values import AIRBORNE, Flight, Mode, Selection, Status
+
+
+class CantSelector(Stage):
+    """Answers each desired wrench with a cant angle."""
+
+    NAME = "cant_selector"
+
+    def wiring(self) -> Wiring:
+        return Wiring(
+            triggers=[Input(topics.DESIRED, self._on_wrench, depth=2)],
+            side_inputs=[Input(topics.FLIGHT, self._flights.put, required=False)],
+            outputs=[topics.SELECTION],
+        )
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self.lut = lut_for(settings)
+        self._selector = make_selector(settings, self.lut)
+        self._interval = Interval(settings.mocap.rate)
+        self._flights: Previous[Flight] = Previous()
+        self._flight, self._scale, self._least_margin, self._error = AIRBORNE, 1.0, inf, ""
+
+    def status(self) -> tuple[Mapping[str, object], str]:
+        values = {
+            "angle (deg)": f"{degrees(self._selector.angle):.1f}",
+            "least margin (N)": f"{self._least_margin:.2f}",
+        }
+        error, self._error, self._least_margin = self._error, "", inf
+        return values, error
+
+    def _on_wrench(self, stamp: int, wrench: Wrench) -> None:
+        if flight := self._flights.take(stamp):
+            self._flight = flight[1]
+        # The controller may have heard of an arming a sample sooner or later. Zero is motors off.
+        scale = 0.0 if wrench == NO_WRENCH else self._flight.thrust_scale
+        if scale != self._scale:
+            self._scale = scale
+            self._selector.scale_margins(scale)
+        dt, started = self._interval.step(stamp), self.stopwatch()
+        selection = self._selector.step(wrench, dt)
+        elapsed = self.stopwatch() - started
+        if selection is None:
+            self.faults["desired wrench not finite"] += 1
+            return
+        self.publish(topics.SELECTION, stamp, Selection(*selection[:-1], elapsed))
+        self._least_margin = min(self._least_margin, selection.margin)
+        if selection.status == Status.INFEASIBLE and not self._error:
+            self._complain(wrench)
+
+    def _complain(self, wrench: Wrench) -> None:
+        # In the other states the ground may be holding the vehicle against the controller.
+        if self._flight.mode in (Mode.FLYING, Mode.FAILSAFE) and self._scale >= 1.0:
+            force = ", ".join(f"{part:.1f}" for part in wrench[:3])
+            self._error = f"infeasible: no cant angle holds the force ({force}) N with margin"
+            self.log("error", self._error)
+
+
+def make_selector(settings: Settings, lut: Lut) -> Selector:
+    """Return the selector that `selector.method` names."""
+    if settings.selector.method == "sqp":
+        # SciPy's optimisers take a second to import, which the other profiles need not wait.
+        from tingh_control.allocation.sqp_baseline import SqpBaseline
+
+        return SqpBaseline(settings, lut)
+    return (PaperSelector if settings.selector.method == "paper" else FlightSelector)(settings, lut)

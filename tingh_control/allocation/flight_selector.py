@@ -1,0 +1,149 @@
+"""The cant selector for real actuators."""
+
+from math import inf, radians
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tingh_control.allocation.selector import Selector
+from tingh_control.model.actuators import Servo
+from tingh_control.model.airframe import Array
+from tingh_control.model.lut import Lut
+from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane
+from tingh_control.model.wrench_table import WrenchTable
+from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Selection, Status
+
+_NOMINAL = Status.NOMINAL
+_new = tuple.__new__
+_OVERSHOOT = 0.2  # share of the hysteresis taken when tilting further, so that noise settles
+_WORTH_MOVING = 0.05  # share of the margin that a move must gain when no angle is nominal
+_CALM_TILT = radians(10.0)  # the way back to the safe branch is taken only below this
+
+
+class FlightSelector(Selector):
+    """Holds the angle while the whole wrench fits with margin, and stays on one sign of cant.
+
+    - Too little margin: go to the nearest angle that has it, for the wrench expected by the time
+      the servo arrives. If none has, take the best.
+    - Spare margin for a while: tilt back, keeping the hysteresis.
+    - A change of sign passes both singular angles. It is made only after a real shortfall has
+      outlasted the servo's swing, with the other sign better throughout.
+    """
+
+    def __init__(self, settings: Settings, lut: Lut) -> None:
+        self._servo = Servo(settings.servo)
+        branches = (lut.branch(sign) for sign in (lut.airframe.safe_sign, -lut.airframe.safe_sign))
+        self._tables = [
+            WrenchTable(branch, settings.selector.margin, settings.selector.moment_margin)
+            for branch in branches
+            if branch.angles_deg.size
+        ]
+        super().__init__(settings, lut)
+        self.reset()
+
+    def scale_margins(self, thrust_scale: float) -> None:
+        super().scale_margins(thrust_scale)
+        # The ball around the moment does not shrink, so the wrench is scaled up instead.
+        self._radius = self._options.margin
+        self._spare = self._radius + self._options.hysteresis
+        self._hold_from = self._radius if thrust_scale == 1.0 else inf
+
+    def reset(self, angle: float = 0.0) -> None:
+        """Start from the entry nearest to `angle`; from zero, at hover on the safe branch."""
+        self._table = next((t for t in self._tables if t.angles[0] * angle > 0), self._tables[0])
+        self._index = int(np.abs(np.array(self._table.angles) - angle).argmin())
+        self._spare_for = self._other_better_for = self._since_trend = 0.0
+        self._trend_from: Wrench | None = None
+        if not angle:
+            hover = (0.0, 0.0, self._lut.airframe.weight, 0.0, 0.0, 0.0)
+            self._tilt_further(hover, self._table.margins(hover))
+        self.angle = self._table.angles[self._index]
+
+    def step(self, wrench: Wrench, dt: float) -> Selection | None:
+        margin = self._table.margin(self._index, wrench)
+        self._since_trend += dt
+        if margin >= self._hold_from:
+            self._other_better_for = 0.0
+            self._spare_for = self._spare_for + dt if margin >= self._spare else 0.0
+            if self._spare_for <= self._options.tilt_back_delay:
+                return _new(Selection, (self.angle, _NOMINAL, margin, wrench, (), 0.0))
+        if not is_sane(wrench):
+            return None
+        if not self._scale:
+            return Selection(self.angle, _NOMINAL, 0.0, wrench)
+        fx, fy, fz, tx, ty, tz = wrench
+        k = 1.0 / self._scale
+        margin = self._reconsider((k * fx, k * fy, k * fz, k * tx, k * ty, k * tz), dt)
+        return Selection(self.angle, self._status(margin), margin, wrench)
+
+    def _reconsider(self, wrench: Wrench, dt: float) -> float:
+        margins = self._table.margins(wrench)
+        if margins[self._index] < self._radius:
+            self._tilt_further(wrench, margins)
+            self._weigh_other_sign(wrench, float(margins[self._index]), dt)
+        elif self._spare_for:
+            self._index = min(self._index, int((margins >= self._spare).argmax()))
+            self._return_to_safe_branch(wrench)
+        self._spare_for = 0.0
+        self.angle = self._table.angles[self._index]
+        return self._table.margin(self._index, wrench)
+
+    def _tilt_further(self, wrench: Wrench, margins: Array) -> None:
+        best = int(margins.argmax())
+        if margins[best] < self._radius:
+            self._take_best(wrench, margins)
+            return
+        wanted = min(self._radius + _OVERSHOOT * self._options.hysteresis, margins[best])
+        nearest = self._nearest(margins >= wanted)
+        ahead = self._expected(wrench, self._table.angles[nearest])
+        if self._table.margin(nearest, ahead) < self._radius:
+            both = (margins >= wanted) & (self._table.margins(ahead) >= self._radius)
+            if both.any():
+                nearest = self._nearest(both)
+        self._index = nearest
+
+    def _take_best(self, wrench: Wrench, margins: Array) -> None:
+        """Take the largest margin, but never buy lateral force with lift or moments."""
+        if margins.max() < 0.0:
+            essential = self._table.margins((*NO_WRENCH[:2], *wrench[2:]))
+            margins = (
+                np.where(essential >= 0.0, margins, -inf) if essential.max() >= 0 else essential
+            )
+        best = int(margins.argmax())
+        if margins[best] > margins[self._index] + _WORTH_MOVING * self._radius:
+            self._index = best
+
+    def _nearest(self, allowed: NDArray[np.bool_]) -> int:
+        candidates = allowed.nonzero()[0]
+        return int(candidates[np.abs(candidates - self._index).argmin()])
+
+    def _expected(self, wrench: Wrench, target: float) -> Wrench:
+        """Follow the force's trend since the last move for as long as the servo will travel."""
+        earlier, elapsed = self._trend_from, self._since_trend
+        self._trend_from, self._since_trend = wrench, 0.0
+        if earlier is None or not elapsed:
+            return wrench
+        k = min(self._servo.travel_time(target - self.angle) / elapsed, 1.0)
+        fx, fy, fz = (now + k * (now - then) for now, then in zip(wrench[:3], earlier))
+        return fx, fy, fz, *wrench[3:]
+
+    def _weigh_other_sign(self, wrench: Wrench, margin: float, dt: float) -> None:
+        if margin < 0.0 and len(self._tables) == 2:
+            other = self._tables[self._table is self._tables[0]]
+            margins = other.margins(wrench)
+            best = int(margins.argmax())
+            if margins[best] > margin + self._radius:
+                self._other_better_for += dt
+                swing = self._servo.travel_time(other.angles[best] - self.angle)
+                if self._other_better_for > self._options.sign_change_delay + swing:
+                    self._table, self._index, self._other_better_for = other, best, 0.0
+                return
+        self._other_better_for = 0.0
+
+    def _return_to_safe_branch(self, wrench: Wrench) -> None:
+        safe = self._tables[0]
+        if self._table is not safe:
+            fits = safe.margins(wrench) >= self._spare
+            if fits.any() and abs(safe.angles[fits.argmax()]) <= _CALM_TILT:
+                self._table, self._index = safe, int(fits.argmax())

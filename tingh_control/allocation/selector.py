@@ -1,0 +1,40 @@
+"""What every cant selector offers."""
+
+from abc import ABC, abstractmethod
+
+from tingh_control.model.lut import Lut
+from tingh_control.model.vectors import Wrench
+from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Selection, Status
+
+
+class Selector(ABC):
+    """Chooses the cant angle for each desired wrench."""
+
+    def __init__(self, settings: Settings, lut: Lut) -> None:
+        self._options = settings.selector
+        self._lut = lut
+        self.angle = 0.0
+        self.scale_margins(1.0)
+
+    def scale_margins(self, thrust_scale: float) -> None:
+        """Shrink the margins with the thrust, so that idling on the ground asks for no tilt.
+
+        At zero the motors are off, and the angle is held.
+        """
+        self._scale = thrust_scale
+        self._radius = thrust_scale * self._options.margin
+
+    def reset(self, angle: float = 0.0) -> None:
+        """Start again from a cant angle in radians."""
+        self.angle = angle
+
+    @abstractmethod
+    def step(self, wrench: Wrench, dt: float) -> Selection | None:
+        """Return the choice, or None for a wrench that is not finite."""
+
+    def _status(self, margin: float) -> Status:
+        if margin >= self._radius:
+            return Status.NOMINAL
+        relaxed = margin >= self._radius * self._options.relaxation
+        return Status.RELAXED if relaxed else Status.INFEASIBLE

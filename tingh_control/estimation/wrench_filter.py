@@ -1,0 +1,150 @@
+"""The external wrench in the body frame, from the sensor or the observer."""
+
+from collections import deque
+from collections.abc import Mapping
+from math import exp, tau
+
+from tingh_control.estimation.mounting import SensorMounting
+from tingh_control.estimation.observer import MomentumObserver
+from tingh_control.model.vectors import NO_WRENCH, Wrench, blend, is_sane, minus
+from tingh_control.settings.errors import RefusedError
+from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
+from tingh_control.signals.stage import Input, Stage, Wiring
+from tingh_control.signals.timing import Interval, Previous, ageing
+from tingh_control.signals.values import Command, Flight, Mode, State
+
+_OFFSET_TIME = 2.0  # s over which the observer's disagreement with the sensor is learnt
+
+
+class WrenchFilter(Stage):
+    """Mounting, tare and low-pass for the sensor; the observer where it is absent or silent.
+
+    The observer runs after each command, and so outside the path from MoCap to the motors.
+    """
+
+    NAME = "wrench_filter"
+
+    def wiring(self) -> Wiring:
+        observes = self.observer is not None
+        return Wiring(
+            triggers=[
+                Input(topics.COMMAND, self._on_command, not self.has_sensor, 2, used=observes),
+                Input(topics.RAW, self._on_reading, depth=10, used=self.has_sensor),
+            ],
+            side_inputs=[
+                Input(topics.FLIGHT, self._flights.put, required=False),
+                Input(topics.STATE, self._on_state, required=False, used=observes),
+            ],
+            outputs=[topics.FILTERED],
+            services={"wrench/tare": self.tare},
+        )
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self._options = options = settings.wrench_filter
+        self._rate = settings.mocap.rate
+        self._max_force = settings.force_sensor.max_force
+        self._mounting = SensorMounting(settings.force_sensor)
+        self.has_sensor = options.source == "sensor"
+        self.observer = (
+            MomentumObserver(settings) if options.fallback or not self.has_sensor else None
+        )
+        self._flights: Previous[Flight] = Previous()
+        self._states: deque[tuple[int, State]] = deque(maxlen=8)
+        self.flight = Flight()
+        self._sensor_interval, self._command_interval = Interval(self._rate), Interval(self._rate)
+        self._bias = self._value = self._offset = NO_WRENCH
+        self._silent_for = 0.0
+        self._tare_left = self._options.tare_time if self._options.tare else 0.0
+        self._tare_count = 0
+        self._unsent = 0.0
+
+    @property
+    def source(self) -> str:
+        """What the output comes from now."""
+        # On the ground a silent sensor is not replaced, so that it stops the arming.
+        can_replace = self.observer is not None and self.flight.thrust_scale >= 1.0
+        replaced = can_replace and self._silent_for > self._options.sensor_timeout
+        return "sensor" if self.has_sensor and not replaced else "observer"
+
+    def tare(self) -> None:
+        """Take the next readings as zero."""
+        self._refresh()
+        if not self.has_sensor:
+            raise RefusedError("there is no sensor to tare: wrench_filter.source is observer")
+        if self.flight.thrust_scale >= 1.0:
+            raise RefusedError("a tare in flight would hide a real force; land first")
+        self._tare_left, self._tare_count = self._options.tare_time, 0
+
+    def step(self, stamp: int, reading: Wrench) -> Wrench | None:
+        """Take a sensor reading. A sensor much faster than the control rate is thinned."""
+        if not self.has_sensor:
+            return None
+        if not (is_sane(reading) and max(map(abs, reading)) <= self._max_force):
+            self.faults["not finite or out of range"] += 1
+            return None
+        dt, self._silent_for = self._sensor_interval.step(stamp), 0.0
+        wrench = self._mounting.to_body(reading)
+        if self._tare_left > 0.0:
+            self._take_tare(wrench, dt)
+        wrench = minus(wrench, self._bias)
+        if self._options.low_pass:
+            wrench = blend(self._value, wrench, 1.0 - exp(-tau * self._options.cutoff_hz * dt))
+        self._value = wrench
+        self._unsent += dt
+        if self._unsent * self._rate < 0.45:
+            return None
+        self._unsent = 0.0
+        return wrench
+
+    def observe(self, stamp: int, state: State, command: Command) -> Wrench | None:
+        """Take a state and its command. Return a wrench only while the observer is the source."""
+        if self.observer is None:
+            return None
+        dt = self._command_interval.step(stamp)
+        self._silent_for += ageing(dt, self._rate)
+        if self.flight.thrust_scale < 1.0:
+            self.observer.reset()
+            self._offset = NO_WRENCH
+        learn = self.flight.mode == Mode.FLYING
+        estimate = self.observer.step(dt, state, command, learn)
+        if self.source == "observer":
+            if self.has_sensor:
+                self.faults["sensor silent"] += 1
+            self._value = minus(estimate, self._offset)
+            return self._value
+        # The integrators already carry the model's errors: a fallback must not add them again.
+        self._offset = blend(self._offset, minus(estimate, self._value), dt / _OFFSET_TIME)
+        return None
+
+    def status(self) -> tuple[Mapping[str, object], str]:
+        return {"source": self.source}, ""
+
+    def _refresh(self, stamp: int = -1) -> None:
+        if flight := self._flights.take(stamp):
+            self.flight = flight[1]
+
+    def _on_state(self, stamp: int, state: State) -> None:
+        self._states.appendleft((stamp, state))
+
+    def _on_reading(self, stamp: int, reading: Wrench) -> None:
+        self._refresh()
+        if wrench := self.step(stamp, reading):
+            self.publish(topics.FILTERED, stamp, wrench)
+
+    def _on_command(self, stamp: int, command: Command) -> None:
+        self._refresh(stamp)
+        for at, state in self._states:
+            if at == stamp:
+                if wrench := self.observe(stamp, state, command):
+                    self.publish(topics.FILTERED, stamp, wrench)
+                break
+
+    def _take_tare(self, wrench: Wrench, dt: float) -> None:
+        if self.flight.thrust_scale >= 1.0:  # started in flight: what it reads may be a push
+            self._tare_left, self._bias = 0.0, self._bias if self._tare_count > 10 else NO_WRENCH
+            return
+        self._tare_left -= dt
+        self._tare_count += 1
+        self._bias = blend(self._bias, wrench, 1.0 / self._tare_count)

@@ -1,0 +1,1 @@
+"""What the nodes share: the loop, ports, parameters, graphs and launching."""

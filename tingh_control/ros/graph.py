@@ -1,0 +1,112 @@
+"""Which processes make up a run. The launch files and `tingh sim --ros` both start from this.
+
+Building a graph validates its inputs, so that bad input gives one message and no process.
+"""
+
+import importlib
+import os
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from tingh_control.bags.reader import parse_remaps
+from tingh_control.bags.typestore import rosbags
+from tingh_control.chain import CHAIN
+from tingh_control.model.lut_file import lut_for
+from tingh_control.px4.outputs import Px4Outputs
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.files import dated_directory
+from tingh_control.settings.run_options import RunOptions
+from tingh_control.settings.scenario_file import load_scenario
+
+_NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+_TOPIC = re.compile(rf"/?{_NAME}(/{_NAME})*")
+
+
+@dataclass
+class Graph:
+    """The executables, and what all of them are started with."""
+
+    executables: list[str]
+    options: RunOptions
+    namespace: str
+    ends_with: str = ""
+    on_simulated_time: tuple[str, ...] = ()
+    remaps: dict[str, str] = field(default_factory=dict)
+    environment: dict[str, str] = field(default_factory=dict)
+
+    def parameters(self, executable: str) -> dict[str, Any]:
+        """Return a process's ROS parameters: the options that differ from their defaults."""
+        defaults = vars(RunOptions())
+        given = {key: value for key, value in vars(self.options).items() if value != defaults[key]}
+        return given | {"use_sim_time": executable in self.on_simulated_time}
+
+
+def remap_words(text: str) -> list[str]:
+    """Split the `remap` option."""
+    return text.replace(",", " ").split()
+
+
+def isolation(domain_id: int) -> dict[str, str]:
+    """Return the environment that keeps a run on loopback, in its own domain."""
+    environment = {
+        "ROS_DOMAIN_ID": str(domain_id),
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+        "ROS_STATIC_PEERS": "",
+        "ROS_DISCOVERY_SERVER": "",
+    }
+    if os.environ.get("ROS_DISTRO") == "humble" or "ROS_LOCALHOST_ONLY" in os.environ:
+        environment["ROS_LOCALHOST_ONLY"] = "1"
+    return environment
+
+
+def px4_messages() -> Any:
+    """Import px4_msgs, or say where to get it."""
+    try:
+        return importlib.import_module("px4_msgs.msg")
+    except ImportError:
+        raise TinghError(
+            "the PX4 bridge needs px4_msgs: build its release branch for your PX4 in this workspace"
+        ) from None
+
+
+def vehicle_graph(options: RunOptions) -> Graph:
+    """Describe a real flight."""
+    settings = options.settings()
+    lut_for(settings)
+    if options.scenario:
+        load_scenario(options.scenario, settings)
+    if not any(settings.mocap.position_variance):
+        raise TinghError("mocap.position_variance is zero, so a frozen pose would pass; measure it")
+    if options.bridge == "px4":
+        Px4Outputs(settings.px4, 12, len(px4_messages().ActuatorServos().control))
+    remaps = parse_remaps(remap_words(options.remap))
+    for name in remaps.values():
+        if not _TOPIC.fullmatch(name):
+            raise TinghError(f"remap: {name!r} is not a topic name; use letters, digits, _ and /")
+    graph = assemble(
+        options, options.namespace, CHAIN, "supervisor", *["px4_bridge"] * (options.bridge == "px4")
+    )
+    graph.remaps = remaps
+    return graph
+
+
+def assemble(options: RunOptions, namespace: str, chain: tuple[str, ...], *others: str) -> Graph:
+    """Describe these nodes, with the recorder and the visualizer if they are asked for."""
+    if namespace.strip("/") and not _TOPIC.fullmatch(namespace.rstrip("/")):
+        raise TinghError(
+            f"namespace: {namespace!r} is not a ROS name; use letters, digits, _ and /"
+        )
+    record = {"true": str(dated_directory("flight")), "false": ""}.get(
+        options.record.lower(), options.record
+    )
+    if record:
+        rosbags("rosbag2")
+        record = str(Path(record).expanduser().resolve())
+        if Path(record).exists():
+            raise TinghError(f"record: {record} exists already; name a new folder")
+    others += ("recorder",) * bool(record) + ("visualizer",) * options.rviz
+    options = replace(options, record=record, graph_nodes=" ".join(chain + others))
+    executables = ["composed"] if options.composed and chain else list(chain)
+    return Graph([*executables, *others], options, "/" + namespace.strip("/"))

@@ -1,0 +1,141 @@
+"""The shape that all our nodes share."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from time import monotonic, time_ns
+from typing import Any
+
+from rclpy.node import Node
+from std_srvs.srv import Trigger
+
+from tingh_control.ros.diagnostics import Diagnostics
+from tingh_control.ros.parameters import declare_all
+from tingh_control.ros.ports import Subscription, message_class
+from tingh_control.settings.errors import RefusedError
+from tingh_control.signals import topics
+from tingh_control.signals.cdr import MALFORMED
+from tingh_control.signals.stage import Input
+from tingh_control.signals.topics import CODECS
+from tingh_control.signals.values import SECOND
+
+
+class TinghNode(Node):
+    """A node is run by `Loop`. `Wiring` explains triggers and side inputs."""
+
+    NAME = ""
+    ADJUSTABLE: tuple[str, ...] = ()
+
+    def __init__(self, **node_arguments: Any) -> None:
+        super().__init__(
+            self.NAME, automatically_declare_parameters_from_overrides=True, **node_arguments
+        )
+        self.options, self.settings = declare_all(self, self.ADJUSTABLE)
+        self._simulated_time = self.get_parameter("use_sim_time").value
+        self.triggers: list[Subscription] = []
+        self.side_inputs: list[Subscription] = []
+        self.required: dict[str, list[Subscription]] = {}
+        self.own_services: list[Any] = []
+        self.faults: Counter[str] = Counter()
+        self.exit_code: int | None = None
+        self.data_time = 0
+        """The stamp of the last message on the first trigger that has one."""
+        self._pacemaker = ""
+        self._ready_since: float | None = None
+        self.set_up()
+        # Last, so that a publisher on /diagnostics means that the node is ready.
+        self._diagnostics = Diagnostics(self)
+
+    def set_up(self) -> None:
+        """Create the ports."""
+        raise NotImplementedError
+
+    def tick(self) -> float:
+        """Do what is due, such as a watchdog; return the seconds until more may be."""
+        return 0.1
+
+    def status(self) -> tuple[Mapping[str, object], str]:
+        """Return values for /diagnostics, and an error if there is one."""
+        return {}, ""
+
+    def close(self) -> None:
+        """Finish, while publishing is still possible."""
+
+    def now(self) -> int:
+        """Return the node's time in nanoseconds, which may be simulated."""
+        return int(self.get_clock().now().nanoseconds) if self._simulated_time else time_ns()
+
+    def steady_time(self) -> float:
+        """Return seconds on a clock that does not step, which may be simulated."""
+        return self.now() / SECOND if self._simulated_time else monotonic()
+
+    def log(self, level: str, words: str) -> None:
+        """Log as "info", "warning" or "error". rclpy ties each calling line to one level."""
+        if level == "error":
+            self.get_logger().error(words)
+        elif level == "warning":
+            self.get_logger().warning(words)
+        else:
+            self.get_logger().info(words)
+
+    def listen(self, triggers: Iterable[Input] = (), side_inputs: Iterable[Input] = ()) -> None:
+        """Subscribe."""
+        self.side_inputs += [self._subscribe(port, False) for port in side_inputs if port.used]
+        self.triggers += [self._subscribe(port, True) for port in triggers if port.used]
+
+    def service(self, name: str, action: Callable[[], None]) -> None:
+        """Offer a std_srvs/Trigger service. A refusal becomes its message."""
+
+        def respond(_: Any, response: Any) -> Any:
+            try:
+                action()
+                response.success, response.message = True, f"{name}: accepted"
+            except RefusedError as error:
+                response.success, response.message = False, f"{name}: {error}"
+            return response
+
+        self.own_services.append(self.create_service(Trigger, name, respond))
+
+    def poll(self) -> None:
+        """Deliver what waits on the side inputs."""
+        for port in self.side_inputs:
+            while port.take():
+                pass
+
+    def report_if_due(self, is_quiet: bool) -> None:
+        """Publish diagnostics once a period, at a quiet moment if there is time to wait for one."""
+        if self._diagnostics.is_outrun(self.data_time) or (is_quiet and self._diagnostics.is_due):
+            self.report()
+
+    def report(self) -> None:
+        """Publish diagnostics now."""
+        self.poll()
+        self._diagnostics.publish(
+            self.triggers + self.side_inputs, self.required.values(), self.faults, *self.status()
+        )
+
+    def absent_nodes(self) -> list[str]:
+        """Return the nodes of this run that are not ready. It empties a moment after they are."""
+        publishers = self.get_publishers_info_by_topic(topics.DIAGNOSTICS)
+        ready = {p.node_name for p in publishers if p.node_namespace == self.get_namespace()}
+        absent = [name for name in self.options.graph_nodes.split() if name not in ready]
+        self._ready_since = None if absent else self._ready_since or monotonic()
+        settled = self._ready_since and monotonic() - self._ready_since > 1.0
+        return absent or ([] if settled else ["discovery"])
+
+    def _subscribe(self, port: Input, is_trigger: bool) -> Subscription:
+        topic, codec = port.topic, CODECS[port.topic]
+
+        def deliver(data: bytes) -> None:
+            try:
+                stamp, value = codec.decode(data)
+            except MALFORMED:
+                self.faults[f"{topic} is malformed"] += 1
+                return
+            if is_trigger and stamp > 0 and self._pacemaker in ("", topic):
+                self.data_time, self._pacemaker = stamp, topic
+            port.handler(stamp, value)
+
+        made = Subscription(self, topic, message_class(codec.type_name), deliver, port.depth)
+        if port.required:
+            self.required.setdefault(port.backup_for or topic, []).append(made)
+        return made

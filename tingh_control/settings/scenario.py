@@ -1,0 +1,123 @@
+"""A scenario: what the vehicle is told, and what happens to it."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from tingh_control.settings.declaration import ANY_LENGTH, REQUIRED, flag, number, optional, vector
+from tingh_control.settings.schema import Vector
+
+LONGEST = 86_400.0
+NEED_PX4 = ("agent_stall", "pilot_takeover", "battery_life")
+"""Keys of `Faults` that mean nothing without an autopilot."""
+Spans = tuple[tuple[float, float], ...]
+_LIST, _POINTS = (ANY_LENGTH,), (ANY_LENGTH, 3)
+
+
+def _spans(text: str) -> Spans:
+    spans: Spans = number(
+        (), "s", 0, LONGEST, f"[start, length] pairs: {text}", shape=(ANY_LENGTH, 2)
+    )
+    return spans
+
+
+# fmt: off
+# ruff: noqa: E501
+@dataclass(frozen=True)
+class SwaySpec:
+    """A sine on each axis, added to the waypoints."""
+
+    start: float = number(REQUIRED, "s", 0, LONGEST, "When it begins to fade in.")
+    end: float = number(REQUIRED, "s", 0, LONGEST, "When it has faded out.")
+    amplitudes: Vector = vector(REQUIRED, "m", -100, 100, "Along x, y and z.")
+    periods: Vector = vector(REQUIRED, "s", 0.1, LONGEST, "Along x, y and z.")
+
+
+@dataclass(frozen=True)
+class ReferenceSpec:
+    """Minimum jerk between waypoints. The vehicle starts at the first, and the last is held."""
+
+    times: tuple[float, ...] = number(REQUIRED, "s", 0, LONGEST, "Rising times of the waypoints.", shape=_LIST)
+    positions: tuple[Vector, ...] = number(REQUIRED, "m", -1e4, 1e4, "One position for each time.", shape=_POINTS)
+    roll_deg: tuple[float, ...] = number((), "deg", -80, 80, "One for each time, or none.", shape=_LIST)
+    pitch_deg: tuple[float, ...] = number((), "deg", -80, 80, "One for each time, or none.", shape=_LIST)
+    yaw_deg: tuple[float, ...] = number((), "deg", -1e5, 1e5, "One for each time, or none.", shape=_LIST)
+    sway: SwaySpec | None = optional(SwaySpec)
+
+
+@dataclass(frozen=True)
+class Push:
+    """A force on the centre of mass: cubic between waypoints, with zero slope at each."""
+
+    times: tuple[float, ...] = number(REQUIRED, "s", 0, LONGEST, "Rising times of the waypoints.", shape=_LIST)
+    forces: tuple[Vector, ...] = number(REQUIRED, "N", -1e4, 1e4, "One body-frame force for each time.", shape=_POINTS)
+
+    def at(self, time: float) -> Vector:
+        """Return the force. The first and the last are held."""
+        i = bisect_right(self.times, time)
+        if i == 0 or i == len(self.times):
+            return self.forces[max(i - 1, 0)]
+        s = (time - self.times[i - 1]) / (self.times[i] - self.times[i - 1])
+        (a, b, c), (x, y, z), s = self.forces[i - 1], self.forces[i], s * s * (3.0 - 2.0 * s)
+        return a + s * (x - a), b + s * (y - b), c + s * (z - c)
+
+
+@dataclass(frozen=True)
+class InspectionSpec:
+    """Contacts to make once the reference has ended."""
+
+    points: tuple[Vector, ...] = number(REQUIRED, "m", -1e4, 1e4, "Where the tip is to touch.", shape=_POINTS)
+    normal: Vector = vector(REQUIRED, "", -1e3, 1e3, "Out of the wall.")
+    hold: float = number(5.0, "s", 0.1, 3600, "Time at force on each point.")
+
+
+@dataclass(frozen=True)
+class Wall:
+    """The wall that is really there. Only the tool's tip touches it."""
+
+    point: Vector = vector(REQUIRED, "m", -1e4, 1e4, "Any point on it.")
+    normal: Vector = vector(REQUIRED, "", -1e3, 1e3, "Out of the wall.")
+    stiffness: float = number(1e6, "N/m", 10, 1e7, "Along the normal.")
+    damping: float = number(1e3, "N s/m", 0, 1e4, "Along the normal.")
+    friction: float = number(0.3, "", 0, 2, "Coulomb coefficient.")
+
+
+@dataclass(frozen=True)
+class Faults:
+    """How the simulated vehicle differs from its file, and when its sensors fail."""
+
+    mass_scale: float = number(1.0, "", 0.5, 2, "True mass over the file's.")
+    inertia_scale: float = number(1.0, "", 0.2, 5, "True inertia over the file's.")
+    thrust_scale: float = number(1.0, "", 0.5, 2, "True thrust coefficient over the file's.")
+    servo_offset_deg: float = number(0.0, "deg", -10, 10, "True cant angle minus the servo's own.")
+    extra_latency: float = number(0.0, "s", 0, 0.2, "True MoCap latency minus `mocap.latency`.")
+    slope_deg: float = number(0.0, "deg", -30, 30, "Pitch of the ground.")
+    mocap_gap: Spans = _spans("no MoCap samples.")
+    mocap_zero: Spans = _spans("zero position and quaternion.")
+    mocap_nan: Spans = _spans("a NaN quaternion.")
+    mocap_jump: Spans = _spans("positions 2 m off.")
+    mocap_frozen: Spans = _spans("the last pose, with fresh stamps.")
+    mocap_sign: Spans = _spans("q and −q in turn.")
+    mocap_flip: Spans = _spans("the markers turned by 180°.")
+    stamp_zero: Spans = _spans("MoCap stamps of zero.")
+    stamp_repeated: Spans = _spans("one MoCap stamp repeated.")
+    stamp_unordered: Spans = _spans("every other MoCap stamp 30 ms old.")
+    stamp_back: Spans = _spans("from the start on, MoCap stamps are earlier by the length.")
+    force_gap: Spans = _spans("no force readings.")
+    force_nan: Spans = _spans("NaN force readings.")
+    agent_stall: Spans = _spans("the XRCE agent passes nothing on. Needs PX4.")
+    pilot_takeover: float = number(0.0, "s", 0, LONGEST, "When a pilot switches to Altitude, and lands; 0 for never. Needs PX4.")
+    battery_life: float = number(0.0, "s", 0, LONGEST, "From arming to a nearly empty battery; 0 for no end. Needs PX4.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Time zero is when the thrust ramp of take-off ends."""
+
+    duration: float = number(REQUIRED, "s", 0.01, LONGEST, "Length of the run. An inspection ends it sooner.")
+    on_request: bool = flag(False, "The vehicle waits on the ground at the first waypoint, and flies only as it is asked over ROS. Time zero is the start of the run, and a landing does not end it.")
+    reference: ReferenceSpec
+    push: Push | None = optional(Push)
+    inspection: InspectionSpec | None = optional(InspectionSpec)
+    wall: Wall | None = optional(Wall)
+    faults: Faults = Faults()
+# fmt: on

@@ -1,0 +1,86 @@
+"""Reading and writing CDR, the bytes of a ROS message on the wire and in a bag.
+
+Turning a message into rclpy's nested Python objects and back took half of the nodes' processor
+time. Going between bytes and tuples takes a few microseconds. Tests hold every topic's bytes to
+those of rclpy and of `rosbags`.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from struct import Struct, error
+from typing import Any
+
+from tingh_control.signals.values import SECOND
+
+MALFORMED = (error, ValueError, IndexError)
+"""What reading raises for bytes that are not the message expected."""
+
+_PREFIX = 4  # the encapsulation header; alignment counts from its end
+_SIZES = {"d": 8, "i": 4, "I": 4, "B": 1, "?": 1}
+
+
+@lru_cache(maxsize=256)
+def _layout(order: str, code: str, count: int) -> Struct:
+    return Struct(f"{order}{count}{code}")
+
+
+class Reader:
+    """Takes a message's fields in their order."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data, self._offset = data, _PREFIX
+        self._order = "<" if data[1] & 1 else ">"
+
+    def take(self, code: str, count: int = 1) -> Any:
+        """Return a tuple of values of one `struct` type."""
+        if not count:
+            return ()
+        size = _SIZES[code]
+        start = self._offset + (_PREFIX - self._offset) % size
+        self._offset = start + size * count
+        return _layout(self._order, code, count).unpack_from(self._data, start)
+
+    def length(self) -> int:
+        """Return the length of the sequence or string that follows."""
+        count: int = self.take("I")[0]
+        if count > len(self._data):
+            raise ValueError("a sequence is longer than its message")
+        return count
+
+    def string(self) -> str:
+        """Return a string."""
+        size = self.length()
+        self._offset += size
+        return str(self._data[self._offset - size : self._offset - 1], "utf-8", "replace")
+
+    def time(self) -> int:
+        """Return a Time or Duration in nanoseconds."""
+        seconds, nanoseconds = self.take("i", 2)
+        return int(seconds * SECOND + nanoseconds)
+
+
+class Writer:
+    """Puts a message's fields in their order, little-endian."""
+
+    def __init__(self) -> None:
+        self.data = bytearray(b"\0\1\0\0")
+
+    def put(self, code: str, values: Sequence[Any]) -> None:
+        """Append values of one `struct` type."""
+        if values:
+            self.data += bytes((_PREFIX - len(self.data)) % _SIZES[code])
+            self.data += _layout("<", code, len(values)).pack(*values)
+
+    def length(self, count: int) -> None:
+        """Append the length of the sequence that follows."""
+        self.put("I", (count,))
+
+    def string(self, text: str) -> None:
+        """Append a string."""
+        encoded = text.encode("utf-8", "replace") + b"\0"
+        self.length(len(encoded))
+        self.data += encoded
+
+    def time(self, stamp: int) -> None:
+        """Append a Time or Duration, given in nanoseconds."""
+        self.put("i", divmod(stamp, SECOND))

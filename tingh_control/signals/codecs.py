@@ -1,0 +1,264 @@
+"""Between our values and the bytes of ROS messages, for the nodes and for bags alike.
+
+Each function follows its message's fields in order, after the header.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from tingh_control.model.rotations import IDENTITY, rotate, unrotate
+from tingh_control.model.vectors import ZERO
+from tingh_control.signals.cdr import Reader, Writer
+from tingh_control.signals.values import (
+    Alarm,
+    Command,
+    Flight,
+    Imu,
+    Mocap,
+    Mode,
+    Phase,
+    PlantState,
+    Progress,
+    Reference,
+    Response,
+    Selection,
+    State,
+    Status,
+)
+
+WORLD_FRAME = "world"
+_NAN = float("nan")
+_NO_COVARIANCE = (0.0,) * 36
+_NOT_MEASURED = (-1.0,) + (0.0,) * 8  # how Imu marks a field as absent
+_ALARM_LEVELS = Response.NONE, Response.LAND, Response.HAND_OVER  # for OK, WARN and ERROR
+
+
+def body_frame(namespace: str) -> str:
+    """Return the vehicle's frame, which carries its namespace."""
+    return f"{namespace.strip('/')}/base_link".lstrip("/")
+
+
+def _read_pose(source: Reader) -> Mocap:
+    pose = source.take("d", 7)
+    return Mocap(pose[:3], pose[3:])
+
+
+def _read_child_pose(source: Reader) -> Mocap:
+    source.string()
+    return _read_pose(source)
+
+
+def _write_pose(out: Writer, sample: Mocap, _: str) -> None:
+    out.put("d", sample.position + sample.attitude)
+
+
+def _read_odometry(source: Reader) -> Mocap:
+    pose, twist = _read_child_pose(source), source.take("d", 42)[36:]
+    return Mocap(pose.position, pose.attitude, twist[:3], twist[3:])
+
+
+def _write_odometry(out: Writer, sample: Mocap, body: str, variance: float = 0.0) -> None:
+    out.string(body)
+    covariance = (variance, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0) * 3 + _NO_COVARIANCE[21:]
+    twist = (sample.velocity_body or ZERO) + (sample.rate or ZERO)
+    out.put("d", sample.position + sample.attitude + covariance + twist + _NO_COVARIANCE)
+
+
+def _read_state(source: Reader) -> State:
+    pose, rest = _read_child_pose(source), source.take("d", 42)
+    return State(
+        pose.position, pose.attitude, rotate(pose.attitude, rest[36:39]), rest[39:], rest[0]
+    )
+
+
+def _write_state(out: Writer, state: State, body: str) -> None:
+    position, attitude, velocity, rate, variance = state
+    _write_odometry(
+        out, Mocap(position, attitude, unrotate(attitude, velocity), rate), body, variance
+    )
+
+
+def _read_reference(source: Reader) -> Reference:
+    """Read the first joint of the first point. Without one, the position is NaN."""
+    for _ in range(source.length()):
+        source.string()
+    pose = source.take("d", 7 * source.length()) if source.length() else ()
+    if not pose:
+        return Reference((_NAN, _NAN, _NAN))
+    twist = source.take("d", 6 * source.length()) or ZERO + ZERO
+    change = source.take("d", 6 * source.length()) or ZERO + ZERO
+    return Reference(pose[:3], pose[3:7], twist[:3], twist[3:6], change[:3], change[3:6])
+
+
+def _write_reference(out: Writer, reference: Reference, body: str) -> None:
+    out.length(1)
+    out.string(body)
+    out.length(1)
+    for linear, angular in zip(reference[::2], reference[1::2]):
+        out.length(1)
+        out.put("d", linear + angular)
+    out.time(0)
+
+
+def _read_selection(source: Reader) -> Selection:
+    (angle,), (status,), values = source.take("d"), source.take("B"), source.take("d", 7)
+    speeds = source.take("d", source.length())
+    return Selection(angle, Status(status), values[0], values[1:], speeds, *source.take("d"))
+
+
+def _write_selection(out: Writer, selection: Selection, _: str) -> None:
+    out.put("d", (selection.angle,))
+    out.put("B", (selection.status,))
+    out.put("d", (selection.margin, *selection.wrench))
+    out.length(len(selection.rotor_speeds))
+    out.put("d", (*selection.rotor_speeds, selection.compute_time))
+
+
+def _read_command(source: Reader) -> Command:
+    values, flags = source.take("d", 13), source.take("?", 7)
+    return Command(values[:6], values[6], values[7:], flags[:6], flags[6], *source.take("d", 2))
+
+
+def _write_command(out: Writer, command: Command, _: str) -> None:
+    out.put("d", (*command.rotor_speeds, command.cant_angle, *command.unallocated))
+    out.put("?", (*command.saturated, command.armed))
+    out.put("d", (command.allocation_angle, command.compute_time))
+
+
+def _read_flight(source: Reader) -> Flight:
+    (mode, response), reason = source.take("B", 2), source.string()
+    (simulated,), (thrust,), (mission,) = source.take("?"), source.take("d"), source.take("B")
+    start, (phase,), contact = source.time(), source.take("B"), source.take("d", 4)
+    return Flight(
+        Mode(mode),
+        Response(response),
+        reason,
+        simulated,
+        thrust,
+        Progress(mission),
+        start,
+        Phase(phase),
+        contact[:3],
+        contact[3],
+    )
+
+
+def _write_flight(out: Writer, flight: Flight, _: str) -> None:
+    out.put("B", (flight.mode, flight.response))
+    out.string(flight.reason)
+    out.put("?", (flight.simulated,))
+    out.put("d", (flight.thrust_scale,))
+    out.put("B", (flight.mission,))
+    out.time(flight.mission_start)
+    out.put("B", (flight.contact_phase,))
+    out.put("d", (*flight.contact_normal, flight.contact_force))
+
+
+def _read_plant(source: Reader) -> PlantState:
+    angle, mean, peak = source.take("d", 3)
+    return PlantState(angle, mean, peak, source.take("d", 3))
+
+
+def _read_imu(source: Reader) -> Imu:
+    values = source.take("d", 29)
+    return Imu(values[13:16], None if values[28] == _NOT_MEASURED[0] else values[25:28])
+
+
+def _write_imu(out: Writer, sample: Imu, _: str) -> None:
+    unknown, rate, acceleration = _NO_COVARIANCE[:9], *sample
+    linear = acceleration + unknown if acceleration else ZERO + _NOT_MEASURED
+    out.put("d", IDENTITY + _NOT_MEASURED + rate + unknown + linear)
+
+
+def _read_alarm(source: Reader) -> Alarm:
+    (level,), _ = source.take("B"), source.string()
+    return Alarm(_ALARM_LEVELS[min(level, 2)], source.string())
+
+
+def _write_alarm(out: Writer, alarm: Alarm, _: str) -> None:
+    out.put("B", (_ALARM_LEVELS.index(alarm.response),))
+    for text in ("", alarm.reason, ""):
+        out.string(text)
+    out.length(0)
+
+
+def _read_servo(source: Reader) -> float:
+    for _ in range(source.length()):
+        source.string()
+    return float(source.take("d")[0]) if source.length() else _NAN
+
+
+def _write_servo(out: Writer, angle: float, _: str) -> None:
+    out.length(1)
+    out.string("cant")
+    out.length(1)
+    out.put("d", (angle,))
+    out.put("I", (0, 0))  # no velocities, no efforts
+
+
+class Codec(NamedTuple):
+    """A message type, how its value is read and written, and its header's frame, if it has one."""
+
+    type_name: str
+    read: Callable[[Reader], Any]
+    write: Callable[[Writer, Any, str], None]
+    frame: str = "body"
+
+    def decode(self, data: bytes) -> tuple[int, Any]:
+        """Return the stamp, which is 0 without a header, and the value."""
+        source, stamp = Reader(data), 0
+        if self.frame:
+            stamp = source.time()
+            source.string()
+        return stamp, self.read(source)
+
+    def encode(self, stamp: int, value: Any, body: str = "base_link") -> bytes:
+        """Return the message. `body` is the vehicle's frame."""
+        out = Writer()
+        if self.frame:
+            out.time(stamp)
+            out.string(body if self.frame == "body" else self.frame)
+        self.write(out, value, body)
+        return bytes(out.data)
+
+
+def _numbers(type_name: str, count: int) -> Codec:
+    return Codec(type_name, lambda r: r.take("d", count), lambda w, values, _: w.put("d", values))
+
+
+def _single(type_name: str, code: str) -> Codec:
+    return Codec(
+        type_name, lambda r: r.take(code)[0], lambda w, value, _: w.put(code, (value,)), ""
+    )
+
+
+def _write_plant(out: Writer, plant: PlantState, _: str) -> None:
+    out.put("d", plant[:3] + plant.tip)
+
+
+POSE = Codec("geometry_msgs/msg/PoseStamped", _read_pose, _write_pose, WORLD_FRAME)
+ODOMETRY = Codec("nav_msgs/msg/Odometry", _read_odometry, _write_odometry, WORLD_FRAME)
+STATE = Codec(ODOMETRY.type_name, _read_state, _write_state, WORLD_FRAME)
+REFERENCE = Codec(
+    "trajectory_msgs/msg/MultiDOFJointTrajectory", _read_reference, _write_reference, WORLD_FRAME
+)
+WRENCH = _numbers("geometry_msgs/msg/WrenchStamped", 6)
+VECTOR = _numbers("geometry_msgs/msg/Vector3Stamped", 3)
+BOOL = _single("std_msgs/msg/Bool", "?")
+FLOAT = _single("std_msgs/msg/Float64", "d")
+IMU = Codec("sensor_msgs/msg/Imu", _read_imu, _write_imu)
+SERVO = Codec("sensor_msgs/msg/JointState", _read_servo, _write_servo)
+ALARM = Codec("diagnostic_msgs/msg/DiagnosticStatus", _read_alarm, _write_alarm, "")
+SELECTION = Codec("tingh_control/msg/CantSelection", _read_selection, _write_selection)
+COMMAND = Codec("tingh_control/msg/ActuatorCommand", _read_command, _write_command)
+FLIGHT = Codec("tingh_control/msg/FlightState", _read_flight, _write_flight, WORLD_FRAME)
+PLANT = Codec("tingh_control/msg/PlantState", _read_plant, _write_plant, WORLD_FRAME)
+CLOCK = Codec("rosgraph_msgs/msg/Clock", Reader.time, lambda w, time, _: w.time(time), "")
+
+POSE_READERS = {
+    POSE.type_name: POSE,
+    "geometry_msgs/msg/PoseWithCovarianceStamped": POSE,
+    "geometry_msgs/msg/TransformStamped": POSE._replace(read=_read_child_pose),
+    ODOMETRY.type_name: POSE._replace(read=_read_child_pose),
+}
+"""By type: how a pose is taken from the messages that other people's bags have it in."""

@@ -1,0 +1,84 @@
+"""Time, as far as stamps tell it."""
+
+from typing import Generic, TypeVar
+
+from tingh_control.model.rotations import exp, multiply
+from tingh_control.model.vectors import ZERO, add, clamp, scale
+from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import SECOND, Reference
+
+_LONGEST_STEP = 0.1
+_T = TypeVar("_T")
+
+
+class Interval:
+    """The time from one stamp to the next, always positive and bounded."""
+
+    def __init__(self, rate: float) -> None:
+        self._nominal = 1.0 / rate
+        self._last = 0
+
+    def step(self, stamp: int) -> float:
+        """Return seconds since the last stamp; one period at the start or across a jump."""
+        seconds = (stamp - self._last) / SECOND
+        self._last = stamp
+        return seconds if 0.0 < seconds <= _LONGEST_STEP else self._nominal
+
+
+def state_lag(settings: Settings) -> int:
+    """Return by how many nanoseconds a state's stamp is earlier than its MoCap sample's."""
+    return 0 if settings.estimator.latency_compensation else round(settings.mocap.latency * SECOND)
+
+
+def ageing(dt: float, rate: float) -> float:
+    """Return how much one step ages an input. A skipped sample could not be answered."""
+    return min(dt, 2.5 / rate)
+
+
+class Previous(Generic[_T]):
+    """Holds back a value until the sample after the one that it was computed from.
+
+    The supervisor and the chain answer each state side by side. If each uses the other's answer
+    only from the next state on, no result depends on which one is faster.
+    """
+
+    def __init__(self) -> None:
+        self._newest: tuple[int, _T] | None = None
+        self._older: tuple[int, _T] | None = None
+        self._taken_at: int | None = None
+
+    def put(self, stamp: int, value: _T) -> None:
+        """Offer a value."""
+        if self._newest is not None and self._newest[0] != stamp:
+            self._older = self._newest
+        self._newest = stamp, value
+
+    def take(self, stamp: int = -1) -> tuple[int, _T] | None:
+        """Return the newest value not yet taken, unless it answers this very stamp.
+
+        An unstamped value is from before any state, and races the first: it waits for the second.
+        Nothing waits twice, so stamps that stand still starve nobody.
+        """
+        newest, older, self._older = self._newest, self._older, None
+        held = (stamp, 0) if self._taken_at is None else (stamp,) * (stamp != self._taken_at)
+        self._taken_at = stamp
+        if newest is not None and newest[0] in held:
+            return None if older is None or older[0] in held else older
+        self._newest = None
+        return newest
+
+
+def extrapolate(reference: Reference, seconds: float) -> Reference:
+    """Carry a reference forward at constant acceleration, by a bounded time."""
+    position, attitude, velocity, rate, acceleration, angular = reference
+    if velocity == rate == acceleration == ZERO:
+        return reference
+    dt = clamp(seconds, -0.05, 0.05)
+    return Reference(
+        add(add(position, velocity, dt), acceleration, 0.5 * dt * dt),
+        attitude if rate == ZERO else multiply(attitude, exp(scale(rate, dt))),
+        add(velocity, acceleration, dt),
+        add(rate, angular, dt),
+        acceleration,
+        angular,
+    )

@@ -1,0 +1,76 @@
+"""Every topic: its name, its message, what is done with it, and what the manual says of it."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from tingh_control.signals import codecs
+
+
+class Role(Enum):
+    """Sensors and signals are recorded, and read back. Notes are only recorded."""
+
+    SENSOR = auto()
+    SIGNAL = auto()
+    NOTE = auto()
+    UNRECORDED = auto()
+    ON_DEMAND = auto()  # and not even sent, unless someone listens
+
+
+class Topic(NamedTuple):
+    """One declaration."""
+
+    codec: codecs.Codec
+    role: Role
+    description: str
+
+
+DECLARED: dict[str, Topic] = {}
+
+
+def _declare(name: str, codec: codecs.Codec, role: Role, description: str) -> str:
+    DECLARED[name] = Topic(codec, role, description)
+    return name
+
+
+# fmt: off
+# ruff: noqa: E501
+POSE = _declare("mocap/pose", codecs.POSE, Role.SENSOR, "The driver's pose")
+ODOMETRY = _declare("mocap/odometry", codecs.ODOMETRY, Role.SENSOR, "The same with velocities, in the child frame")
+IMU = _declare("imu", codecs.IMU, Role.SENSOR, "Optional; only the angular velocity is used. The PX4 bridge publishes it.")
+RAW = _declare("wrench/raw", codecs.WRENCH, Role.SENSOR, "The sensor's reading, in its own frame")
+SERVO = _declare("actuator/state", codecs.SERVO, Role.SENSOR, "Optional; `position[0]` is the measured cant angle in rad")
+READY = _declare("actuator/ready", codecs.BOOL, Role.NOTE, "True while the hardware obeys our commands")
+ALARM = _declare("actuator/alarm", codecs.ALARM, Role.NOTE, "Optional; why the driver wants [a landing or a hand-over](deployment.md#other-hardware)")
+
+STATE = _declare("state", codecs.STATE, Role.SIGNAL, "The estimate, with its twist in the body frame")
+MEASURED = _declare("state/measured", codecs.STATE, Role.ON_DEMAND, "Those states that MoCap has just corrected, and no coasted one")
+FILTERED = _declare("wrench/filtered", codecs.WRENCH, Role.SIGNAL, "The external wrench, in the body frame")
+REFERENCE = _declare("reference", codecs.REFERENCE, Role.SIGNAL, "One point. Linear parts in `world`, angular parts in the reference's body frame.")
+FLIGHT = _declare("flight/state", codecs.FLIGHT, Role.SIGNAL, "Flight state, failsafe, contact phase")
+DESIRED = _declare("wrench/desired", codecs.WRENCH, Role.SIGNAL, "Body frame. Exactly zero stops the motors.")
+LEAN = _declare("lean", codecs.VECTOR, Role.SIGNAL, "Rotation vector added to the reference, sent when it changes")
+SELECTION = _declare("cant/selection", codecs.SELECTION, Role.SIGNAL, "Angle, status, margin")
+COMMAND = _declare("actuator/command", codecs.COMMAND, Role.SIGNAL, "See [the contract](deployment.md#other-hardware)")
+
+GOAL = _declare("goal", codecs.POSE, Role.NOTE, "A pose to fly to")
+GOAL_2D = _declare("goal_pose", codecs.POSE, Role.NOTE, "The same, keeping the height: RViz's goal tool")
+STREAM = _declare("reference/stream", codecs.REFERENCE, Role.NOTE, "As `reference`. Velocities and accelerations are optional.")
+CONTACT_GOAL = _declare("contact/goal", codecs.POSE, Role.NOTE, "A point to touch; x points into the wall")
+CONTACT_FORCE = _declare("contact/force", codecs.FLOAT, Role.NOTE, "The normal force to command, in N")
+
+TRUTH = _declare("sim/ground_truth", codecs.STATE, Role.SIGNAL, "The true state, as `state`")
+PLANT = _declare("sim/plant", codecs.PLANT, Role.SIGNAL, "True cant angle, contact force and tip")
+FINISHED = _declare("sim/finished", codecs.BOOL, Role.UNRECORDED, "The run is over; a simulated supervisor then ends")
+CLOCK = _declare("/clock", codecs.CLOCK, Role.UNRECORDED, "Only in lockstep and in replay")
+# fmt: on
+
+DIAGNOSTICS = "/diagnostics"
+CODECS = {name: topic.codec for name, topic in DECLARED.items()}
+SENSORS = tuple(name for name, topic in DECLARED.items() if topic.role == Role.SENSOR)
+RECORDED = SENSORS + tuple(name for name, topic in DECLARED.items() if topic.role == Role.SIGNAL)
+NOTES = tuple(name for name, topic in DECLARED.items() if topic.role == Role.NOTE)
+
+
+def mocap_topics(velocities: bool) -> tuple[str, str]:
+    """Return the MoCap topic that a vehicle expects, and then the other."""
+    return (ODOMETRY, POSE) if velocities else (POSE, ODOMETRY)

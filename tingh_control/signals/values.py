@@ -1,0 +1,159 @@
+"""The values that pass between the stages. Stamps travel beside them, in nanoseconds."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from tingh_control.model.rotations import IDENTITY, Quaternion
+from tingh_control.model.vectors import ZERO, Vector, Wrench
+
+SECOND = 10**9
+
+
+class Mocap(NamedTuple):
+    """A sample as the driver gives it. Velocities, if any, are in the tracked body's frame."""
+
+    position: Vector
+    attitude: Quaternion
+    velocity_body: Vector | None = None
+    rate: Vector | None = None
+
+
+class Imu(NamedTuple):
+    """Angular velocity, and specific force if it is measured, in the IMU's frame."""
+
+    rate: Vector
+    acceleration: Vector | None = None
+
+
+class State(NamedTuple):
+    """Pose and velocity in the world frame, and the rate in the body frame."""
+
+    position: Vector = ZERO
+    attitude: Quaternion = IDENTITY
+    velocity: Vector = ZERO
+    rate: Vector = ZERO
+    position_variance: float = 0.0
+
+
+class Reference(NamedTuple):
+    """Where to be. The rate and its derivative are in the reference's own body frame."""
+
+    position: Vector = ZERO
+    attitude: Quaternion = IDENTITY
+    velocity: Vector = ZERO
+    rate: Vector = ZERO
+    acceleration: Vector = ZERO
+    angular_acceleration: Vector = ZERO
+
+
+class Status(IntEnum):
+    """Which ball fitted around the desired force."""
+
+    NOMINAL = 0
+    RELAXED = 1
+    INFEASIBLE = 2
+
+
+class Selection(NamedTuple):
+    """See msg/CantSelection.msg."""
+
+    angle: float
+    status: Status
+    margin: float
+    wrench: Wrench
+    rotor_speeds: tuple[float, ...] = ()
+    compute_time: float = 0.0
+
+
+class Command(NamedTuple):
+    """See msg/ActuatorCommand.msg."""
+
+    rotor_speeds: tuple[float, ...]
+    cant_angle: float
+    unallocated: Wrench
+    saturated: tuple[bool, ...]
+    armed: bool
+    allocation_angle: float
+    compute_time: float = 0.0
+
+
+class PlantState(NamedTuple):
+    """See msg/PlantState.msg."""
+
+    cant_angle: float
+    contact_force: float
+    peak_contact_force: float
+    tip: Vector
+
+
+class Mode(IntEnum):
+    """The flight states."""
+
+    DISARMED = 0
+    ARMED = 1
+    TAKING_OFF = 2
+    FLYING = 3
+    LANDING = 4
+    FAILSAFE = 5
+    EMERGENCY_STOP = 6
+
+
+class Response(IntEnum):
+    """What is being done about a loss."""
+
+    NONE = 0
+    HOLD = 1
+    LAND = 2
+    HAND_OVER = 3
+
+
+class Alarm(NamedTuple):
+    """What the hardware's driver asks the supervisor to do, and why."""
+
+    response: Response = Response.NONE
+    reason: str = ""
+
+
+class Progress(IntEnum):
+    """How far a mission or contact task has come."""
+
+    NONE = 0
+    RUNNING = 1
+    COMPLETED = 2
+    ABORTED = 3
+
+
+class Phase(IntEnum):
+    """The phases of one contact."""
+
+    NONE = 0
+    TRANSIT = 1
+    ALIGN = 2
+    APPROACH = 3
+    PRESS = 4
+    RELEASE = 5
+    RETREAT = 6
+
+
+class Flight(NamedTuple):
+    """See msg/FlightState.msg."""
+
+    mode: Mode = Mode.DISARMED
+    response: Response = Response.NONE
+    reason: str = ""
+    simulated: bool = False
+    thrust_scale: float = 0.0
+    mission: Progress = Progress.NONE
+    mission_start: int = 0
+    contact_phase: Phase = Phase.NONE
+    contact_normal: Vector = ZERO
+    contact_force: float = 0.0
+
+    def describe(self) -> str:
+        """Say the state in words."""
+        parts = [self.mode, *filter(None, (self.response, self.contact_phase))]
+        words = ", ".join(part.name.lower().replace("_", " ") for part in parts)
+        return f"{words}: {self.reason}" if self.reason else words
+
+
+AIRBORNE = Flight(Mode.FLYING, thrust_scale=1.0)

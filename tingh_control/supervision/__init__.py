@@ -1,0 +1,1 @@
+"""Flight states, health, guidance, missions and the contact task."""

@@ -1,0 +1,105 @@
+"""Whether the rest of the system is alive, and the vehicle within its limits."""
+
+from math import degrees, inf, radians
+
+from tingh_control.model.rotations import tilt
+from tingh_control.model.vectors import Vector, norm
+from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Alarm, Response, State
+
+COMMAND_SILENT = "actuator/command is silent: check pose_controller, cant_selector and allocator"
+
+_STEADY_TIME = 0.995  # s that all must be well before arming
+_MAX_GROUND_SPEED = 0.3  # m/s
+_MAX_GROUND_TILT = radians(20.0)
+_FENCE_SLACK = 0.2  # m that the vehicle may be outside a fence that its reference respects
+
+
+class Health:
+    """Ages are counted in the time of the states, so a paused simulation ages nothing."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._limits = settings.supervisor
+        self._max_tilt = radians(self._limits.max_tilt_deg)
+        self.command_age = self.wrench_age = self.ready_age = self.alarm_age = inf
+        self.ready, self.alarm = False, Alarm()
+        self._steady_for = 0.0
+
+    def step(self, dt: float) -> None:
+        """Age the inputs by one state."""
+        self.command_age += dt
+        self.wrench_age += dt
+        self.ready_age += dt
+        self.alarm_age += dt
+        if self.alarm.response and self.alarm_age > self._limits.timeout:
+            self.alarm = Alarm()
+        alive = max(self.command_age, self.wrench_age) <= self._limits.timeout
+        self._steady_for = self._steady_for + dt if alive else 0.0
+
+    def interrupt(self) -> None:
+        """Note that the states have stopped."""
+        self._steady_for = 0.0
+
+    def inside(self, position: Vector, slack: float = 0.0) -> bool:
+        """Tell whether a position is within the geofence."""
+        (a, b, c), (d, e, f), (x, y, z) = (
+            self._limits.geofence_min,
+            self._limits.geofence_max,
+            position,
+        )
+        return (
+            a - slack <= x <= d + slack
+            and b - slack <= y <= e + slack
+            and c - slack <= z <= f + slack
+        )
+
+    def why_not_arm(self, state: State | None) -> str:
+        """Return the first pre-arm check that fails, or an empty string."""
+        if state is None:
+            return "no state: check state_estimator and its MoCap topic"
+        if silent := self._silent():
+            return silent
+        if self.alarm.response:
+            return self.alarm.reason
+        if self._steady_for < _STEADY_TIME:
+            return "the inputs have not been steady for a second yet"
+        if norm(state.velocity) > _MAX_GROUND_SPEED:
+            return "the vehicle is moving"
+        if tilt(state.attitude) > _MAX_GROUND_TILT:
+            angle = degrees(tilt(state.attitude))
+            return f"tilted by {angle:.0f}°: check mocap.up_axis and the markers"
+        return (
+            "" if self.inside(state.position) else "outside the geofence: check it and mocap.scale"
+        )
+
+    def why_not_take_off(self) -> str:
+        """Return what the hardware lacks, or an empty string."""
+        if self._limits.require_actuator_ready or self.ready_age < inf:
+            if self.ready_age > self._limits.timeout:
+                return "actuator/ready is silent: check the bridge"
+            if not self.ready:
+                return "the hardware reports not ready on actuator/ready"
+        return ""
+
+    def loss(self, state: State, needs_hardware: bool) -> tuple[Response, str] | None:
+        """Return the gravest loss and its answer."""
+        if self.command_age > self._limits.timeout:
+            return Response.HAND_OVER, self._silent()
+        if self.alarm.response == Response.HAND_OVER:
+            return self.alarm
+        if needs_hardware and (cause := self.why_not_take_off()):
+            return Response.HAND_OVER, cause
+        if tilt(state.attitude) > self._max_tilt:
+            return Response.HAND_OVER, "tilted beyond supervisor.max_tilt_deg"
+        if self.wrench_age > self._limits.timeout:
+            return Response.LAND, self._silent()
+        if not self.inside(state.position, _FENCE_SLACK):
+            return Response.LAND, "outside the geofence"
+        return self.alarm if self.alarm.response else None
+
+    def _silent(self) -> str:
+        if self.command_age > self._limits.timeout:
+            return COMMAND_SILENT
+        if self.wrench_age > self._limits.timeout:
+            return "wrench/filtered is silent: check wrench_filter and its sensor"
+        return ""

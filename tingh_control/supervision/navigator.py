@@ -1,0 +1,143 @@
+"""What the vehicle does while it flies: a mission, a goal, a stream or a contact."""
+
+from math import inf, radians
+
+from tingh_control.model.euler import to_euler
+from tingh_control.model.lut import Lut
+from tingh_control.model.rotations import Quaternion, is_unit, normalized, rotate, tilt
+from tingh_control.model.vectors import Vector, add, is_sane, norm
+from tingh_control.settings.consistency import MAX_SHARE_OF_LIMIT
+from tingh_control.settings.errors import RefusedError
+from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Progress, Reference, State
+from tingh_control.supervision.contact_task import ContactTask
+from tingh_control.supervision.guidance import Guidance
+from tingh_control.supervision.health import Health
+from tingh_control.supervision.mission import Inspection, Mission
+from tingh_control.supervision.trajectories import Motion
+
+_GROUND_TOLERANCE = 0.02  # m
+
+
+def _checked_attitude(pose: Reference) -> Quaternion:
+    """Refuse a malformed pose, and return its attitude normalised."""
+    if not is_sane(sum(pose, ())) or not is_unit(pose.attitude):
+        raise RefusedError("the pose is not finite, or its quaternion is not of unit length")
+    return normalized(pose.attitude)
+
+
+class Navigator:
+    """Checks each request, and hands the guidance from one activity to the next."""
+
+    def __init__(self, settings: Settings, lut: Lut, health: Health) -> None:
+        self._settings, self._health = settings, health
+        self.guidance = Guidance(settings, lut)
+        self._force = settings.contact.force
+        self.ground = 0.0
+        """The height of the last take-off."""
+        self.reset()
+
+    def reset(self) -> None:
+        """Drop every activity."""
+        self.task: ContactTask | None = None
+        self.progress, self.reason, self.holding = Progress.NONE, "", False
+        self._stream_age = inf
+
+    def fly(self, mission: Mission) -> None:
+        """Start a mission."""
+        self.guidance.fly(mission)
+        self.progress = Progress.RUNNING
+
+    def go_to(self, goal: Reference, keep_height: bool = False) -> None:
+        """Fly to a pose and stay there."""
+        if keep_height:
+            aim = self.guidance.position if self.guidance.mission else self.guidance.target
+            goal = goal._replace(position=(*goal.position[:2], aim.value[2]))
+        goal = self._accept(goal)
+        self.guidance.go_to(Motion(goal.position), Motion(to_euler(goal.attitude)))
+
+    def follow(self, point: Reference) -> None:
+        """Take one point of a streamed reference."""
+        self.guidance.follow(self._accept(point))
+        self._stream_age = 0.0
+
+    def touch(self, pose: Reference) -> None:
+        """Touch a wall at a position. The pose's x axis points into the wall."""
+        normal = rotate(_checked_attitude(pose), (-1.0, 0.0, 0.0))
+        self.inspect(Inspection((pose.position,), normal, self._settings.contact.hold))
+
+    def inspect(self, inspection: Inspection) -> None:
+        """Start touching a wall."""
+        self._refuse_during_contact()
+        task = ContactTask(self._settings, inspection, self.guidance)
+        if not all(map(self._health.inside, task.staging_points())):
+            raise RefusedError("the approach to the wall leaves the geofence")
+        self.reset()
+        task.reset()
+        self.task, self.progress, task.wanted_force = task, Progress.RUNNING, self._force
+
+    def set_force(self, force: float) -> None:
+        """Change the commanded normal force, for this contact and later ones."""
+        highest = MAX_SHARE_OF_LIMIT * self._settings.contact.force_limit
+        if not 0.5 <= force <= highest:
+            raise RefusedError(f"a contact force of {force:g} N is not within 0.5 to {highest:g} N")
+        self._force = force
+        if self.task:
+            self.task.wanted_force = force
+
+    def abort(self, reason: str) -> None:
+        """Stop what is being done. A contact is released first, so `task` may outlast this."""
+        self._stream_age = inf
+        if self.task:
+            self.task.abort(reason)
+        elif self.progress == Progress.RUNNING:
+            self.progress = Progress.ABORTED
+
+    def step(self, dt: float, state: State, force_body: Vector) -> None:
+        """Advance the present activity."""
+        guidance = self.guidance
+        if self.task:
+            self.task.step(dt, state, force_body)
+            self.progress, self.reason = self.task.progress, self.task.reason
+            if self.progress != Progress.RUNNING:
+                self.task = None
+        elif guidance.mission and self.progress == Progress.RUNNING:
+            if guidance.mission_time >= guidance.mission.end:
+                self._finish_path(guidance.mission)
+        elif self._stream_age < inf:
+            self._stream_age += dt
+            if self._stream_age > self._settings.supervisor.stream_timeout:
+                guidance.hold()
+                self._stream_age, self.holding = inf, True
+                self.reason = "the streamed reference stopped"
+
+    def _finish_path(self, mission: Mission) -> None:
+        self.progress = Progress.COMPLETED
+        if mission.inspection:
+            try:
+                self.inspect(mission.inspection)
+            except RefusedError as error:
+                self.progress, self.reason = Progress.ABORTED, str(error)
+
+    def _refuse_during_contact(self) -> None:
+        if self.task:
+            raise RefusedError("a contact task is running; wait for it, or land")
+
+    def _accept(self, point: Reference) -> Reference:
+        self._refuse_during_contact()
+        attitude = _checked_attitude(point)
+        limits = self._settings.supervisor
+        coasted = add(point.position, point.velocity, limits.stream_timeout)
+        ends = point.position, self.guidance.stopping_point(coasted, point.velocity)
+        if not all(map(self._health.inside, ends)):
+            raise RefusedError(f"at {point.position} it could not stop inside the geofence")
+        if point.position[2] < self.ground - _GROUND_TOLERANCE:
+            raise RefusedError("the position is below the take-off point; use land")
+        if norm(point.acceleration) > limits.max_acceleration:
+            raise RefusedError("the acceleration is above supervisor.max_acceleration")
+        if tilt(attitude) > 0.5 * radians(limits.max_tilt_deg):
+            raise RefusedError(
+                "the attitude is tilted by more than half of supervisor.max_tilt_deg"
+            )
+        self.reset()
+        return point._replace(attitude=attitude)

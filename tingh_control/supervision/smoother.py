@@ -1,0 +1,43 @@
+"""Following any target smoothly, within limits of speed and acceleration."""
+
+from math import sqrt
+
+from tingh_control.model.vectors import ZERO, Vector, add, limit, norm, scale, subtract
+from tingh_control.supervision.trajectories import Motion
+
+_POLE = 4.0  # rad/s, three times over, while no limit is met
+_ARRIVED = 1e-7
+
+
+class Smoother:
+    """A third-order filter with saturations: its acceleration is continuous whatever it is fed."""
+
+    def __init__(self, max_speed: float, max_acceleration: float) -> None:
+        self._max_speed, self._max_acceleration = max_speed, max_acceleration
+        self.motion = Motion(ZERO)
+
+    def stopping_point(self, motion: Motion | None = None) -> Vector:
+        """Return where a motion, or else its own, can come to rest without turning back."""
+        value, rate, _ = motion or self.motion
+        return add(value, rate, max(3.0 / _POLE, norm(rate) / self._max_acceleration))
+
+    def step(self, dt: float, target: Motion, max_speed: float | None = None) -> Motion:
+        """Move for dt towards a target, given as it was at the start of the step."""
+        if self.motion == target and target.rate == ZERO:
+            return target
+        value, rate, acceleration = self.motion
+        error = subtract(target.value, value)
+        distance = norm(error)
+        if target.rate == ZERO and distance + norm(rate) + norm(acceleration) < _ARRIVED:
+            self.motion = Motion(target.value)
+            return self.motion
+        # The square root plans the braking at half of the acceleration allowed.
+        closing = limit(scale(error, _POLE / 3.0), sqrt(self._max_acceleration * distance))
+        wanted_rate = add(add(target.rate, closing), target.acceleration, 1.0 / _POLE)
+        wanted_rate = limit(wanted_rate, min(self._max_speed, max_speed or self._max_speed))
+        wanted = scale(subtract(wanted_rate, rate), _POLE)
+        change = subtract(limit(wanted, self._max_acceleration), acceleration)
+        after = add(acceleration, change, min(3.0 * _POLE * dt, 1.0))
+        new_rate = add(rate, add(acceleration, after), 0.5 * dt)
+        self.motion = Motion(add(value, add(rate, new_rate), 0.5 * dt), new_rate, after)
+        return self.motion

@@ -1,0 +1,310 @@
+"""The flight states, and the answer to each loss."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from tingh_control.model.lut_file import lut_for
+from tingh_control.model.vectors import ZERO, Wrench, add, is_sane, norm, subtract
+from tingh_control.settings.errors import RefusedError
+from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
+from tingh_control.signals.stage import Input, Stage, Wiring
+from tingh_control.signals.timing import Interval, Previous, ageing
+from tingh_control.signals.values import (
+    SECOND,
+    Alarm,
+    Command,
+    Flight,
+    Mode,
+    Phase,
+    Reference,
+    Response,
+    State,
+)
+from tingh_control.supervision.health import Health
+from tingh_control.supervision.landing import Landing
+from tingh_control.supervision.mission import Mission
+from tingh_control.supervision.navigator import Navigator
+from tingh_control.supervision.trajectories import Motion
+
+_HEARTBEAT = 0.035  # s after which an unchanged flight state is sent again
+_START_TOLERANCE = 0.5  # m between the vehicle and a mission's first waypoint
+_CLEAR_OF_GROUND = 0.15  # m
+_LONGEST_TAKE_OFF = 5.0  # s
+
+
+class Supervisor(Stage):
+    """Answers each state with a reference. It arms by itself only if it is `simulated`."""
+
+    NAME = "supervisor"
+
+    def wiring(self) -> Wiring:
+        request, flying = self._request, self.in_flight
+        return Wiring(
+            triggers=[
+                Input(topics.STATE, self._on_state, depth=2),
+                request(topics.GOAL, lambda pose: flying().go_to(Reference(*pose[:2]))),
+                request(topics.GOAL_2D, lambda pose: flying().go_to(Reference(*pose[:2]), True)),
+                request(topics.STREAM, lambda point: flying().follow(point)),
+                request(topics.CONTACT_GOAL, lambda pose: flying().touch(Reference(*pose[:2]))),
+                request(topics.CONTACT_FORCE, self.navigator.set_force),
+            ],
+            side_inputs=[
+                Input(topics.FILTERED, self._wrenches.put),
+                Input(topics.READY, self.on_ready, required=False, depth=1),
+                Input(topics.ALARM, self.on_alarm, required=False, depth=1),
+                Input(topics.COMMAND, self._commands.put),
+            ],
+            outputs=[topics.FLIGHT, topics.REFERENCE],
+            services={
+                "arm": self.arm,
+                "disarm": self.disarm,
+                "takeoff": self.take_off,
+                "mission/start": self.start_mission,
+                "land": self.land,
+                "stop": self.stop,
+            },
+            timer=(self._on_timer, 1.5),
+        )
+
+    def __init__(
+        self, settings: Settings, mission: Mission | None = None, simulated: bool = False
+    ) -> None:
+        super().__init__()
+        self._limits, self._rate = settings.supervisor, settings.mocap.rate
+        self._mission, self._simulated = mission, simulated
+        self._landing: Landing | None = None
+        self._landed = False
+        self.health = Health(settings)
+        self.navigator = Navigator(settings, lut_for(settings), self.health)
+        self._commands: Previous[Command] = Previous()
+        self._wrenches: Previous[Wrench] = Previous()
+        self._is_observed = settings.wrench_filter.source == "observer"
+        self._said, self._refused_at, self._just_stepped = "", -SECOND, False
+        self._interval = Interval(self._rate)
+        self.state: State | None = None
+        self.stamp = self._mission_start = self._heard = self._reported = 0
+        self._force_body = ZERO
+        self._flown_for = self._unreported_for = 0.0
+        self._last_report: Flight | None = None
+        self._autostart = self._simulated and self._mission is not None
+        self._stand_down(Mode.DISARMED, "")
+
+    def arm(self) -> None:
+        """Spin the rotors at idle."""
+        self._require(Mode.DISARMED)
+        if cause := self.health.why_not_arm(self.state):
+            raise RefusedError(f"pre-arm check: {cause}")
+        self.mode, self._reason, self._thrust = Mode.ARMED, "", self._limits.idle_thrust
+
+    def disarm(self) -> None:
+        """Stop idling, or acknowledge a hand-over or an emergency stop."""
+        if self._response != Response.HAND_OVER:
+            self._require(Mode.DISARMED, Mode.ARMED, Mode.EMERGENCY_STOP)
+        self._stand_down(Mode.DISARMED, "")
+
+    def take_off(self) -> None:
+        """Ramp the thrust up, and climb."""
+        top = add(self._ready_to_leave().position, (0.0, 0.0, self._limits.takeoff_height))
+        if not self.health.inside(top):
+            raise RefusedError("supervisor.takeoff_height leads out of the geofence")
+        self.mode = Mode.TAKING_OFF
+        self.navigator.guidance.go_to(Motion(top))
+
+    def start_mission(self) -> None:
+        """Ramp the thrust up, and fly the scenario."""
+        if self._mission is None:
+            raise RefusedError("no scenario was given at start-up")
+        distance = norm(
+            subtract(self._ready_to_leave().position, self._mission.position_at(0.0).value)
+        )
+        if distance > _START_TOLERANCE:
+            raise RefusedError(
+                f"the vehicle is {distance:.1f} m from the scenario's first waypoint"
+            )
+        self.mode = Mode.TAKING_OFF
+        self._mission_start = self.stamp + round(self._limits.ramp_time * SECOND)
+        self.navigator.fly(self._mission)
+
+    def land(self) -> None:
+        """Descend, and disarm on the ground."""
+        self._require(Mode.TAKING_OFF, Mode.FLYING, Mode.LANDING)
+        self._descend(Mode.LANDING, "landing was requested")
+
+    def stop(self) -> None:
+        """Cut the motors now, wherever the vehicle is."""
+        self._stand_down(Mode.EMERGENCY_STOP, "stop was requested")
+
+    def in_flight(self) -> Navigator:
+        """Return the navigator, for a request that only a flying vehicle takes."""
+        self._require(Mode.FLYING)
+        return self.navigator
+
+    def on_ready(self, _: int, ready: bool) -> None:
+        """Note whether the hardware obeys our commands."""
+        self.health.ready, self.health.ready_age = ready, 0.0
+
+    def on_alarm(self, _: int, alarm: Alarm) -> None:
+        """Note what the hardware's driver asks for. It lapses unless it is repeated."""
+        self.health.alarm = alarm._replace(reason=alarm.reason or "the hardware raised an alarm")
+        self.health.alarm_age = 0.0
+
+    def status(self) -> tuple[Mapping[str, object], str]:
+        values = {"state": self._said}
+        if self.mode == Mode.DISARMED:
+            values["pre-arm check"] = self.health.why_not_arm(self.state) or "passed"
+        return values, self._said if self.mode >= Mode.FAILSAFE else ""
+
+    def _request(self, topic: str, action: Callable[[Any], None]) -> Input:
+        def handle(_: int, value: Any) -> None:
+            try:
+                action(value)
+            except RefusedError as error:
+                self.faults[f"{topic} refused"] += 1
+                if abs(self.now - self._refused_at) >= SECOND:
+                    self._refused_at = self.now
+                    self.log("warning", f"{topic} refused: {error}")
+
+        return Input(topic, handle, required=False, depth=2)
+
+    def _on_state(self, stamp: int, state: State) -> None:
+        if not is_sane(state.position + state.attitude + state.velocity):
+            return
+        if self._commands.take(stamp):
+            self.health.command_age = 0.0
+        # The observer's wrench answers a state as a command does. The sensor's does not.
+        wrench = self._wrenches.take(stamp if self._is_observed else -1)
+        if wrench and is_sane(wrench[1]):
+            self._force_body, self.health.wrench_age = wrench[1][:3], 0.0
+        reference, self._just_stepped = self._step(stamp, state), True
+        self._report()
+        self.publish(topics.REFERENCE, stamp, reference)
+
+    def _step(self, stamp: int, state: State) -> Reference:
+        dt = self._interval.step(stamp)
+        self.state, self.stamp, self._heard = state, stamp, self.now
+        self._unreported_for += dt
+        self.health.step(ageing(dt, self._rate))
+        guidance = self.navigator.guidance
+        if self._in_control and (loss := self.health.loss(state, self.mode != Mode.ARMED)):
+            self._answer(*loss)
+        if self.mode == Mode.ARMED or not self._in_control:
+            guidance.reset(state)
+            self.navigator.ground, self._flown_for = state.position[2], 0.0
+            self._start_by_itself()
+            return Reference(state.position, state.attitude)
+        if self._landed and self._landing and self._landing.is_falling(state):
+            self._landed, self._landing, self._thrust = False, None, 1.0
+        if self._ramp(dt):
+            return guidance.step(0.0)
+        self._fly(dt, state)
+        return guidance.step(dt)
+
+    def _on_timer(self) -> None:
+        """Notice that the states have stopped."""
+        if self._just_stepped:
+            self._just_stepped = False
+            return
+        now = self.now
+        self._heard = min(self._heard, now)
+        if self.state is not None and now - self._heard > self._limits.timeout * SECOND:
+            self.state = None
+            self.health.interrupt()
+            if self._in_control:
+                self._answer(
+                    Response.HAND_OVER, "state is silent: MoCap or state_estimator is lost"
+                )
+        self._report()
+
+    def _report(self) -> None:
+        """Publish the flight state if it has changed or is due again."""
+        navigator, task, now = self.navigator, self.navigator.task, self.now
+        flight = Flight(
+            self.mode,
+            self._response or (Response.HOLD if navigator.holding else Response.NONE),
+            self._reason or navigator.reason,
+            self._simulated,
+            self._thrust,
+            navigator.progress,
+            self._mission_start,
+            *((task.phase, task.normal, task.force) if task else (Phase.NONE, ZERO, 0.0)),
+        )
+        due = max(self._unreported_for, abs(now - self._reported) / SECOND - 0.01) > _HEARTBEAT
+        if flight == self._last_report and not due:
+            return
+        self.publish(topics.FLIGHT, self.stamp, flight)
+        if flight != self._last_report and flight.describe() != self._said:
+            self._said = flight.describe()
+            self.log("error" if flight.mode >= Mode.FAILSAFE else "info", self._said)
+        self._last_report, self._reported, self._unreported_for = flight, now, 0.0
+
+    @property
+    def _in_control(self) -> bool:
+        return self._thrust > 0.0 and self._response != Response.HAND_OVER
+
+    def _require(self, *modes: Mode) -> None:
+        if self.mode not in modes:
+            wanted = " or ".join(mode.name.lower() for mode in modes)
+            raise RefusedError(f"the state is {self.mode.name.lower()}, and must be {wanted}")
+
+    def _ready_to_leave(self) -> State:
+        self._require(Mode.ARMED)
+        if cause := self.health.why_not_arm(self.state) or self.health.why_not_take_off():
+            raise RefusedError(cause)
+        assert self.state is not None
+        return self.state
+
+    def _start_by_itself(self) -> None:
+        if self._autostart:
+            with suppress(RefusedError):
+                if self.mode == Mode.ARMED:
+                    self.start_mission()
+                    self._autostart = False
+                else:
+                    self.arm()
+
+    def _stand_down(self, mode: Mode, reason: str) -> None:
+        self.mode, self._reason, self._response, self._thrust = mode, reason, Response.NONE, 0.0
+        self._landing = None
+        self._landed = False
+        self.navigator.reset()
+
+    def _answer(self, response: Response, reason: str) -> None:
+        if self._thrust < 1.0:
+            self._stand_down(Mode.DISARMED, reason)
+        elif response > self._response:
+            self._descend(Mode.FAILSAFE, reason)
+            self._response, self._reason = response, reason
+
+    def _descend(self, mode: Mode, reason: str) -> None:
+        self.mode, self._landed = mode, self._landed or self._thrust < 1.0
+        self.navigator.abort(reason)
+
+    def _ramp(self, dt: float) -> bool:
+        """Move the thrust between idle and hover; tell whether the vehicle is on the ground."""
+        idle = self._limits.idle_thrust
+        change = (1.0 - idle) * dt / self._limits.ramp_time
+        if self._landed:
+            self._thrust -= change
+            if self._thrust <= idle:
+                self._stand_down(Mode.DISARMED, self._reason or "landed")
+        elif self._thrust < 1.0:
+            self._thrust = 1.0 if self._thrust + change > 1.0 - 1e-9 else self._thrust + change
+        else:
+            return False
+        return True
+
+    def _fly(self, dt: float, state: State) -> None:
+        self._flown_for += dt
+        if self.navigator.task or self.mode in (Mode.TAKING_OFF, Mode.FLYING):
+            self.navigator.step(dt, state, self._force_body)
+            clear = state.position[2] > self.navigator.ground + _CLEAR_OF_GROUND
+            if self.mode == Mode.TAKING_OFF and (clear or self._flown_for > _LONGEST_TAKE_OFF):
+                self.mode = Mode.FLYING
+            return
+        if self._landing is None:
+            self._landing = Landing(
+                self.navigator.guidance, self._limits.landing_speed, self.navigator.ground
+            )
+        self._landed = self._landing.step(dt, state)

@@ -1,0 +1,1 @@
+"""Measurements that start the nodes: latency, memory and hand-overs."""
