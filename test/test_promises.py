@@ -1,0 +1,150 @@
+"""What was written against a release keeps working, and what it stored opens whole."""
+
+import json
+import shutil
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import interface
+import numpy as np
+import pytest
+import yaml
+from support import HOVER, ROOT, settings_for
+
+from tingh_control.analysis.studies.campaign import Campaign
+from tingh_control.analysis.studies.manifest import claim
+from tingh_control.bags.reader import Bag
+from tingh_control.model.lut import build_lut
+from tingh_control.model.lut_file import load_lut
+from tingh_control.settings.declaration import as_tree
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.loading import flatten, load_settings
+from tingh_control.settings.resources import VERSION
+from tingh_control.settings.scenario_file import load_scenario
+from tingh_control.signals import topics
+
+RELEASED = ROOT / "test" / "released"
+INTERFACE = json.loads((RELEASED / "interface.json").read_text(encoding="utf-8"))
+STUDIES = {"weights": ("--duration", 0.3), "faults": ("--runs", 2)}
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+@pytest.mark.parametrize("kind", ["flags", "parameters", "executables", "messages"])
+def test_the_released_interface_is_still_there(kind):
+    assert set(INTERFACE[kind]) <= set(getattr(interface, kind)())
+
+
+def test_the_released_json_keys_are_still_there(tingh):
+    assert set(INTERFACE["json_keys"]) <= set(interface.json_keys(tingh))
+
+
+@pytest.mark.parametrize("node", interface.NODES)
+def test_the_released_topics_and_services_are_still_there(node):
+    pytest.importorskip(
+        {"px4_bridge": "px4_msgs.msg", "visualizer": "tf2_msgs.msg"}.get(node, "rclpy")
+    )
+    assert set(INTERFACE["ports"][node]) <= set(interface.ports(node))
+
+
+def test_a_released_table_loads():
+    loaded = load_lut(RELEASED / "lut.json", settings_for())
+    built = build_lut(settings_for(lut__step_deg=5))
+    np.testing.assert_allclose(loaded.margins(HOVER), built.margins(HOVER), atol=1e-12)
+
+
+def test_a_released_configuration_keeps_every_value_and_flies(tingh):
+    paths = [
+        str(RELEASED / "configuration" / f"{kind}.yaml")
+        for kind in ("vehicle", "profile", "scenario")
+    ]
+    *layers, stored = (yaml.safe_load(Path(path).read_text(encoding="utf-8")) for path in paths)
+    settings = load_settings(*paths[:2])
+    values, scenario = flatten(settings), as_tree(load_scenario(paths[2], settings))
+    for groups in (layer["/**"]["ros__parameters"] for layer in layers):
+        assert groups.pop("format_version") == 1
+        for group, keys in groups.items():
+            assert {key: as_tree(values[f"{group}.{key}"]) for key in keys} == keys
+    assert stored.pop("format_version") == 1
+    for key, value in stored.items():
+        assert (
+            value.items() <= scenario[key].items()
+            if isinstance(value, dict)
+            else value == scenario[key]
+        )
+    kpis = tingh("sim", paths[2], "--vehicle", paths[0], "--profile", paths[1])[1]
+    assert kpis["duration"] == pytest.approx(0.1)
+
+
+def test_a_released_bag_opens_whole_and_replays_to_its_own_commands(tingh):
+    with Bag(RELEASED / "bag") as bag:
+        assert sum(1 for _ in bag.messages(topics.RECORDED)) == sum(bag.counts.values()) > 400
+    code, found = tingh("replay", RELEASED / "bag")
+    assert (code, found["compared_commands"]) == (0, found["recorded_commands"])
+    assert max(found["rotor_speed_max_hz"], found["cant_angle_max_deg"]) <= 1e-9
+    stored, kpis = (
+        json.loads((RELEASED / "bag_kpis.json").read_text()),
+        tingh("report", RELEASED / "bag")[1],
+    )
+    assert kpis["position_max"] == pytest.approx(stored["position_max"])
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_finished_released_study_opens_with_its_results(tingh, name):
+    shutil.copytree(RELEASED / name, "s")
+    code, summary = tingh("study", name, *STUDIES[name], "--jobs", 1, "--out", "s")
+    stored = json.loads((RELEASED / name / "summary.json").read_text())
+    assert (code, {key: summary[key] for key in stored}) == (0, stored)
+    for kept in ("study.json", "runs.jsonl"):
+        assert contents("s")[kept] == contents(RELEASED / name)[kept]
+    assert "other settings" in tingh("study", name, *STUDIES[name], "--seed", 1, "--out", "s")[1]
+
+
+def test_an_unfinished_released_study_says_so_and_is_left_as_it_is(tingh):
+    shutil.copytree(RELEASED / "weights", "s")
+    log = Path("s/runs.jsonl")
+    log.write_bytes(log.read_bytes()[:-20])
+    before = contents("s")
+    code, message = tingh("study", "weights", *STUDIES["weights"], "--out", "s")
+    assert (code, contents("s")) == (2, before)
+    assert f"2 of 3 flights from version 0.1.0, and this is {VERSION}" in message
+
+
+def test_a_later_version_with_a_new_parameter_opens_todays_study_but_does_not_extend_it(
+    monkeypatch,
+):
+    settings = settings_for()
+    Campaign(Path("s"), 1).run("any", {"settings": settings}, dict, [{"run": 0}], 1)
+
+    @dataclass(frozen=True)
+    class LaterMotor(type(settings.motor)):
+        delay: float = 0.015
+
+    later = {"settings": replace(settings, motor=LaterMotor())}
+    monkeypatch.setattr("tingh_control.analysis.studies.campaign.VERSION", "9.0")
+    Campaign(Path("s"), 1).run("any", later, dict, [{"run": 0}], 1)
+    assert list(Campaign(Path("s")).results()) == [{"run": 0}]
+    with pytest.raises(TinghError, match=f"1 of 2 flights from version {VERSION}"):
+        Campaign(Path("s"), 1).run("any", later, dict, [{}, {}], 2)
+    with pytest.raises(TinghError, match=r"settings\.airframe\.mass is 3\.5 there"):
+        claim(Path("s"), "any", {"settings": settings_for(airframe__mass=3.0)})
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [("{", "damaged"), ("[]", "damaged"), ('{"format_version": 3}', "too new")]
+)
+def test_a_study_that_cannot_be_read_gets_one_line(text, words):
+    Path("study.json").write_text(text)
+    with pytest.raises(TinghError, match=f"study.json.*{words}"):
+        claim(Path(), "any", {})
+
+
+def test_bags_and_studies_record_the_version(recorded):
+    metadata = yaml.safe_load((recorded / "bag" / "metadata.yaml").read_text())
+    assert (
+        metadata["rosbag2_bagfile_information"]["custom_data"]["tingh_control_version"] == VERSION
+    )
+    claim(Path("s"), "any", {})
+    assert json.loads(Path("s/study.json").read_text())["version"] == VERSION
