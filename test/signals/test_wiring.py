@@ -27,7 +27,7 @@ EDITS = {
             "    _limit = inf\n    def _on_limit(self, _, hz): self._limit = hz\n    def status(",
         ),
         (
-            "Command(*command[:-1], elapsed)",
+            "timed(command, elapsed)",
             "command._replace(rotor_speeds=tuple(min(s, self._limit) for s in command[0]))",
         ),
     ],

@@ -11,7 +11,7 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval
-from tingh_control.signals.values import Command, Selection
+from tingh_control.signals.values import Command, Selection, timed
 
 _UNSATURATED = (False,) * 6
 _ARRIVED = 1e-4  # rad
@@ -113,7 +113,7 @@ class Allocator(Stage):
         if command is None:
             self.faults["selection not finite"] += 1
             return
-        self.publish(topics.COMMAND, stamp, Command(*command[:-1], elapsed))
+        self.publish(topics.COMMAND, stamp, timed(command, elapsed))
         if command.unallocated is not NO_WRENCH:
             self._saturated += any(command.saturated)
             self._shortfall = max(self._shortfall, hypot(*command.unallocated[:3]))

@@ -13,7 +13,7 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval, Previous
-from tingh_control.signals.values import AIRBORNE, Flight, Mode, Selection, Status
+from tingh_control.signals.values import AIRBORNE, Flight, Mode, Status, timed
 
 
 class CantSelector(Stage):
@@ -58,8 +58,9 @@ class CantSelector(Stage):
         if selection is None:
             self.faults["desired wrench not finite"] += 1
             return
-        self.publish(topics.SELECTION, stamp, Selection(*selection[:-1], elapsed))
-        self._least_margin = min(self._least_margin, selection.margin)
+        self.publish(topics.SELECTION, stamp, timed(selection, elapsed))
+        if selection.margin < self._least_margin:
+            self._least_margin = selection.margin
         if selection.status == Status.INFEASIBLE and not self._error:
             self._complain(wrench)
 

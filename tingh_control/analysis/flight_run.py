@@ -6,6 +6,7 @@ from typing import Any
 
 from tingh_control.analysis.kpis import KpiMeter, Kpis
 from tingh_control.signals import topics
+from tingh_control.signals.values import timed
 from tingh_control.sim.direct import DirectLoop, Experiment
 
 Record = Callable[[int, str, int, Any], None]
@@ -25,7 +26,7 @@ def fly(
     def keep(topic: str, stamp: int, value: Any) -> None:
         assert record is not None
         if topic in (topics.SELECTION, topics.COMMAND):  # so that a seed repeats its bag exactly
-            value = value._replace(compute_time=0.0)
+            value = timed(value, 0.0)
         record(world.stamp, topic, stamp, value)
 
     for topic, handler in meter.handlers.items():

@@ -16,6 +16,12 @@ class Aerodynamics:
     def __init__(self, airframe: Airframe, settings: AerodynamicsSettings) -> None:
         self._rotors = [(*p, *d) for p, d in zip(airframe.hubs, airframe.tilt_directions)]
         self._settings = settings
+        self._tilt(0.0)
+
+    def _tilt(self, angle: float) -> None:
+        """Keep the hubs and axes for an angle: the servo is at rest most of the time."""
+        self._angle, self._axis_z, sine = angle, cos(angle), sin(angle)
+        self._tilted = [(px, py, sine * dx, sine * dy) for px, py, dx, dy in self._rotors]
 
     def wrench(
         self, velocity_body: Vector, rate: Vector, angle: float, speeds: tuple[float, ...]
@@ -23,10 +29,11 @@ class Aerodynamics:
         """Return the body wrench, for a cant angle in radians and rotor speeds in Hz."""
         u, v, w = velocity_body
         p, q, r = rate
-        sine, zz = sin(angle), cos(angle)
+        if angle != self._angle:
+            self._tilt(angle)
+        zz = self._axis_z
         fx = fy = fz = mx = my = mz = bx = by = bz = 0.0
-        for (px, py, dx, dy), speed in zip(self._rotors, speeds):
-            zx, zy = sine * dx, sine * dy
+        for (px, py, zx, zy), speed in zip(self._tilted, speeds):
             x, y, z = speed * (u - r * py), speed * (v + r * px), speed * (w + p * py - q * px)
             axial = x * zx + y * zy + z * zz
             x, y, z = x - axial * zx, y - axial * zy, z - axial * zz

@@ -1,5 +1,7 @@
 """Three-vectors as tuples: on three numbers, plain floats are several times faster than NumPy."""
 
+from math import hypot
+
 from tingh_control.settings.schema import Vector
 
 Wrench = tuple[float, float, float, float, float, float]
@@ -69,7 +71,7 @@ def clamp(value: float, low: float, high: float) -> float:
 
 def is_sane(values: tuple[float, ...]) -> bool:
     """Tell whether all values are finite, and small enough that no later product overflows."""
-    return sum(map(abs, values)) < _LARGEST
+    return hypot(*values) < _LARGEST
 
 
 def blend(old: Wrench, new: Wrench, share: float) -> Wrench:

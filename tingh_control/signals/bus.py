@@ -42,7 +42,8 @@ class Bus:
         """Run the stages' timers, and deliver all that they cause."""
         for timer in self._timers:
             timer()
-            self._drain()
+            if self._queue:
+                self._drain()
 
     def _publisher(self, outputs: Sequence[str]) -> Callable[[str, int, Any], None]:
         routes, put = {topic: self._listeners[topic] for topic in outputs}, self._queue.append

@@ -59,11 +59,14 @@ class Previous(Generic[_T]):
         An unstamped value is from before any state, and races the first: it waits for the second.
         Nothing waits twice, so stamps that stand still starve nobody.
         """
-        newest, older, self._older = self._newest, self._older, None
-        held = (stamp, 0) if self._taken_at is None else (stamp,) * (stamp != self._taken_at)
-        self._taken_at = stamp
-        if newest is not None and newest[0] in held:
-            return None if older is None or older[0] in held else older
+        newest, before, self._taken_at = self._newest, self._taken_at, stamp
+        if newest is None:
+            return None
+        older, self._older = self._older, None
+        if before is None and newest[0] in (stamp, 0):
+            return older if older and older[0] not in (stamp, 0) else None
+        if newest[0] == stamp != before:
+            return older
         self._newest = None
         return newest
 

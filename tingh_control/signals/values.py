@@ -1,7 +1,7 @@
 """The values that pass between the stages. Stamps travel beside them, in nanoseconds."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from tingh_control.model.rotations import IDENTITY, Quaternion
 from tingh_control.model.vectors import ZERO, Vector, Wrench
@@ -75,6 +75,14 @@ class Command(NamedTuple):
     armed: bool
     allocation_angle: float
     compute_time: float = 0.0
+
+
+_Timed = TypeVar("_Timed", Selection, Command)
+
+
+def timed(value: _Timed, seconds: float) -> _Timed:
+    """Return a value with its `compute_time`, at a third of the cost of `_replace`."""
+    return tuple.__new__(type(value), (*value[:-1], seconds))
 
 
 class PlantState(NamedTuple):
