@@ -198,3 +198,10 @@ def test_an_alarm_keeps_it_from_arming_until_it_lapses():
     pilot.run(0.2)
     pilot.supervisor.arm()
     assert pilot.supervisor.mode == Mode.ARMED
+
+
+def test_a_landing_for_a_lasting_alarm_ramps_down_as_any_other(flying):
+    low = Alarm(Response.LAND, "the battery is low")
+    history = flying.run(8.0, lambda _: flying.supervisor.on_alarm(0, low))
+    assert np.abs(np.diff([step["flight/state"].thrust_scale for step in history])).max() < 0.11
+    assert history[-1]["flight/state"].describe() == "disarmed: the battery is low"

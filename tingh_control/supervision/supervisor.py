@@ -271,7 +271,8 @@ class Supervisor(Stage):
         self.navigator.reset()
 
     def _answer(self, response: Response, reason: str) -> None:
-        if self._thrust < 1.0:
+        # A landing that has touched down keeps its ramp, in case that was not the ground.
+        if self._thrust < 1.0 and not (self._landed and response == Response.LAND):
             self._stand_down(Mode.DISARMED, reason)
         elif response > self._response:
             self._descend(Mode.FAILSAFE, reason)
