@@ -8,7 +8,8 @@ from tingh_control.estimation.estimator import StateEstimator
 from tingh_control.estimation.kalman import AxisFilter
 from tingh_control.estimation.mounting import MocapMounting
 from tingh_control.model.rotations import exp, log, multiply
-from tingh_control.signals.values import Imu, Mocap
+from tingh_control.signals.bus import Bus
+from tingh_control.signals.values import AIRBORNE, Flight, Imu, Mocap
 
 
 def truth(k):
@@ -198,3 +199,22 @@ def test_a_clock_that_steps_forward_keeps_the_velocity_and_the_gates(wrong_by):
 def test_a_bag_that_loops_starts_again_where_it_began():
     estimates = feed(lambda k, now, _: (now - 5 * SECOND, truth(k - 100)))[1]
     assert estimates[100][1].position == truth(0).position
+
+
+def test_after_a_believed_jump_no_state_counts_as_measured_until_the_vehicle_is_disarmed():
+    bus, heard = (
+        Bus([StateEstimator(settings_for("realistic"))]),
+        {"state": [], "state/measured": []},
+    )
+    for topic, places in heard.items():
+        bus.listen(
+            topic, lambda _, state, places=places: places.append(round(state.position[0], 1))
+        )
+    for k in range(1, 300):
+        bus.set_time(k * PERIOD)
+        bus.send("flight/state", 0, Flight() if k >= 290 else AIRBORNE)
+        bus.send(
+            "mocap/pose", k * PERIOD, Mocap((0.3 * (k > 100), 0.0, 1 + 1e-9 * k), (0, 0, 0, 1.0))
+        )
+    assert heard["state"].count(0.3) > 140
+    assert heard["state/measured"] == [0.0] * 100 + [0.3] * 10

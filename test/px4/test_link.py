@@ -129,7 +129,7 @@ def test_a_hand_over_from_a_long_hover_does_not_drop_the_vehicle(flying):
 def test_without_the_thrust_setpoint_px4_would_drop_it_and_that_is_an_error_at_once():
     rig = Rig()
     rig.lost = {"thrust"}
-    assert not rig.run(0.5, Flight()).run(2.0, ARMED).run(0.5, CLIMBING).link.error
+    assert not rig.run(0.5, Flight()).run(2.0, ARMED).run(0.2, CLIMBING).link.error
     rig.run(0.01, AIRBORNE)
     assert "PX4 says landed" in rig.link.error
     assert (rig.link.state, rig.alarm) == (Link.ACTIVE, (Response.LAND, rig.link.error))
@@ -280,3 +280,18 @@ def test_a_pilot_who_arms_during_the_handshake_keeps_the_vehicle():
 def test_wiring_that_cannot_work_is_refused(changes, words):
     with pytest.raises(TinghError, match=words):
         settings_for(**CALIBRATED | changes)
+
+
+def test_a_px4_that_does_not_notice_the_thrust_stops_the_take_off_on_the_ground():
+    rig = Rig()
+    rig.lost = {"thrust"}
+    rig.run(0.5, Flight()).run(2.0, ARMED).run(0.35, CLIMBING._replace(thrust_scale=0.7))
+    assert "PX4 says landed" in rig.alarm.reason
+
+
+def test_stop_reaches_a_flight_that_we_began_and_no_other(flying):
+    flying.run(1.0, Flight())  # a supervisor that restarted
+    assert (flying.link.state, flying.px4.armed) == (Link.IDLE, True)
+    assert not flying.run(0.5, Flight(Mode.EMERGENCY_STOP)).px4.armed
+    flying.run(3.0, Flight()).px4.armed = True
+    assert flying.run(1.0, Flight()).run(1.0, Flight(Mode.EMERGENCY_STOP)).px4.armed

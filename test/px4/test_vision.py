@@ -30,7 +30,7 @@ def test_states_are_thinned_and_go_on_after_a_gap():
 
 
 @pytest.mark.parametrize("wrong", [State((2.0, 0.0, 0.0)), State(attitude=(0.0, 0.0, 1.0, 0.0))])
-def test_a_jump_that_the_estimator_came_to_believe_is_withheld_until_px4_disarms(wrong):
+def test_a_pose_out_of_reach_after_a_silence_is_withheld_until_px4_disarms(wrong):
     vision = Vision(settings_for())
     assert vision.accepts(0.0, State(), True)
     assert not any(vision.accepts(0.5 + k, wrong, True) for k in range(20))

@@ -62,9 +62,11 @@ def test_after_a_killed_bridge_px4_itself_rests_the_servo_and_lands():
 
 
 def test_without_the_thrust_setpoint_px4_says_landed_and_drops_the_vehicle():
-    slow = "supervisor.landing_speed=0.1"  # so that it is still high when the allocator dies
-    kpis = fly(hovering(60.0), "allocator", 6.0, lose="vehicle_thrust_setpoint", set=slow)
-    assert "PX4 says landed in flight" in Path("log").read_text()
+    refused = fly(hover(), lose="vehicle_thrust_setpoint")
+    assert ("PX4 says landed" in refused["outcome"], "touchdown_speed" in refused) == (True, False)
+    # From a stand, with no time to refuse, and still high when the allocator dies.
+    hasty = "supervisor.ramp_time=0.1 supervisor.landing_speed=0.1"
+    kpis = fly(hovering(60.0), "allocator", 1.5, lose="vehicle_thrust_setpoint", set=hasty)
     assert kpis["outcome"].startswith("crashed")
 
 

@@ -11,7 +11,7 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import state_lag
-from tingh_control.signals.values import SECOND, Imu, Mocap, State
+from tingh_control.signals.values import SECOND, Flight, Imu, Mocap, Mode, State
 
 Estimate = tuple[int, State]
 
@@ -35,7 +35,10 @@ class StateEstimator(Stage):
                 Input(expected, self._on_expected, depth=_BURST),
                 Input(other, self._on_other, depth=_BURST, backup_for=expected),
             ],
-            side_inputs=[Input(topics.IMU, self.on_imu, depth=1, used=self._has_imu)],
+            side_inputs=[
+                Input(topics.IMU, self.on_imu, depth=1, used=self._has_imu),
+                Input(topics.FLIGHT, self._on_flight, required=False, depth=1),
+            ],
             outputs=[topics.STATE, topics.MEASURED],
             timer=(self._on_timer, 1.2),
         )
@@ -55,7 +58,7 @@ class StateEstimator(Stage):
         self._has_imu, self._heard_expected = settings.imu.enabled, False
         self._used: int | None = None  # stamp of the last sample in the filter
         self._arrived = self._published = self._answered = self._old_stamps = self._gyro_life = 0
-        self._may_restart = False
+        self._may_restart = self._has_jumped = False
         self._raw: Mocap | None = None
         self._candidate: tuple[int, Mocap] | None = None
         self._gyro = self._gyro_bias = self._turn = ZERO
@@ -99,13 +102,17 @@ class StateEstimator(Stage):
         if not self._heard_expected:
             self._send(self.step(stamp, sample, self.now))
 
+    def _on_flight(self, _: int, flight: Flight) -> None:
+        """A jump that was believed in flight may be a flipped or foreign pose, until we disarm."""
+        self._has_jumped = self._has_jumped and flight.mode != Mode.DISARMED
+
     def _on_timer(self) -> None:
         self._send(self.tick(self.now))
 
     def _send(self, estimate: Estimate | None) -> None:
         if estimate:
             self.publish(topics.STATE, *estimate)
-            if self._published == self._used:
+            if self._published == self._used and not self._has_jumped:
                 self.publish(topics.MEASURED, *estimate)
 
     def _check_stamp(self, stamp: int, now: int) -> str:
@@ -170,6 +177,7 @@ class StateEstimator(Stage):
                 self._candidate = since or stamp, sample
                 return "position jump"
             self.faults["reacquired"] += 1
+            self._has_jumped |= self._candidate is not None
         self._filter.reset(sample)
         self._candidate = None
         return ""

@@ -16,10 +16,11 @@ _WARM_UP = 1.1  # s of heartbeat before PX4 accepts Offboard
 _HANDSHAKE_TIME = 5.0
 _RETRY = 0.2
 _PARTING_TIME = 2.0
+_LAND_DETECTOR_TIME = 0.3  # s in which PX4 must have noticed half of the hover thrust
 _DISARMED = "disarmed"
 _ARMED_ALREADY = "PX4 is armed already: disarm it first"
 _FALSELY_LANDED = (
-    "PX4 says landed in flight, and would drop the vehicle: is the thrust setpoint lost?"
+    "PX4 says landed under thrust, and would drop the vehicle: is the thrust setpoint lost?"
 )
 
 
@@ -68,8 +69,9 @@ class Px4Link:
         self._command_stamp = -1
         self._new: Command | None = None
         self._command_at = self._flight_at = self._beat_at = self._since = -inf
-        self._asked_at = self._rested_at = -inf
-        self._saw_disarmed = self._moved_servo = self._falsely_landed = False
+        self._asked_at = self._rested_at = self._idled_at = -inf
+        self._saw_disarmed = self._falsely_landed = False
+        self._has_flown = False  # since PX4 last armed
         self._asked: dict[int, Request] = {}
         self._parting: Request | None = None
 
@@ -145,19 +147,24 @@ class Px4Link:
         traffic.heartbeat, self._beat_at = True, now
         if px4.in_offboard:
             traffic.motors = self._outputs.motors(command.rotor_speeds if command.armed else None)
-            traffic.servos, self._moved_servo = self._outputs.servos(command.cant_angle), True
+            traffic.servos, self._has_flown = self._outputs.servos(command.cant_angle), True
         if self.state == Link.ENGAGING and now - self._since > _WARM_UP:
             self._ask(now, ARM if px4.in_offboard else TO_OFFBOARD, traffic)
-        if px4.landed and flight.thrust_scale >= 1.0 and flight.mode != Mode.TAKING_OFF:
+        # Seen during the ramp, this stops the take-off. In the air PX4 would soon disarm.
+        if flight.mode == Mode.ARMED or flight.thrust_scale < 0.5:
+            self._idled_at = now
+        is_aloft = flight.thrust_scale >= 1.0 and flight.mode != Mode.TAKING_OFF
+        if px4.landed and (is_aloft or now - self._idled_at > _LAND_DETECTOR_TIME):
             self._falsely_landed = True
 
     def _change_state(self, now: float) -> None:
         mode, loss, armed = self._flight.mode, self._loss(now), self.px4.status.armed
         before, self._before = self._before, self._flight
-        if self.state == Link.IDLE:
-            self._engage(now, loss)
-        elif mode == Mode.EMERGENCY_STOP and before.mode != mode:
+        is_our_flight = self.state != Link.IDLE or self._has_flown
+        if mode == Mode.EMERGENCY_STOP and before.mode != mode and is_our_flight:
             self._release(now, "emergency stop", DISARM)
+        elif self.state == Link.IDLE:
+            self._engage(now, loss)
         elif self.state == Link.RELEASED:
             if mode == Mode.DISARMED and self._parting is None:
                 self.state, self._falsely_landed = Link.IDLE, False
@@ -225,8 +232,8 @@ class Px4Link:
 
     def _rest_servo(self, now: float, traffic: Traffic) -> None:
         """PX4 flies one fixed geometry, and takes a servo setpoint in any mode."""
-        self._moved_servo = self._moved_servo and self.px4.status.armed
-        if self._moved_servo and now - self._rested_at >= _RETRY:
+        self._has_flown = self._has_flown and self.px4.status.armed
+        if self._has_flown and now - self._rested_at >= _RETRY:
             traffic.servos, self._rested_at = self._hand_over_servos, now
 
     def _ask(self, now: float, request: Request, traffic: Traffic) -> bool:

@@ -15,8 +15,8 @@ _TURN_RATE = radians(90.0)  # /s: what a vehicle may plausibly do unseen
 class Vision:
     """Takes the states that MoCap has just corrected.
 
-    Our estimator believes a jump once it has lasted, which is after the hand-over. PX4 would then
-    steer by a flipped or foreign pose, so after such a jump it gets none until it has disarmed.
+    After a silence our estimator believes whatever comes. PX4 must not steer by a flipped or
+    foreign pose, so after one that the vehicle cannot have reached it gets none until it disarms.
     """
 
     def __init__(self, settings: Settings) -> None:
