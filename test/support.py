@@ -85,7 +85,7 @@ class Pilot:
     def lose(self, topic):
         """From now on the world's messages on a topic do not arrive."""
         read = self.loop.world.read
-        self.loop.world.read = lambda: {t: sent for t, sent in read().items() if t != topic}
+        self.loop.world.read = lambda: [sent for sent in read() if sent[0] != topic]
 
     def run(self, seconds, each=None):
         """Fly on. Returns the last message of every topic, and the truth, for each step."""

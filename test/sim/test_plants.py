@@ -45,7 +45,7 @@ def test_the_plant_matches_solve_ivp(vehicle):
 
     plant = released(BuiltinPlant, settings, hovering(1.0))
     plant.state = State((0, 0, 5.0), (0, 0, 0, 1.0), (1.0, 0, 0.5), (0.5, -1.0, 0.8))
-    plant.rotor_speeds, plant.push_body = (55.0,) * 6, tuple(push)
+    plant.drive.speeds, plant.push = (55.0,) * 6, (*push, 0, 0, 0)
     start = np.r_[
         0, 0, 5, 1, 0, 0.5, 0.5, -1, 0.8, np.eye(3).ravel(), 0, [55] * 6 if lag else targets
     ]
@@ -57,22 +57,23 @@ def test_the_plant_matches_solve_ivp(vehicle):
     np.testing.assert_allclose(found, end[:18], atol=1e-4)
 
 
+@pytest.mark.parametrize("vehicle", ["paper_wall", "lab"])
 @pytest.mark.parametrize(
     "changes", [{}, {"airframe__first_rotor_spin": "cw", "airframe__first_arm_deg": 0}]
 )
-def test_both_plants_give_the_same_accelerations_over_the_cant_range(changes):
-    settings, random = settings_for("paper_wall", **changes), np.random.default_rng(0)
+def test_both_plants_give_the_same_accelerations_over_the_cant_range(vehicle, changes):
+    settings, random = settings_for(vehicle, **changes), np.random.default_rng(0)
     ours, theirs = (released(kind, settings, hovering(1.0)) for kind in (BuiltinPlant, MujocoPlant))
     for angle in np.radians(np.arange(-60, 61, 2)):
         attitude = tuple(Rotation.from_quat(random.normal(size=4)).as_quat())
         state = State((0.0, 0.0, 5.0), attitude, *map(tuple, random.normal(0, 1.5, (2, 3))))
         speeds = tuple(random.uniform(20, 108, 6))
-        ours.push_body = theirs.push_body = tuple(random.normal(0, 5, 3))
-        ours.servo_angle = angle
+        ours.push = theirs.push = tuple(random.normal(0, (5, 5, 5, 1, 1, 1)))
+        ours.wind = theirs.wind = tuple(random.normal(0, 4, 3))
+        ours.state = state
+        ours.drive.place(angle, speeds)
         expected = theirs.accelerations(state, angle, speeds).reshape(2, 3)
-        found = np.reshape(
-            ours.derivative(sum(state[:4], ()), ours.actuation(0, speeds, angle))[7:], (2, 3)
-        )
+        found = np.reshape(ours.derivative(sum(state[:4], ()), ours.actuation(0))[7:], (2, 3))
         assert (
             np.linalg.norm(found - expected, axis=1) < 1e-3 * np.linalg.norm(expected, axis=1)
         ).all()
@@ -101,7 +102,7 @@ def test_an_impact_matches_the_spring_and_damper(kind, tolerance):
 def test_friction_holds_up_to_its_limit_and_then_slides(kind, sideways, share):
     settings, scenario = settings_for("paper_wall", tool__tip=(0.001, 0, 0)), touching(0.001)
     plant = released(kind, settings, replace(scenario, inspection=None))
-    plant.push_body = (10.0, sideways, 3.8 * 9.81)
+    plant.push = (10.0, sideways, 3.8 * 9.81, 0, 0, 0)
     for _ in range(50):
         plant.advance(0.01, (0.0,) * 6, 0.0)
     impulse = plant.contact.impulse_body

@@ -87,9 +87,7 @@ def test_a_period_in_parts_is_the_same_flight():
         for _ in range(20 * world.parts):
             world.advance()
     assert whole.stamp == halves.stamp
-    assert halves.read()["mocap/pose"][1].position == pytest.approx(
-        whole.read()["mocap/pose"][1].position, abs=1e-5
-    )
+    assert halves.read()[-1][2].position == pytest.approx(whole.read()[-1][2].position, abs=1e-5)
 
 
 def test_a_touchdown_is_measured_from_the_failsafe_and_from_the_end_of_the_push():
@@ -103,7 +101,7 @@ def test_a_touchdown_is_measured_from_the_failsafe_and_from_the_end_of_the_push(
         (3, 0, 0, 1),
     ):
         plant.state = State((x, 0, z), exp((0.2 * z, 0, 0)), (0.3 * (z > 0), 0, -0.4 * (z > 0)))
-        plant.push_body = (push, 0, 0)
+        plant.push = (push, 0, 0, 0, 0, 0)
         touchdown.watch(bool(failed))
     assert touchdown.figures == pytest.approx(
         {
@@ -149,10 +147,10 @@ def test_px4_is_started_cut_off_obeyed_alone_and_ended(installation):
         wire = Wire(world.board)
         world.on_command(0, Command((90.0,) * 6, 0.0, (0,) * 6, (), True, 0.0))
         world.advance()
-        assert world.plant.rotor_speeds == (0,) * 6
+        assert world.plant.drive.speeds == (0,) * 6
         wire.output([1] * 7)
         world.advance()
-        assert world.plant.rotor_speeds == (108,) * 6
+        assert world.plant.drive.speeds == (108,) * 6
         wire.socket.close()
     finally:
         world.close()

@@ -15,7 +15,7 @@ def test_mocap_shows_the_vehicle_as_it_was_one_latency_ago(latency):
     world.plant.held = False
     for _ in range(20):
         world.advance()
-    stamp, sample = world.read()["mocap/odometry"]
+    _, stamp, sample = world.read()[-1]
     assert stamp == world.stamp
     assert sample.position[2] == pytest.approx(1.0 - 0.5 * 9.81 * (0.2 - latency) ** 2, abs=1e-9)
 
@@ -24,7 +24,7 @@ def test_noise_and_bias_are_those_of_table_two():
     sensors = Sensors(settings_for(), 0)
     position, attitude, velocity, rate = zip(*(sensors.mocap(State()) for _ in range(8000)))
     angles = Rotation.from_quat(attitude).as_rotvec()
-    forces = np.array([sensors.force((0.0,) * 6)[:3] for _ in range(8000)])
+    forces = np.array([sensors.force((0.0,) * 6, State(), State())[:3] for _ in range(8000)])
     for samples, expected in (
         (position, (4.099e-7, 2.838e-7, 0.211e-7)),
         (np.degrees(angles), (0.0012, 0.0011, 0.0011)),

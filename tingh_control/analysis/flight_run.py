@@ -35,11 +35,11 @@ def fly(
         loop.bus.listen(topic, partial(keep, topic))
     while not world.outcome:
         loop.answer()
-        for topic, message in world.truth().items() if record else ():
-            keep(topic, *message)
+        for message in world.truth() if record else ():
+            keep(*message)
         meter.sample_world(world)
         world.advance()
         steps += 1
         if progress and steps % 100 == 0:
             progress(max(world.time, 0.0))
-    return meter.result(world.outcome)
+    return meter.result(world.outcome) | world.touchdown.figures

@@ -1,11 +1,11 @@
 """The paper's KPIs by their printed formulas, and a few more, accumulated in constant memory."""
 
-from math import degrees, hypot, sqrt
+from math import degrees, dist, hypot, sqrt
 from typing import Any
 
 from tingh_control.analysis.contacts import ContactLog
 from tingh_control.model.airframe import Airframe
-from tingh_control.model.rotations import attitude_error, between
+from tingh_control.model.rotations import attitude_error, between, tilt
 from tingh_control.model.vectors import ZERO, Vector, add, dot, norm, subtract
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
@@ -29,10 +29,13 @@ DESCRIPTIONS = {
     "latency_median": ("MoCap to command, median", "ms", 1e3),
     "latency_p99": ("MoCap to command, 99th percentile", "ms", 1e3),
     "cant_travel_deg": ("Servo travel commanded", "°", 1.0),
+    "cant_mean_deg": ("Cant, mean size", "°", 1.0),
+    "rotor_jitter": ("Rotor jitter", "Hz", 1.0),
     "power_index": ("Power, flat hover = 1", "", 1.0),
     "infeasible_steps": ("Infeasible steps", "", 1.0),
     "saturated_steps": ("Saturated steps", "", 1.0),
     "lean_max_deg": ("Largest lean", "°", 1.0),
+    "tilt_max_deg": ("Largest tilt", "°", 1.0),
     "touchdown_speed": ("Speed at touch-down, worst", "m/s", 1.0),
     "touchdown_tilt_deg": ("Tilt at touch-down, worst", "°", 1.0),
     "failsafe_tilt_deg": ("Largest tilt since the failsafe", "°", 1.0),
@@ -79,13 +82,14 @@ class KpiMeter:
         self.contacts = ContactLog(self._dt, scenario.inspection if scenario else None)
         self._lists_contacts = bool(scenario and (scenario.wall or scenario.inspection))
         self._command: Command | None = None
-        self._is_infeasible = False
+        self._is_infeasible = self._is_sampling = False
         self._angle: float | None = None
         self._count = self._infeasible = self._saturated = 0
         self._position_sum = self._attitude_sum = ZERO
         self._position_squares = self._attitude_squares = self._worst_square = self._lean = 0.0
         self._effort = self._force = self._input_squares = self._power = 0.0
-        self._travel = self._time = 0.0
+        self._travel = self._time = self._tilt = self._cant = self._change_squares = 0.0
+        self._changes = 0
         self.handlers: dict[str, Handler] = {
             topics.COMMAND: self._on_command,
             topics.SELECTION: self._on_selection,
@@ -94,7 +98,10 @@ class KpiMeter:
         """What it hears."""
 
     def _on_command(self, _: int, command: Command) -> None:
-        self._command = command
+        if self._command and self._is_sampling:
+            self._changes += 1
+            self._change_squares += dist(command.rotor_speeds, self._command.rotor_speeds) ** 2
+        self._command, self._is_sampling = command, False
 
     def _on_selection(self, _: int, selection: Selection) -> None:
         self._is_infeasible = selection.status == Status.INFEASIBLE
@@ -123,6 +130,8 @@ class KpiMeter:
         self._position_squares += square
         self._attitude_squares += dot(e_r, e_r)
         self._worst_square = max(self._worst_square, square)
+        self._tilt, self._is_sampling = max(self._tilt, tilt(state.attitude)), True
+        self._cant += abs(command.cant_angle)
         speeds = command.rotor_speeds
         self._effort += max(speeds)
         self._force += hypot(*self._airframe.wrench(command.allocation_angle, speeds)[:3])
@@ -150,10 +159,13 @@ class KpiMeter:
             "u_rms": sqrt(self._input_squares / n),
             "allocation_time": self._time / n or None,
             "cant_travel_deg": degrees(self._travel),
+            "cant_mean_deg": degrees(self._cant / n),
+            "rotor_jitter": sqrt(self._change_squares / (6 * self._changes or 1)),
             "power_index": self._power / n / self._hover_power,
             "infeasible_steps": self._infeasible,
             "saturated_steps": self._saturated,
             "lean_max_deg": degrees(self._lean),
+            "tilt_max_deg": degrees(self._tilt),
             "duration": self._count * self._dt,
         }
         kpis: Kpis = {"outcome": outcome, **(values if self._count else dict.fromkeys(values))}

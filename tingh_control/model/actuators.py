@@ -1,10 +1,42 @@
-"""How the servo and the motors follow a constant command, solved exactly."""
+"""How the servo and the motors follow their commands, solved exactly."""
 
+from collections import deque
 from math import copysign, exp, inf, radians
+from typing import Generic, TypeVar
 
 from tingh_control.settings.schema import MotorSettings, ServoSettings
 
 STOPPED: tuple[float, ...] = (0.0,) * 6
+_INSTANT = 1e-9  # s
+_T = TypeVar("_T")
+
+
+class Delay(Generic[_T]):
+    """Commands on their way. `value` is the one that has arrived last."""
+
+    def __init__(self, seconds: float, value: _T) -> None:
+        self._seconds, self._time = seconds, 0.0
+        self._waiting: deque[tuple[float, _T]] = deque()
+        self.value = self._newest = value
+
+    def put(self, value: _T) -> None:
+        """Send a command now."""
+        if not self._seconds:
+            self.value = value
+        elif value != self._newest:
+            self._newest = value
+            self._waiting.append((self._time + self._seconds, value))
+
+    def steady_for(self, longest: float) -> float:
+        """Return for how many seconds `value` stays as it is, at most `longest`."""
+        left = self._waiting[0][0] - self._time if self._waiting else longest
+        return left if left < longest - _INSTANT else longest
+
+    def advance(self, seconds: float) -> None:
+        """Let time pass."""
+        self._time += seconds
+        while self._waiting and self._waiting[0][0] <= self._time + _INSTANT:
+            self.value = self._waiting.popleft()[1]
 
 
 class Servo:

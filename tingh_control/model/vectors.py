@@ -92,3 +92,13 @@ def blend(old: Wrench, new: Wrench, share: float) -> Wrench:
 def minus(a: Wrench, b: Wrench) -> Wrench:
     """Return a − b for wrenches."""
     return a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], a[4] - b[4], a[5] - b[5]
+
+
+def plus(a: Wrench, b: Wrench) -> Wrench:
+    """Return a + b for wrenches."""
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3], a[4] + b[4], a[5] + b[5]
+
+
+def applied(force: Vector, point: Vector) -> Wrench:
+    """Return the wrench of a force that acts at a point."""
+    return force + cross(point, force)

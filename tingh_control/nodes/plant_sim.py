@@ -44,7 +44,7 @@ class PlantSimNode(TinghNode):
             else World(settings, scenario, options.seed, options.physics)
         )
         self._shift, world = state_lag(settings), self._world
-        names = [*world.sensor_topics, *world.truth(), topics.FINISHED]
+        names = [*world.sensor_topics, topics.TRUTH, topics.PLANT, topics.FINISHED]
         self._out = {name: Output(self, name) for name in names + [topics.CLOCK] * options.lockstep}
         waking = [topics.COMMAND]
         waking += [topics.FILTERED, topics.REFERENCE, topics.FLIGHT] * options.lockstep
@@ -63,7 +63,7 @@ class PlantSimNode(TinghNode):
                 handlers[topic](stamp, value)
         is_late = (
             topic in (topics.COMMAND, topics.REFERENCE)
-            and stamp + self._shift == self._world.stamp - self._world.period
+            and round((self._world.stamp - stamp - self._shift) / self._world.period) == 1
         )
         if not is_late:  # the answer to the sample before must not pass for this one's
             self._answers.heard(topic)
@@ -98,25 +98,26 @@ class PlantSimNode(TinghNode):
 
     def _lockstep_period(self) -> Iterator[float]:
         world, answers = self._world, self._answers
-        readings = world.read()
-        mocap, has_force = readings.pop(world.mocap_topic, None), topics.RAW in readings
+        readings, waking = world.read(), (topics.IMU, world.mocap_topic)
+        heard = {topic for topic, _, _ in readings}
+        has_mocap, has_force = world.mocap_topic in heard, topics.RAW in heard
         # The first sample reaches the controller before any flight state, and goes unanswered.
-        is_sure = mocap is not None and self._periods > 0
+        is_sure = has_mocap and self._periods > 0
         # While PX4 lands the vehicle, several nodes stay silent for good.
         in_control = not (self._px4 and self._px4.world.handed_over)
         if in_control:  # before the clock, which a coasting estimator answers at once
             answers.expect(topics.COMMAND, surely=is_sure)
-            answers.expect(topics.REFERENCE, surely=mocap is not None)
+            answers.expect(topics.REFERENCE, surely=has_mocap)
         if world.flight_age > _FLIGHT_DUE:  # with no state to answer, only this paces it
             answers.expect_unless_gone(topics.FLIGHT)
         if has_force:
             answers.expect(topics.FILTERED)
         self._out[topics.CLOCK](0, world.stamp)
-        self._publish(world.truth() | readings)
+        self._publish(world.truth() + [sent for sent in readings if sent[0] not in waking])
         yield from answers.waiting(topics.FILTERED)
         if not has_force and in_control:  # from the observer, after the command
             answers.expect(topics.FILTERED, surely=is_sure)
-        self._publish({world.mocap_topic: mocap} if mocap else {})
+        self._publish([sent for sent in readings if sent[0] in waking])
         yield from answers.waiting(topics.COMMAND, topics.REFERENCE, topics.FILTERED, topics.FLIGHT)
         for part in range(world.parts):
             if self._px4:
@@ -125,7 +126,7 @@ class PlantSimNode(TinghNode):
 
     def _real_time_period(self) -> Iterator[float]:
         world = self._world
-        self._publish(world.truth() | world.read())
+        self._publish(world.truth() + world.read())
         for part in range(world.parts):
             due = world.stamp + world.period * (part + 1) // world.parts
             yield (due - self.now()) / SECOND
@@ -145,7 +146,7 @@ class PlantSimNode(TinghNode):
         self._world.advance(was_read)
 
     def _publish(self, messages: Messages) -> None:
-        for topic, (stamp, value) in messages.items():
+        for topic, stamp, value in messages:
             if topic == self._world.mocap_topic:
                 self._latency.sent(stamp, perf_counter())
             self._out[topic](stamp, value)
@@ -155,8 +156,8 @@ class PlantSimNode(TinghNode):
 
     def close(self) -> None:
         kpis = self._meter.result(self._world.outcome or "interrupted") | self._latency.result()
+        kpis |= self._world.touchdown.figures
         if self._px4:
-            kpis |= self._px4.world.touchdown.figures
             self._px4.world.close()
         print(
             json.dumps({"kpis": kpis}) if self.options.graph_json else kpi_table(kpis), flush=True

@@ -21,6 +21,8 @@ def conflicts(settings: Settings) -> Iterator[tuple[tuple[str, ...], str]]:
         )
     if 2 * max(frame.inertia) > 1.05 * sum(frame.inertia):
         yield ("airframe.inertia",), "no body has one inertia above the sum of the other two"
+    if settings.force_sensor.carried_mass >= frame.mass:
+        yield ("force_sensor.carried_mass", "airframe.mass"), "the first is a part of the second"
     if max(-settings.servo.min_deg, settings.servo.max_deg) < 2 * settings.lut.step_deg:
         yield ("servo.min_deg", "servo.max_deg"), "the range is under two steps; widen it"
     for loop in ("position", "attitude"):

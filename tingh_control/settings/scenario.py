@@ -3,7 +3,15 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 
-from tingh_control.settings.declaration import ANY_LENGTH, REQUIRED, flag, number, optional, vector
+from tingh_control.settings.declaration import (
+    ANY_LENGTH,
+    REQUIRED,
+    flag,
+    integer,
+    number,
+    optional,
+    vector,
+)
 from tingh_control.settings.schema import Vector
 
 LONGEST = 86_400.0
@@ -46,10 +54,11 @@ class ReferenceSpec:
 
 @dataclass(frozen=True)
 class Push:
-    """A force on the centre of mass: cubic between waypoints, with zero slope at each."""
+    """A force on the vehicle: cubic between waypoints, with zero slope at each."""
 
     times: tuple[float, ...] = number(REQUIRED, "s", 0, LONGEST, "Rising times of the waypoints.", shape=_LIST)
     forces: tuple[Vector, ...] = number(REQUIRED, "N", -1e4, 1e4, "One body-frame force for each time.", shape=_POINTS)
+    point: Vector = vector((0.0, 0.0, 0.0), "m", -3, 3, "Where it acts, in the body frame.")
 
     def at(self, time: float) -> Vector:
         """Return the force. The first and the last are held."""
@@ -59,6 +68,24 @@ class Push:
         s = (time - self.times[i - 1]) / (self.times[i] - self.times[i - 1])
         (a, b, c), (x, y, z), s = self.forces[i - 1], self.forces[i], s * s * (3.0 - 2.0 * s)
         return a + s * (x - a), b + s * (y - b), c + s * (z - c)
+
+
+@dataclass(frozen=True)
+class Wind:
+    """Moving air. It rises over two seconds."""
+
+    velocity: Vector = vector(REQUIRED, "m/s", -30, 30, "The mean, in the world frame.")
+    turbulence: float = number(0.3, "", 0, 1, "Standard deviation on each axis, as a share of the mean speed.")
+    time_constant: float = number(2.0, "s", 0.1, 100, "Correlation time of the turbulence, which is filtered white noise.")
+    start: float = number(0.0, "s", 0, LONGEST, "When it begins.")
+
+
+@dataclass(frozen=True)
+class RotorStop:
+    """One rotor runs down, whatever it is told."""
+
+    rotor: int = integer(REQUIRED, 1, 6, "Its number.")
+    time: float = number(REQUIRED, "s", 0, LONGEST, "When.")
 
 
 @dataclass(frozen=True)
@@ -90,8 +117,13 @@ class Faults:
     thrust_scale: float = number(1.0, "", 0.5, 2, "True thrust coefficient over the file's.")
     servo_offset_deg: float = number(0.0, "deg", -10, 10, "True cant angle minus the servo's own.")
     extra_latency: float = number(0.0, "s", 0, 0.2, "True MoCap latency minus `mocap.latency`.")
+    extra_motor_lag: float = number(0.0, "s", 0, 1, "True lag of the motors minus `motor.time_constant`.")
+    extra_servo_delay: float = number(0.0, "s", 0, 0.2, "True delay of the servo minus `servo.delay`.")
     slope_deg: float = number(0.0, "deg", -30, 30, "Pitch of the ground.")
+    camera_rate: float = number(0.0, "Hz", 0, 1000, "The cameras' own rate, if the driver polls them at `mocap.rate` and stamps on receipt; 0 if not.")
+    newest_frame_only: bool = flag(False, "Such a poll gives only the newest frame, not all since the last.")
     mocap_gap: Spans = _spans("no MoCap samples.")
+    mocap_stall: Spans = _spans("MoCap samples are held up, and then come in a burst, stamped on receipt.")
     mocap_zero: Spans = _spans("zero position and quaternion.")
     mocap_nan: Spans = _spans("a NaN quaternion.")
     mocap_jump: Spans = _spans("positions 2 m off.")
@@ -104,6 +136,8 @@ class Faults:
     stamp_back: Spans = _spans("from the start on, MoCap stamps are earlier by the length.")
     force_gap: Spans = _spans("no force readings.")
     force_nan: Spans = _spans("NaN force readings.")
+    imu_gap: Spans = _spans("no IMU samples.")
+    imu_rate_only: Spans = _spans("the IMU gives no acceleration.")
     agent_stall: Spans = _spans("the XRCE agent passes nothing on. Needs PX4.")
     pilot_takeover: float = number(0.0, "s", 0, LONGEST, "When a pilot switches to Altitude, and lands; 0 for never. Needs PX4.")
     battery_life: float = number(0.0, "s", 0, LONGEST, "From arming to a nearly empty battery; 0 for no end. Needs PX4.")
@@ -111,12 +145,15 @@ class Faults:
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """Time zero is when the thrust ramp of take-off ends."""
+    """Time zero is when the thrust ramp of take-off ends. The force sensor feels `push`, and not `unfelt_push`."""
 
     duration: float = number(REQUIRED, "s", 0.01, LONGEST, "Length of the run. An inspection ends it sooner.")
     on_request: bool = flag(False, "The vehicle waits on the ground at the first waypoint, and flies only as it is asked over ROS. Time zero is the start of the run, and a landing does not end it.")
     reference: ReferenceSpec
     push: Push | None = optional(Push)
+    unfelt_push: Push | None = optional(Push)
+    wind: Wind | None = optional(Wind)
+    rotor_stop: RotorStop | None = optional(RotorStop)
     inspection: InspectionSpec | None = optional(InspectionSpec)
     wall: Wall | None = optional(Wall)
     faults: Faults = Faults()

@@ -34,13 +34,13 @@ def dump_scenario(scenario: Scenario) -> str:
 
 
 def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
-    for name in ("reference", "push"):
+    for name in ("reference", "push", "unfelt_push"):
         if (group := getattr(scenario, name)) is not None:
             if not group.times or any(a >= b for a, b in pairwise(group.times)):
                 yield f"{name}.times", "give one time or more, each later than the last"
             for key, values in vars(group).items():
-                optional_and_absent = key == "sway" or (key.endswith("_deg") and not values)
-                if not optional_and_absent and len(values) != len(group.times):
+                is_free = key in ("sway", "point") or (key.endswith("_deg") and not values)
+                if not is_free and len(values) != len(group.times):
                     yield (
                         f"{name}.{key}",
                         f"{len(values)} values for {len(group.times)} times; give one for each",

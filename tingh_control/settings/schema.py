@@ -39,6 +39,7 @@ class ServoSettings:
     """The tilt servo."""
 
     time_constant: float = number(0.005, "s", 0, 1, "First-order lag.")
+    delay: float = number(0.0, "s", 0, 0.2, "From a command until the servo starts to answer: computing and the link included.")
     max_rate_deg: float = number(0.0, "deg/s", 0, 1e4, "Rate limit; 0 for none.")
     min_deg: float = number(-60.0, "deg", -80, 0, "Lowest cant angle, included.")
     max_deg: float = number(60.0, "deg", 0, 80, "Highest cant angle, excluded from the table.")
@@ -50,6 +51,7 @@ class MotorSettings:
     """The rotors' speed control."""
 
     time_constant: float = number(0.0, "s", 0, 1, "First-order lag of rotor speed; 0 for none.")
+    delay: float = number(0.0, "s", 0, 0.2, "From a command until the motors start to answer: computing, link and ESC.")
 
 
 @dataclass(frozen=True)
@@ -89,11 +91,12 @@ class MocapSettings:
 
 @dataclass(frozen=True)
 class ImuSettings:
-    """An optional gyroscope."""
+    """An optional gyroscope and accelerometer, at 100 to 1000 Hz."""
 
-    enabled: bool = flag(False, "Take the body rate from `imu`.")
+    enabled: bool = flag(False, "Use `imu`.")
     rpy_deg: Vector = vector(_ZERO, "deg", -360, 360, "Roll, pitch and yaw of the IMU in the body frame.")
-    variance: float = number(1e-5, "rad²/s²", 0, 1, "Noise. Simulation only.")
+    variance: float = number(1e-5, "rad²/s²", 0, 1, "Noise of the rate. Simulation only.")
+    acceleration_variance: float = number(2.5e-3, "m²/s⁴", 0, 100, "Noise of the specific force. Simulation only.")
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,8 @@ class ForceSensorSettings:
     sign: int = integer(1, -1, 1, "1 if it reports the force on the vehicle, -1 if the reaction.", choices=(1, -1))
     rpy_deg: Vector = vector(_ZERO, "deg", -360, 360, "Roll, pitch and yaw of the sensor in the body frame.")
     position: Vector = vector(_ZERO, "m", -3, 3, "Origin of the sensor in the body frame.")
+    carried_mass: float = number(0.0, "kg", 0, 100, "Mass on the sensor's far side, such as the tool. Its weight and inertia are taken out of the reading. It is part of `airframe.mass`.")
+    carried_position: Vector = vector(_ZERO, "m", -3, 3, "Centre of that mass in the body frame.")
     max_force: float = number(500.0, "N", 1, 1e5, "A reading beyond this, in N or N m, is rejected.")
     variance: Vector = vector((2.5e-3, 2.5e-3, 2.5e-3), "N²", 0, 100, "Noise. Simulation only.")
     bias: Vector = vector((0.1, 0.1, 0.1), "N", -100, 100, "Bias. Simulation only.")
@@ -247,6 +252,26 @@ class Px4Settings:
     versioned_topics: bool = flag(True, "Add `_v<MESSAGE_VERSION>` to topics. Never done under rmw_zenoh.")
 
 
+@dataclass(frozen=True)
+class Flaws:
+    """How the simulated vehicle differs from its file. Only the simulator reads these; what is "within" a size is drawn from the seed."""
+
+    centre_of_mass: Vector = vector(_ZERO, "m", -0.5, 0.5, "From the centre of the rotor plane, which stays the body frame's origin.")
+    thrust_spread: float = number(0.0, "", 0, 0.3, "Each rotor's thrust is off by a share within this.")
+    mounting_error_deg: float = number(0.0, "deg", 0, 10, "Each rotor leans within this, both along and across its arm.")
+    motor_asymmetry: float = number(0.0, "", 0, 0.9, "The motors' lag is shorter by this share when they speed up, and longer by it when they slow down.")
+    battery_sag: float = number(0.0, "1/min", 0, 0.2, "Share of rotor speed lost in a minute of running.")
+    wake_loss: float = number(0.0, "", 0, 0.4, "Share of thrust lost at a cant of 45°; it goes as sin² α.")
+    ground_effect: float = number(0.0, "", 0, 0.5, "Share of thrust gained on the ground; it falls with the square of the rotors' height.")
+    servo_backlash_deg: float = number(0.0, "deg", 0, 10, "Whole width of the play between the servo and the rotors.")
+    drag_scale: float = number(1.0, "", 0, 10, "True `aerodynamics` over the file's.")
+    gyro_bias: float = number(0.0, "rad/s", 0, 0.5, "On each axis, with a drawn sign.")
+    accelerometer_bias: float = number(0.0, "m/s²", 0, 2, "The same.")
+    force_drift: float = number(0.0, "N/min", 0, 10, "Each axis of the force sensor drifts at a rate within this.")
+    stamp_jitter: float = number(0.0, "s", 0, 0.005, "Standard deviation of MoCap's stamps, as from a driver that stamps on receipt.")
+    leg_height: float = number(0.0, "m", 0, 2, "The vehicle stands on three sprung legs that end this far below the origin. 0: the ground grips the origin.")
+
+
 # fmt: on
 @dataclass(frozen=True)
 class Settings:
@@ -270,3 +295,4 @@ class Settings:
     contact: ContactSettings
     supervisor: SupervisorSettings
     px4: Px4Settings
+    flaws: Flaws

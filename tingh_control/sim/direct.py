@@ -40,6 +40,6 @@ class DirectLoop:
     def answer(self) -> None:
         """Read the sensors, and let the stages answer. `world.advance` comes next."""
         self.bus.set_time(self.world.stamp)
-        for topic, (stamp, value) in self.world.read().items():
-            self.bus.send(topic, stamp, value)
+        for message in self.world.read():
+            self.bus.send(*message)
         self.bus.tick()

@@ -5,7 +5,7 @@ from math import nan
 from tingh_control.model.rotations import multiply
 from tingh_control.model.vectors import ZERO, Wrench, add
 from tingh_control.settings.scenario import Faults
-from tingh_control.signals.values import SECOND, Mocap
+from tingh_control.signals.values import SECOND, Imu, Mocap
 
 
 class FaultInjector:
@@ -23,6 +23,8 @@ class FaultInjector:
 
     def active(self, time: float) -> set[str]:
         """Return the keys of the spans that hold this time."""
+        if not self._spans:
+            return set()
         return {kind for kind, start, length in self._spans if 0.0 <= time - start + 1e-9 < length}
 
     def mocap(self, time: float, stamp: int, sample: Mocap) -> tuple[int, Mocap] | None:
@@ -63,7 +65,14 @@ class FaultInjector:
 
     def force(self, time: float, reading: Wrench) -> Wrench | None:
         """Return the reading that the driver sends, if any."""
-        active = self.active(time) if self._spans else ()
+        active = self.active(time)
         if "force_gap" in active:
             return None
         return (nan, nan, nan, nan, nan, nan) if "force_nan" in active else reading
+
+    def imu(self, time: float, sample: Imu) -> Imu | None:
+        """Return the sample that the driver sends, if any."""
+        active = self.active(time)
+        if "imu_gap" in active:
+            return None
+        return Imu(sample.rate) if "imu_rate_only" in active else sample

@@ -1,9 +1,10 @@
 """The MuJoCo model of a vehicle file. It shares no geometry with `model/`, so it can check it."""
 
 from math import radians
+from typing import NamedTuple
 
 from tingh_control.model.airframe import GRAVITY
-from tingh_control.model.rotations import Quaternion, rotate
+from tingh_control.model.rotations import Quaternion
 from tingh_control.model.vectors import Vector, add, unit
 from tingh_control.settings.scenario import Wall
 from tingh_control.settings.schema import AirframeSettings
@@ -12,7 +13,7 @@ from tingh_control.signals.values import State
 RADIUS = 0.01  # m, of the feet and the tip
 _IMPEDANCE = 0.05  # this low, MuJoCo's soft contact is nearly a plain spring and damper
 _FEET = ((0.2, 0.2), (-0.2, 0.2), (-0.2, -0.2), (0.2, -0.2))
-# Per rotor, in its own frame: thrust with its drag moment, then aerodynamic force and moment.
+# Per rotor, in its own frame: aerodynamic force, then moment.
 _AIR_GEARS = ("1 0 0 0 0 0", "0 1 0 0 0 0", "0 0 0 1 0 0", "0 0 0 0 1 0")
 
 
@@ -24,13 +25,14 @@ def _quat(q: Quaternion) -> str:
     return _text((q[3], *q[:3]))
 
 
-def _rotor(frame: AirframeSettings, number: int) -> str:
-    bearing = radians(frame.first_arm_deg + 60.0 * (number - 1))
+def _rotor(frame: AirframeSettings, number: int, errors: list[float]) -> str:
+    bearing, sign = radians(frame.first_arm_deg + 60.0 * (number - 1)), (-1) ** number
     return f"""
       <body euler="0 0 {bearing!r}"><body pos="{frame.arm_length!r} 0 0">
-        <joint name="tilt{number}" axis="{(-1) ** number} 0 0" armature="1e-4"/>
+        <joint name="tilt{number}" axis="{sign} 0 0" armature="1e-4"/>
         <inertial pos="0 0 0" mass="1e-7" diaginertia="1e-9 1e-9 1e-9"/>
-        <site name="rotor{number}"/>
+        <site name="rotor{number}" euler="{sign * errors[1]!r} {errors[0]!r} 0"/>
+        <site name="disc{number}"/>
       </body></body>"""
 
 
@@ -40,59 +42,72 @@ def _actuators(frame: AirframeSettings) -> str:
     for number in range(1, 7):
         counter_clockwise = (number % 2 == 1) == (frame.first_rotor_spin == "ccw")
         reaction = -frame.torque_coefficient if counter_clockwise else frame.torque_coefficient
-        gears = (f"0 0 {frame.thrust_coefficient!r} 0 0 {reaction!r}", *_AIR_GEARS)
-        rotors += [f'<general site="rotor{number}" gear="{gear}"/>' for gear in gears]
-    return "".join(servos + rotors)
+        gear = f"0 0 {frame.thrust_coefficient!r} 0 0 {reaction!r}"
+        rotors.append(f'<general site="rotor{number}" gear="{gear}"/>')
+        rotors += [f'<general site="disc{number}" gear="{gear}"/>' for gear in _AIR_GEARS]
+    gears = (" ".join("01"[i == axis] for i in range(6)) for axis in range(6))
+    return "".join(servos + rotors + [f'<general site="centre" gear="{gear}"/>' for gear in gears])
 
 
-def wall_elements(wall: Wall, spring: tuple[float, float], mass: float) -> tuple[str, str]:
-    """Return the wall's plane, and its contact with the tip."""
-    # The plane lies one radius deep, so that it is the tip's centre that touches the wall.
-    point = add(wall.point, unit(wall.normal), -RADIUS)
-    stiffness, damping = (value * (1.0 - _IMPEDANCE) / mass for value in spring)
+def _contacts(name: str, plane: Wall, geoms: list[str], mass: float, grip: int) -> tuple[str, str]:
+    """Return a plane, and its sprung contacts with some spheres. `grip` damps sliding, in 1/s."""
+    # The plane lies one radius deep, so that it is a sphere's centre that touches.
+    point = add(plane.point, unit(plane.normal), -RADIUS)
+    stiffness, damping = (v * (1.0 - _IMPEDANCE) / mass for v in (plane.stiffness, plane.damping))
+    pairs = (
+        f'<pair geom1="{name}" geom2="{geom}" condim="{3 if plane.friction else 1}" '
+        f'friction="{plane.friction!r} {plane.friction!r} 0 0 0" solreffriction="0 {-grip}" '
+        f'solref="{-stiffness!r} {-damping - 1e-9!r}" solimp="{_IMPEDANCE} {_IMPEDANCE} 0.001"/>'
+        for geom in geoms
+    )
     return (
-        f'<geom name="wall" type="plane" size="0 0 1" '
-        f'pos="{_text(point)}" zaxis="{_text(wall.normal)}"/>',
-        f'<pair geom1="wall" geom2="tip" condim="{3 if wall.friction else 1}" '
-        f'friction="{wall.friction!r} {wall.friction!r} 0 0 0" solreffriction="0 -1000" '
-        f'solref="{-stiffness!r} {-damping - 1e-9!r}" solimp="{_IMPEDANCE} {_IMPEDANCE} 0.001"/>',
+        f'<geom name="{name}" type="plane" size="0 0 1" '
+        f'pos="{_text(point)}" zaxis="{_text(plane.normal)}"/>',
+        "".join(pairs),
     )
 
 
-def model_xml(
-    frame: AirframeSettings,
-    tip: Vector,
-    start: State,
-    ground: tuple[float, Quaternion],
-    wall: tuple[str, str],
-) -> str:
+class Body(NamedTuple):
+    """The true vehicle. `errors` are those of `Rotors`, and `feet` is empty without legs."""
+
+    frame: AirframeSettings
+    centre_of_mass: Vector
+    errors: list[list[float]]
+    tip: Vector
+    feet: list[Vector]
+
+
+def model_xml(body: Body, start: State, floor: Wall, wall: Wall | None) -> str:
     """Return MJCF with six tilt joints, rotors that push at their own sites, feet and a tip."""
-    height, slope = ground
-    floor = add((*start.position[:2], height), rotate(slope, (0.0, 0.0, -RADIUS)))
-    feet = "".join(f'<geom size="{RADIUS}" pos="{x} {y} 0" contype="1"/>' for x, y in _FEET)
-    airspeeds = "".join(f'<velocimeter site="rotor{n}"/>' for n in range(1, 7))
+    frame, places = body.frame, body.feet or [(x, y, 0.0) for x, y in _FEET]
+    names = [f"foot{i}" for i in range(len(places))]
+    feet = "".join(
+        f'<geom name="{n}" size="{RADIUS}" pos="{_text(p)}"/>' for n, p in zip(names, places)
+    )
+    ground, pairs = _contacts("floor", floor, names, frame.mass, 30)
+    if not body.feet:  # nearly rigid
+        pairs = "".join(f'<pair geom1="floor" geom2="{name}" solref="0.005 1"/>' for name in names)
+    plane, touch = _contacts("wall", wall, ["tip"], frame.mass, 1000) if wall else ("", "")
+    rotors = "".join(_rotor(frame, n, errors) for n, errors in enumerate(body.errors, 1))
+    airspeeds = "".join(f'<velocimeter site="disc{n}"/>' for n in range(1, 7))
     return f"""
 <mujoco>
   <compiler angle="radian"/>
   <option gravity="0 0 {-GRAVITY}" integrator="implicitfast" cone="elliptic" impratio="10"/>
-  <default><geom contype="0" conaffinity="0" solref="0.005 1"/></default>
+  <default><geom contype="0" conaffinity="0"/></default>
   <worldbody>
-    <geom type="plane" size="0 0 1" pos="{_text(floor)}" quat="{_quat(slope)}" conaffinity="1"/>
-    {wall[0]}
+    {ground}{plane}
     <body name="vehicle" pos="{_text(start.position)}" quat="{_quat(start.attitude)}">
       <freejoint/>
-      <inertial pos="0 0 0" mass="{frame.mass!r}" diaginertia="{_text(_possible(frame.inertia))}"/>
+      <inertial pos="{_text(body.centre_of_mass)}" mass="{frame.mass!r}"
+                diaginertia="{_text(_possible(frame.inertia))}"/>
       <site name="centre"/>
-      <geom name="tip" size="{RADIUS}" pos="{_text(tip)}"/>
-      {feet}{"".join(_rotor(frame, number) for number in range(1, 7))}
+      <geom name="tip" size="{RADIUS}" pos="{_text(body.tip)}"/>
+      {feet}{rotors}
     </body>
   </worldbody>
-  <contact>{wall[1]}</contact>
-  <actuator>{_actuators(frame)}
-    <general site="centre" gear="1 0 0 0 0 0"/>
-    <general site="centre" gear="0 1 0 0 0 0"/>
-    <general site="centre" gear="0 0 1 0 0 0"/>
-  </actuator>
+  <contact>{pairs}{touch}</contact>
+  <actuator>{_actuators(frame)}</actuator>
   <sensor>{airspeeds}<velocimeter site="centre"/></sensor>
 </mujoco>"""
 

@@ -4,46 +4,45 @@ from math import ceil, hypot
 
 import numpy as np
 
-from tingh_control.model.actuators import speeds_after
 from tingh_control.model.airframe import Array
 from tingh_control.model.rotations import unrotate
-from tingh_control.model.vectors import cross
+from tingh_control.model.vectors import ZERO, cross
 from tingh_control.settings.errors import require
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import State
-from tingh_control.sim.mujoco_model import model_xml, wall_elements
+from tingh_control.sim.mujoco_model import Body, model_xml
 from tingh_control.sim.plant import Plant
 
 _FREE_STEP, _CONTACT_STEP = 1e-3, 2e-4
 
 
 class MujocoPlant(Plant):
-    """Only the lags of the servo and the motors are shared with the built-in plant."""
+    """Only the drive and the rotors' efficiency are shared with the built-in plant."""
 
-    def __init__(self, settings: Settings, scenario: Scenario) -> None:
-        super().__init__(settings, scenario)
+    def __init__(self, settings: Settings, scenario: Scenario, seed: int = 0) -> None:
+        super().__init__(settings, scenario, seed)
         self._mujoco = mujoco = require("mujoco", "--physics mujoco")
-        wall = (
-            wall_elements(self._wall, self.contact_spring(), self._frame.mass)
-            if self._wall
-            else ("", "")
-        )
-        xml = model_xml(
-            self._frame, settings.tool.tip, self.state, (self.ground, self._slope), wall
-        )
+        centre, tip = settings.flaws.centre_of_mass, settings.tool.tip
+        body = Body(self._frame, centre, self.rotors.errors, tip, self._feet)
+        xml = model_xml(body, self.state, self._floor, self._wall)
         self._model = mujoco.MjModel.from_xml_string(xml)
         self._data = mujoco.MjData(self._model)
         self._tip_geom = self._model.geom("tip").id
         self._rotor_controls = self._data.ctrl[6:36].reshape(6, 5)
         self._airspeeds = self._data.sensordata.reshape(7, 3)
-        air = settings.aerodynamics
+        sites = [*(f"disc{n}" for n in range(1, 7)), "centre"]
+        self._sites, self._shares = (
+            [self._model.site(n).id for n in sites],
+            np.array(self.rotors.shares),
+        )
+        air = self._air
         # From a hub's in-plane airspeed to its drag along x, y and its flapping about x, y.
-        self._air = np.array(
+        self._rotor_air = np.array(
             [[-air.rotor_drag, 0, 0, -air.flapping], [0, -air.rotor_drag, air.flapping, 0]]
         )
 
-    def advance(self, duration: float, speeds: tuple[float, ...], angle: float) -> None:
+    def _integrate(self, duration: float) -> None:
         near = self.near_wall(duration)
         steps = ceil(duration / _FREE_STEP - 1e-9)
         h = duration / steps
@@ -51,8 +50,7 @@ class MujocoPlant(Plant):
         self._model.opt.timestep = h / inner
         falling = -self.state.velocity[2]
         for _ in range(steps):
-            self.servo_angle = self._servo.after(self.servo_angle, angle, h)
-            self.rotor_speeds = speeds_after(self._settings.motor, self.rotor_speeds, speeds, h)
+            self.drive.move(h)
             self._set_controls()
             for _ in range(0 if self.held else inner):
                 self._mujoco.mj_step(self._model, self._data)
@@ -61,7 +59,7 @@ class MujocoPlant(Plant):
         x, y, z, qw, qx, qy, qz = self._data.qpos[:7].tolist()
         u, v, w, p, q, r = self._data.qvel[:6].tolist()
         self.state = State((x, y, z), (qx, qy, qz, qw), (u, v, w), (p, q, r))
-        if z < self.ground:
+        if z < self.ground and not self._feet:
             self.impact_speed = max(self.impact_speed, falling)
 
     def accelerations(self, state: State, angle: float, speeds: tuple[float, ...]) -> Array:
@@ -69,20 +67,26 @@ class MujocoPlant(Plant):
         data = self._data
         data.qpos[:] = (*state.position, state.attitude[3], *state.attitude[:3], *[angle] * 6)
         data.qvel[:] = (*state.velocity, *state.rate, *[0.0] * 6)
-        self.servo_angle, self.rotor_speeds = angle - self._servo_offset, speeds
+        self.state = state
+        self.drive.place(angle, speeds)
         self._mujoco.mj_forward(self._model, data)
         self._set_controls()
         self._mujoco.mj_forward(self._model, data)
         return np.array(data.qacc[:6])
 
     def _set_controls(self) -> None:
-        speeds, control = np.array(self.rotor_speeds), self._data.ctrl
-        control[:6] = self.cant_angle
-        self._rotor_controls[:, 0] = speeds * speeds
-        self._rotor_controls[:, 1:] = speeds[:, None] * (self._airspeeds[:6, :2] @ self._air)
-        airspeed = self._airspeeds[6].tolist()
-        speed, drag = hypot(*airspeed), self._settings.aerodynamics.frame_drag
-        control[36:] = [f - c * speed * v for f, c, v in zip(self.push_body, drag, airspeed)]
+        speeds, control, angle = np.array(self.drive.speeds), self._data.ctrl, self.drive.cant_angle
+        airspeeds = self._airspeeds
+        if self.wind != ZERO:
+            airspeeds = airspeeds - self.wind @ self._data.site_xmat[self._sites].reshape(7, 3, 3)
+        efficiency = self.rotors.efficiency(angle, self.state.position[2] - self.ground)
+        control[:6] = angle
+        self._rotor_controls[:, 0] = efficiency * self._shares * speeds * speeds
+        self._rotor_controls[:, 1:] = speeds[:, None] * (airspeeds[:6, :2] @ self._rotor_air)
+        airspeed = airspeeds[6].tolist()
+        speed, drag = hypot(*airspeed), self._air.frame_drag
+        control[36:39] = [f - c * speed * v for f, c, v in zip(self.push, drag, airspeed)]
+        control[39:] = self.push[3:]
 
     def _collect_contact(self, duration: float) -> None:
         contacts, local = self._data.contact, np.zeros(6)

@@ -1,11 +1,11 @@
 """What every simulated vehicle offers."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
-from math import radians
+from dataclasses import astuple, replace
+from math import cos, radians, sin, tau
 from typing import NamedTuple
 
-from tingh_control.model.actuators import STOPPED, Servo
+from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.euler import from_euler
 from tingh_control.model.rotations import multiply, rotate
 from tingh_control.model.vectors import (
@@ -19,10 +19,17 @@ from tingh_control.model.vectors import (
     subtract,
     unit,
 )
-from tingh_control.settings.scenario import Scenario
-from tingh_control.settings.schema import Settings
+from tingh_control.settings.scenario import Scenario, Wall
+from tingh_control.settings.schema import AerodynamicsSettings, Settings
 from tingh_control.signals.values import State
+from tingh_control.sim.drive import Drive
+from tingh_control.sim.rotors import Rotors
 from tingh_control.supervision.mission import to_mission
+
+_LEG_SAG = 0.005  # m under the vehicle's weight
+_LEG_DAMPING = 0.5  # of critical
+_LEG_SPREAD = 0.65  # of the arm's length, from the centre to each foot
+_LEG_FRICTION = 0.8
 
 
 class Contact(NamedTuple):
@@ -34,39 +41,60 @@ class Contact(NamedTuple):
 
 
 class Plant(ABC):
-    """The true vehicle, with the scenario's model errors.
+    """The true vehicle, with its flaws and the scenario's model errors.
 
     It starts at the first waypoint. If that is above the ground, it is `held` there, as on a
-    stand, until the scenario begins.
+    stand, until the scenario begins. `ground` is the height of its origin when it stands.
     """
 
-    def __init__(self, settings: Settings, scenario: Scenario) -> None:
-        frame, faults = settings.airframe, scenario.faults
+    def __init__(self, settings: Settings, scenario: Scenario, seed: int = 0) -> None:
+        frame, faults, flaws = settings.airframe, scenario.faults, settings.flaws
         self._frame = replace(
             frame,
             mass=frame.mass * faults.mass_scale,
             inertia=scale(frame.inertia, faults.inertia_scale),
             thrust_coefficient=frame.thrust_coefficient * faults.thrust_scale,
         )
-        self._settings, self._wall = settings, scenario.wall
+        (drag, flapping, frame_drag), k = astuple(settings.aerodynamics), flaws.drag_scale
+        self._air = AerodynamicsSettings(k * drag, k * flapping, scale(frame_drag, k))
+        self._settings = settings
+        self._wall = scenario.wall and self._behind_the_tool(scenario.wall)
         self._wall_normal = unit(scenario.wall.normal) if scenario.wall else ZERO
-        self._servo, self._servo_offset = Servo(settings.servo), radians(faults.servo_offset_deg)
+        self.drive = Drive(settings, faults)
+        self.rotors = Rotors(self._frame, flaws, seed)
         mission = to_mission(scenario)
         position = scenario.reference.positions[0]
         self._slope = from_euler((0.0, radians(faults.slope_deg), 0.0))
         self.ground = min(position[2], 0.0)
         self.held = position[2] > 0.0
         self.state = State(position, multiply(self._slope, from_euler(mission.angles.values[0])))
-        self.servo_angle, self.rotor_speeds = 0.0, STOPPED
-        self.push_body: Vector = ZERO
+        radius, bearings = _LEG_SPREAD * frame.arm_length, (0.0, tau / 3.0, -tau / 3.0)
+        legs = [(radius * cos(b), radius * sin(b), -flaws.leg_height) for b in bearings]
+        self._feet = legs if flaws.leg_height else []
+        self._floor = self._under_the_feet()
+        self.push: Wrench = NO_WRENCH
+        """In the body frame, about its origin."""
+        self.wind: Vector = ZERO
         self.contact = Contact()
         self.impact_speed = 0.0
         """The fastest arrival on the ground so far, in m/s."""
 
+    def advance(self, duration: float, speeds: tuple[float, ...], angle: float) -> None:
+        """Send a command, of rotor speeds in Hz and a cant angle in radians, and integrate."""
+        for piece in self.drive.pieces(duration, speeds, angle):
+            sinking = -self.state.velocity[2]
+            self._integrate(piece)
+            if self._feet and sinking > self.impact_speed and self.clearance <= 0.0:
+                self.impact_speed = sinking
+
     @property
-    def cant_angle(self) -> float:
-        """The true angle in radians."""
-        return self.servo_angle + self._servo_offset
+    def clearance(self) -> float:
+        """How far the vehicle is from touching the ground."""
+        position, attitude = self.state[:2]
+        if not self._feet:
+            return position[2] - self.ground
+        above, up = subtract(position, self._floor.point), self._floor.normal
+        return min(dot(add(above, rotate(attitude, foot)), up) for foot in self._feet)
 
     @property
     def tip(self) -> Vector:
@@ -77,21 +105,31 @@ class Plant(ABC):
         """Return how far in front of the wall a point is."""
         return dot(subtract(point, self._wall.point), self._wall_normal) if self._wall else 1e9
 
-    def contact_spring(self) -> tuple[float, float]:
-        """Return the stiffness and damping of the wall and the tool in series."""
-        assert self._wall is not None
-        wall, tool = self._wall, self._settings.tool
-        if not tool.stiffness:
-            return wall.stiffness, wall.damping
-        share = wall.stiffness / (wall.stiffness + tool.stiffness)  # of the travel, in the tool
-        return share * tool.stiffness, share**2 * tool.damping + (1.0 - share) ** 2 * wall.damping
-
     def near_wall(self, duration: float) -> bool:
         """Tell whether the tip could touch within `duration` seconds."""
-        if self._wall is None:
-            return False
+        return self._wall is not None and self.wall_distance(self.tip) < self._reach(duration)
+
+    def _reach(self, duration: float) -> float:
         speed = sum(map(abs, self.state.velocity)) + sum(map(abs, self.state.rate)) * 3.0
-        return self.wall_distance(self.tip) < duration * (speed + 20.0 * duration)
+        return duration * (speed + 20.0 * duration)
+
+    def _behind_the_tool(self, wall: Wall) -> Wall:
+        """Give the wall the stiffness and damping of itself and the tool in series."""
+        tool = self._settings.tool
+        if not tool.stiffness:
+            return wall
+        share = wall.stiffness / (wall.stiffness + tool.stiffness)  # of the travel, in the tool
+        damping = share**2 * tool.damping + (1.0 - share) ** 2 * wall.damping
+        return replace(wall, stiffness=share * tool.stiffness, damping=damping)
+
+    def _under_the_feet(self) -> Wall:
+        """Return the floor, with the stiffness and damping of one leg."""
+        up, mass = rotate(self._slope, (0.0, 0.0, 1.0)), self._frame.mass / 3.0
+        standing = *self.state.position[:2], self.ground
+        point = add(standing, up, _LEG_SAG - self._settings.flaws.leg_height if self._feet else 0.0)
+        stiffness = mass * GRAVITY / _LEG_SAG
+        damping = 2.0 * _LEG_DAMPING * (stiffness * mass) ** 0.5
+        return Wall(point, up, stiffness, damping, _LEG_FRICTION)
 
     def _add_contact(self, wrench_body: Wrench, normal_force: float, duration: float) -> None:
         impulse, normal, peak = self.contact
@@ -101,5 +139,5 @@ class Plant(ABC):
         self.contact = Contact(impulse, normal + normal_force * duration, max(peak, normal_force))
 
     @abstractmethod
-    def advance(self, duration: float, speeds: tuple[float, ...], angle: float) -> None:
-        """Integrate under constant commands: rotor speeds in Hz, the cant angle in radians."""
+    def _integrate(self, duration: float) -> None:
+        """Move the body and the drive, while no new command arrives."""

@@ -1,24 +1,50 @@
-"""MoCap, force sensor and gyroscope, with their noise, as their drivers would report them."""
+"""MoCap, force sensor and IMU, with their noise and flaws, as their drivers would report them."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from tingh_control.estimation.mounting import MocapMounting, SensorMounting
+from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.euler import from_degrees
-from tingh_control.model.rotations import exp, multiply, unrotate
-from tingh_control.model.vectors import Vector, Wrench, add, minus
+from tingh_control.model.rotations import exp, multiply, rotate, unrotate
+from tingh_control.model.vectors import (
+    ZERO,
+    Vector,
+    Wrench,
+    add,
+    applied,
+    cross,
+    minus,
+    plus,
+    scale,
+    subtract,
+)
 from tingh_control.settings.schema import Settings
-from tingh_control.signals.values import Mocap, State
+from tingh_control.signals.values import Imu, Mocap, State
 
 
-def _noise(
+def noise(
     seed: list[int], mean: list[float], variances: list[float]
 ) -> Iterator[tuple[float, ...]]:
+    """Yield normal samples for ever."""
     generator = np.random.default_rng(seed)
     while True:
         block = generator.normal(mean, np.sqrt(variances), (200, len(mean)))
         yield from map(tuple, block.tolist())
+
+
+def imu_biases(settings: Settings, seed: int) -> tuple[list[float], list[float]]:
+    """Return the gyroscope's and the accelerometer's."""
+    signs = np.random.default_rng([seed, 6]).choice((-1.0, 1.0), (2, 3))
+    flaws = settings.flaws
+    return (flaws.gyro_bias * signs[0]).tolist(), (flaws.accelerometer_bias * signs[1]).tolist()
+
+
+def specific_force(before: State, state: State, dt: float, point: Vector = ZERO) -> Vector:
+    """Return the mean of what an accelerometer at a point of the body felt between two states."""
+    old, new = (add(s.velocity, rotate(s.attitude, cross(s.rate, point))) for s in (before, state))
+    return unrotate(state.attitude, add((0.0, 0.0, GRAVITY), subtract(new, old), 1.0 / dt))
 
 
 class Sensors:
@@ -30,13 +56,22 @@ class Sensors:
             square_degree * v for v in mocap.attitude_variance_deg2 + mocap.rate_variance_deg2
         ]
         variances = [*mocap.position_variance, *mocap.velocity_variance, *angular]
-        self._mocap_noise = _noise([seed, 0], [0.0] * 12, variances)
-        self._force_noise = _noise(
+        self._mocap_noise = noise([seed, 0], [0.0] * 12, variances)
+        self._force_noise = noise(
             [seed, 1], [*force.bias, 0, 0, 0], [*force.variance, *[force.moment_variance] * 3]
         )
-        self._gyro_noise = _noise([seed, 2], [0.0] * 3, [settings.imu.variance] * 3)
+        imu, (gyro_bias, accelerometer_bias) = settings.imu, imu_biases(settings, seed)
+        self._gyro_noise = noise([seed, 2], gyro_bias, [imu.variance] * 3)
+        self._accelerometer_noise = noise(
+            [seed, 7], accelerometer_bias, [imu.acceleration_variance] * 3
+        )
+        self._dt = 1.0 / mocap.rate
+        drift = settings.flaws.force_drift * self._dt / 60.0
+        x, y, z = np.random.default_rng([seed, 8]).uniform(-drift, drift, 3).tolist()
+        self._drift, self._drifted = (x, y, z), ZERO
         self._mocap, self._force = MocapMounting(mocap), SensorMounting(force)
-        self._imu_rotation = from_degrees(settings.imu.rpy_deg)
+        self._carried = force.carried_mass, force.carried_position
+        self._imu_rotation = from_degrees(imu.rpy_deg)
         self._velocities = mocap.velocities
 
     def mocap(self, state: State) -> Mocap:
@@ -51,12 +86,21 @@ class Sensors:
             Mocap(position, attitude, velocity, add(state.rate, (p, q, r)))
         )
 
-    def force(self, wrench_body: Wrench) -> Wrench:
-        """Measure the external wrench."""
+    def force(self, wrench_body: Wrench, before: State, state: State) -> Wrench:
+        """Measure the external wrench, and what the sensor carries, over one period."""
+        mass, point = self._carried
+        if mass:
+            load = scale(specific_force(before, state, self._dt, point), -mass)
+            wrench_body = plus(wrench_body, applied(load, point))
         a, b, c, d, e, f = next(self._force_noise)
-        return minus(self._force.to_driver(wrench_body), (-a, -b, -c, -d, -e, -f))
+        self._drifted = x, y, z = add(self._drifted, self._drift)
+        return minus(self._force.to_driver(wrench_body), (-a - x, -b - y, -c - z, -d, -e, -f))
 
-    def gyro(self, rate: Vector) -> Vector:
-        """Measure the body rate."""
-        p, q, r = next(self._gyro_noise)
-        return add(unrotate(self._imu_rotation, rate), (p, q, r))
+    def imu(self, before: State, state: State) -> Imu:
+        """Measure the body rate, and the specific force over one period."""
+        (p, q, r), (x, y, z) = next(self._gyro_noise), next(self._accelerometer_noise)
+        felt = specific_force(before, state, self._dt)
+        return Imu(
+            add(unrotate(self._imu_rotation, state.rate), (p, q, r)),
+            add(unrotate(self._imu_rotation, felt), (x, y, z)),
+        )

@@ -3,7 +3,7 @@
 from math import degrees, dist
 
 from tingh_control.model.rotations import tilt
-from tingh_control.model.vectors import ZERO, norm
+from tingh_control.model.vectors import norm
 from tingh_control.sim.plant import Plant
 
 _TOUCHING, _CLEAR = 0.002, 0.05  # m above the ground
@@ -23,13 +23,13 @@ class Touchdown:
         """Call this after each step of the plant."""
         plant, before = self._plant, self._before
         self._before = state = plant.state
-        height, place = state.position[2] - plant.ground, state.position[:2]
+        height, place = plant.clearance, state.position[:2]
         if self.on_ground:
             self.on_ground = height < _CLEAR
             return
         if in_failsafe or self._failed_at:
             self._failed_at = self._failed_at or place
-            self._pushed_at = place if plant.push_body != ZERO else self._pushed_at
+            self._pushed_at = place if any(plant.push) else self._pushed_at
             self._keep_worst("failsafe_tilt_deg", degrees(tilt(state.attitude)))
         if height <= _TOUCHING:
             self.on_ground = True

@@ -1,26 +1,28 @@
 """Everything outside the controller: the plant, its sensors and the scenario's clock."""
 
-from collections import deque
-from math import ceil, inf
+from math import inf
 from typing import Any
 
 from tingh_control.model.actuators import STOPPED
-from tingh_control.model.vectors import NO_WRENCH, ZERO, Vector, add, is_sane, scale
-from tingh_control.settings.scenario import Scenario
+from tingh_control.model.vectors import NO_WRENCH, Wrench, add, applied, is_sane, plus
+from tingh_control.settings.scenario import Push, Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Handler
 from tingh_control.signals.timing import extrapolate
-from tingh_control.signals.values import SECOND, Command, Flight, Imu, PlantState, Reference
+from tingh_control.signals.values import SECOND, Command, Flight, Mode, PlantState, Reference
 from tingh_control.sim.builtin_plant import BuiltinPlant
+from tingh_control.sim.cameras import Cameras
 from tingh_control.sim.faults import FaultInjector
 from tingh_control.sim.mujoco_plant import MujocoPlant
 from tingh_control.sim.outcome import Referee
 from tingh_control.sim.plant import Contact, Plant
 from tingh_control.sim.sensors import Sensors
+from tingh_control.sim.touchdown import Touchdown
+from tingh_control.sim.wind import Gusts
 
-Messages = dict[str, tuple[int, Any]]
-"""By topic: a stamp and a value."""
+Messages = list[tuple[str, int, Any]]
+"""Each is a topic, a stamp and a value."""
 
 
 class World:
@@ -35,17 +37,15 @@ class World:
     def __init__(self, settings: Settings, scenario: Scenario, seed: int, physics: str) -> None:
         self._settings, self._scenario = settings, scenario
         self.plant: Plant = (MujocoPlant if physics == "mujoco" else BuiltinPlant)(
-            settings, scenario
+            settings, scenario, seed
         )
         self._sensors, self._faults = Sensors(settings, seed), FaultInjector(scenario.faults)
-        self._referee = Referee(scenario, self.plant)
+        self._referee, self.touchdown = Referee(scenario, self.plant), Touchdown(self.plant)
         self.period = round(SECOND / settings.mocap.rate)
         self._dt = self.period / SECOND
-        # A sample shows the vehicle as it was part of the way through an earlier period.
-        latency = settings.mocap.latency + scenario.faults.extra_latency
-        periods = ceil(latency / self._dt - 1e-9)
-        self._capture_after = max(periods * self._dt - latency, 0.0)
-        self._captured = deque([self.plant.state] * periods, maxlen=periods)
+        self._cameras = Cameras(settings, scenario.faults, seed, self.plant.state)
+        self._gusts = scenario.wind and Gusts(scenario.wind, seed, self._dt)
+        self._before = self.plant.state
         self.start_at(SECOND)
         self._part, self._says_ready = 0, False
         self.outcome = ""
@@ -76,6 +76,10 @@ class World:
         return self.flight.thrust_scale >= 1.0 if self._scenario.on_request else self.time >= 0.0
 
     @property
+    def _is_in_failsafe(self) -> bool:
+        return self.flight.mode == Mode.FAILSAFE
+
+    @property
     def time(self) -> float:
         """The scenario's time in seconds: negative before it begins."""
         return -inf if self._start is None else (self.stamp - self._start) / SECOND
@@ -90,7 +94,7 @@ class World:
         """The truth beyond the pose."""
         contact = self._contact
         return PlantState(
-            self.plant.cant_angle,
+            self.plant.drive.cant_angle,
             contact.normal_impulse / self._dt,
             contact.peak_force,
             self.plant.tip,
@@ -115,28 +119,36 @@ class World:
         """Return what the drivers send at the present stamp. MoCap comes last, if at all."""
         plant, settings, time, now = self.plant, self._settings, self.time, self.stamp
         self._says_ready = not self._says_ready  # every other time is often enough
-        sent: Messages = {topics.READY: (0, True)} if self._says_ready else {}
+        sent: Messages = [(topics.READY, 0, True)] if self._says_ready else []
         if settings.wrench_filter.source == "sensor":
             # An impact is shorter than a period, so the sensor averages the wall's force over one.
-            impulse, k = self._contact.impulse_body, 1.0 / self._dt
-            external = add(self._push(time), impulse[:3], k) + scale(impulse[3:], k)
-            if force := self._faults.force(time, self._sensors.force(external)):
-                sent[topics.RAW] = now, force
-        if settings.imu.enabled:
-            sent[topics.IMU] = now, Imu(self._sensors.gyro(plant.state.rate))
+            push, impulse, k = (
+                _at(self._scenario.push, time),
+                self._contact.impulse_body,
+                1.0 / self._dt,
+            )
+            external = add(push[:3], impulse[:3], k) + add(push[3:], impulse[3:], k)
+            reading = self._sensors.force(external, self._before, plant.state)
+            if force := self._faults.force(time, reading):
+                sent.append((topics.RAW, now, force))
         if settings.servo.feedback:
-            sent[topics.SERVO] = now, plant.servo_angle
-        seen = self._captured[0] if self._captured else plant.state
-        if mocap := self._faults.mocap(time, now, self._sensors.mocap(seen)):
-            sent[self.mocap_topic] = mocap
+            sent.append((topics.SERVO, now, plant.drive.servo_angle))
+        if settings.imu.enabled and (
+            imu := self._faults.imu(time, self._sensors.imu(self._before, plant.state))
+        ):
+            sent.append((topics.IMU, now, imu))
+        is_stalled = "mocap_stall" in self._faults.active(time)
+        for stamp, seen in self._cameras.poll(now, plant.state, is_stalled):
+            if mocap := self._faults.mocap(time, stamp, self._sensors.mocap(seen)):
+                sent.append((self.mocap_topic, *mocap))
         return sent
 
     def truth(self) -> Messages:
         """Return what only a simulator knows."""
-        return {
-            topics.TRUTH: (self.stamp, self.plant.state),
-            topics.PLANT: (self.stamp, self.plant_state),
-        }
+        return [
+            (topics.TRUTH, self.stamp, self.plant.state),
+            (topics.PLANT, self.stamp, self.plant_state),
+        ]
 
     def advance(self, was_read: bool = True) -> None:
         """Integrate one part of a period. One that was not read could not be answered, so it
@@ -144,16 +156,17 @@ class World:
         plant, dt, time = self.plant, self._dt, self.time
         speeds, angle = self._actuation()
         if not self._part:
-            plant.push_body, plant.contact = self._push(time + 0.5 * dt), Contact()
-            plant.held = plant.held and time < 0.0
+            self._disturb(time)
         begin, end = dt * self._part / self.parts, dt * (self._part + 1) / self.parts
-        if begin <= self._capture_after < end:
-            if self._capture_after > begin + 1e-9:
-                plant.advance(self._capture_after - begin, speeds, angle)
-            self._captured.append(plant.state)
-            begin = self._capture_after
+        capture = self._cameras.capture_after
+        if begin <= capture < end:
+            if capture > begin + 1e-9:
+                plant.advance(capture - begin, speeds, angle)
+            self._cameras.capture(plant.state)
+            begin = capture
         if end > begin + 1e-9:
             plant.advance(end - begin, speeds, angle)
+        self.touchdown.watch(self._is_in_failsafe)
         self._part = (self._part + 1) % self.parts
         if self._part:
             return
@@ -170,8 +183,17 @@ class World:
     def _why_on_ground(self) -> str:
         return self.flight.reason or self.flight.mode.name.lower()
 
-    def _push(self, time: float) -> Vector:
-        return self._scenario.push.at(time) if self._scenario.push and time >= 0.0 else ZERO
+    def _disturb(self, time: float) -> None:
+        """Set what the scenario does to the vehicle in the period that begins."""
+        plant, scenario, middle = self.plant, self._scenario, time + 0.5 * self._dt
+        plant.push, plant.contact, self._before = _at(scenario.push, middle), Contact(), plant.state
+        plant.held = plant.held and time < 0.0
+        if scenario.unfelt_push:
+            plant.push = plus(plant.push, _at(scenario.unfelt_push, middle))
+        if self._gusts:
+            plant.wind = self._gusts.step(middle)
+        if scenario.rotor_stop and middle > scenario.rotor_stop.time:
+            plant.drive.stopped_rotor = scenario.rotor_stop.rotor
 
     def _judge(self) -> None:
         if self._start is None:
@@ -188,3 +210,7 @@ class World:
             else ""
         )
         self.outcome = self._referee.in_flight(self.time, self.flight, self._reference[1], silent)
+
+
+def _at(push: Push | None, time: float) -> Wrench:
+    return applied(push.at(time), push.point) if push and time >= 0.0 else NO_WRENCH

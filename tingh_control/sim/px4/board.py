@@ -17,9 +17,9 @@ from tingh_control.px4.parameters import Parameters, output_pins, px4_parameters
 from tingh_control.settings.errors import require
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import State
+from tingh_control.sim.sensors import imu_biases
 
-_ACCELEROMETER_NOISE = 0.05  # m/s², assumed
-_LEAST_GYRO_NOISE = 1e-3  # rad/s: PX4 takes a sensor that never changes for a dead one
+_LEAST_NOISE = 1e-3  # rad/s and m/s²: PX4 takes a sensor that never changes for a dead one
 _BAROMETER_NOISE = 0.1  # m, assumed
 _SEA_LEVEL, _PRESSURE_SLOPE = 1013.25, 0.12013  # hPa, and hPa/m
 _SHOCK = 8.0 * GRAVITY  # an impact is spread over samples, or it would overflow PX4's 16 g
@@ -53,8 +53,10 @@ class Board:
         self.port: int = self._listener.getsockname()[1]
         self._socket: socket.socket | None = None
         self._random = np.random.default_rng([seed, 3])
-        gyro_noise = max(sqrt(settings.imu.variance), _LEAST_GYRO_NOISE)
-        self._noise = np.array([_ACCELEROMETER_NOISE] * 3 + [gyro_noise] * 3 + [_BAROMETER_NOISE])
+        variances = [settings.imu.acceleration_variance] * 3 + [settings.imu.variance] * 3
+        self._noise = np.array([*(max(sqrt(v), _LEAST_NOISE) for v in variances), _BAROMETER_NOISE])
+        gyro_bias, accelerometer_bias = imu_biases(settings, seed)
+        self._bias = np.array([*accelerometer_bias, *gyro_bias, 0.0])
         self._attitude, self._sensed_velocity = start.attitude, start.velocity
         self._time = self._slow_at = self._answered_at = 0
         # Disarmed in Offboard, PX4 sends no outputs. Armed, it would have taken over by then.
@@ -86,7 +88,7 @@ class Board:
         rate = scale(log(between(self._attitude, state.attitude)), 1.0 / dt)
         self._attitude, self._sensed_velocity = state.attitude, add(self._sensed_velocity, change)
         true = *swap_body(force), *swap_body(rate), state.position[2]
-        *inertial, height = self._random.normal(true, self._noise).tolist()
+        *inertial, height = self._random.normal(self._bias + true, self._noise).tolist()
         pressure, fields, packets = _SEA_LEVEL - _PRESSURE_SLOPE * height, _INERTIAL, []
         if self._time - self._slow_at >= _SLOW_PERIOD:
             self._slow_at, fields = self._time, _INERTIAL | _BAROMETER

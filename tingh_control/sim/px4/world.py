@@ -8,12 +8,11 @@ from tingh_control.px4.parameters import Parameters, parameter_file
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
-from tingh_control.signals.values import Alarm, Mode
+from tingh_control.signals.values import Alarm
 from tingh_control.sim.outcome import HANDED_OVER
 from tingh_control.sim.px4 import board, pilot
 from tingh_control.sim.px4.installation import Installation
 from tingh_control.sim.px4.processes import Px4Processes
-from tingh_control.sim.touchdown import Touchdown
 from tingh_control.sim.world import Messages, World
 
 _THE_BRIDGES = (topics.READY, topics.IMU)
@@ -47,7 +46,6 @@ class Px4World(World):
         self.sensor_topics = [topic for topic in self.sensor_topics if topic not in _THE_BRIDGES]
         self.alarm = Alarm()
         self.handlers[topics.ALARM] = lambda _, alarm: setattr(self, "alarm", alarm)
-        self.touchdown = Touchdown(self.plant)
         self.handed_over, self._since_hand_over = "", 0.0
         self._pilot = pilot.SafetyPilot(self._dt / self.parts)
         self.board = board.Board(with_some_calibration(settings), seed, self.plant.state)
@@ -65,13 +63,16 @@ class Px4World(World):
     def is_measured(self) -> bool:
         return super().is_measured and not self.handed_over
 
+    @property
+    def _is_in_failsafe(self) -> bool:
+        return super()._is_in_failsafe or bool(self.handed_over)
+
     def read(self) -> Messages:
-        return {topic: sent for topic, sent in super().read().items() if topic not in _THE_BRIDGES}
+        return [sent for sent in super().read() if sent[0] not in _THE_BRIDGES]
 
     def advance(self, was_read: bool = True) -> None:
         self.board.receive()
         super().advance(was_read)
-        self.touchdown.watch(self.flight.mode == Mode.FAILSAFE or bool(self.handed_over))
         takes_over = 0.0 < self._scenario.faults.pilot_takeover <= self.time
         is_left_in_the_air = self._settings.px4.handover_mode != "land"
         in_command = takes_over or (is_left_in_the_air and self._since_hand_over > _PILOT_WAITS)

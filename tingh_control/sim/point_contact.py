@@ -1,4 +1,4 @@
-"""The tool's tip against a wall: a spring and damper, with Coulomb friction that sticks."""
+"""A point against a plane: a spring and damper, with Coulomb friction that sticks."""
 
 from math import sqrt
 
@@ -18,23 +18,25 @@ from tingh_control.model.vectors import (
 )
 from tingh_control.settings.scenario import Wall
 from tingh_control.settings.schema import AirframeSettings
+from tingh_control.signals.values import State
 
-_STICK_FREQUENCY = 300.0  # rad/s of the sticking tip, on the least mass that it can feel
 _RADIANS_PER_STEP = 0.2
 
 
-class WallContact:
-    """The tip is tied along the wall to an anchor, which slips when friction is exceeded."""
+class PointContact:
+    """The tool's tip on the wall, or a foot on the ground.
 
-    def __init__(
-        self, wall: Wall, spring: tuple[float, float], tip: Vector, frame: AirframeSettings
-    ) -> None:
+    The tip is tied along the plane to an anchor, which slips when friction is exceeded. `stick` is
+    the frequency of that tie in rad/s, on the least mass that the tip can feel.
+    """
+
+    def __init__(self, wall: Wall, tip: Vector, frame: AirframeSettings, stick: float) -> None:
         self._point, self._normal, self._friction = wall.point, unit(wall.normal), wall.friction
-        self._stiffness, self._damping = spring
-        self._tip = tip
+        self._stiffness, self._damping = wall.stiffness, wall.damping
+        self._tip, self._stick = tip, stick
         least_mass = 1.0 / (1.0 / frame.mass + dot(tip, tip) / min(frame.inertia))
-        self._stick_stiffness = least_mass * _STICK_FREQUENCY**2
-        self._stick_damping = least_mass * _STICK_FREQUENCY
+        self._stick_stiffness = least_mass * stick**2
+        self._stick_damping = least_mass * stick
         self._frame = frame
         self._anchor: Vector | None = None
 
@@ -44,7 +46,7 @@ class WallContact:
         mobility = 1.0 / self._frame.mass + sum(
             x * x / j for x, j in zip(lever, self._frame.inertia)
         )
-        fastest = max(sqrt(self._stiffness * mobility), self._damping * mobility, _STICK_FREQUENCY)
+        fastest = max(sqrt(self._stiffness * mobility), self._damping * mobility, self._stick)
         # The damper's force jumps at an impact, which costs the integrator its order.
         return _RADIANS_PER_STEP / fastest / (1.0 if self._anchor else 4.0)
 
@@ -65,8 +67,11 @@ class WallContact:
         force = unrotate(attitude, add(limit(grip, self._friction * normal), self._normal, normal))
         return force + cross(self._tip, force), normal
 
-    def slip(self, tip_world: Vector, normal_force: float) -> None:
-        """Drag the anchor after a step, as far as friction cannot hold it."""
+    def settle(self, state: State) -> tuple[Wrench, float]:
+        """After a step: drag the anchor as far as friction cannot hold it. Returns as `wrench`."""
+        wrench, normal_force = self.wrench(*state[:4])
+        tip_world = add(state.position, rotate(state.attitude, self._tip))
         stretch = across(subtract(self._anchor or tip_world, tip_world), self._normal)
         held = limit(stretch, self._friction * normal_force / self._stick_stiffness)
         self._anchor = add(tip_world, held) if normal_force else None
+        return wrench, normal_force

@@ -1,0 +1,40 @@
+# The paper's airframe as a lab would really have it. docs/vehicle.md gives each value's source.
+/**:
+  ros__parameters:
+    format_version: 1
+    base: realistic
+    servo:
+      delay: 0.035
+      time_constant: 0.02
+    motor:
+      delay: 0.015
+      time_constant: 0.04
+    imu:
+      enabled: true
+      variance: 4.0e-4
+      acceleration_variance: 0.16
+    force_sensor:
+      variance: [0.09, 0.09, 0.09]
+      moment_variance: 9.0e-4
+      carried_mass: 0.15
+      carried_position: [0.36, 0.0, 0.0]
+    tool:
+      tip: [0.6, 0.0, 0.0]
+      stiffness: 1000.0
+      damping: 20.0
+    # The controller knows nothing of these.
+    flaws:
+      centre_of_mass: [0.010, -0.005, -0.020]
+      thrust_spread: 0.04
+      mounting_error_deg: 1.0
+      motor_asymmetry: 0.25
+      battery_sag: 0.01
+      wake_loss: 0.08
+      ground_effect: 0.08
+      servo_backlash_deg: 1.0
+      drag_scale: 1.4
+      gyro_bias: 0.005
+      accelerometer_bias: 0.05
+      force_drift: 0.3
+      stamp_jitter: 0.001
+      leg_height: 0.2

@@ -1,0 +1,65 @@
+"""When the cameras see the vehicle, and when their driver says so."""
+
+from collections import deque
+from math import ceil, floor
+
+from tingh_control.model.rotations import between, exp, log, multiply
+from tingh_control.model.vectors import add, clamp, scale, subtract
+from tingh_control.settings.scenario import Faults
+from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import SECOND, State
+from tingh_control.sim.sensors import noise
+
+_BACK_TO_BACK = 20_000  # ns between the stamps of samples that come together
+
+
+class Cameras:
+    """A sample shows the vehicle as it was `capture_after` seconds into an earlier period."""
+
+    def __init__(self, settings: Settings, faults: Faults, seed: int, start: State) -> None:
+        self._dt = round(SECOND / settings.mocap.rate) / SECOND
+        latency = settings.mocap.latency + faults.extra_latency
+        self._periods = ceil(latency / self._dt - 1e-9)
+        self.capture_after = max(self._periods * self._dt - latency, 0.0)
+        self._captured = deque([start] * self._periods, maxlen=self._periods)
+        self._per_poll, self._newest_only = faults.camera_rate * self._dt, faults.newest_frame_only
+        self._jitter = settings.flaws.stamp_jitter
+        self._noise = noise([seed, 9], [0.0], [self._jitter**2])
+        self._polls, self._last = 0, start
+        self._held: list[State] = []
+
+    def capture(self, state: State) -> None:
+        """Keep the vehicle's state, once a period."""
+        self._captured.append(state)
+
+    def poll(self, stamp: int, now: State, is_stalled: bool) -> list[tuple[int, State]]:
+        """Return the frames that the driver gets in this period, each with its stamp."""
+        seen = self._captured[0] if self._periods else now
+        self._held += self._since_last_poll(seen) if self._per_poll else [seen]
+        if is_stalled:
+            return []
+        frames, self._held = self._held, []
+        if self._jitter:
+            bound = min(3.0 * self._jitter, 0.4 * self._dt)
+            stamp += round(SECOND * clamp(next(self._noise)[0], -bound, bound))
+        return [(stamp + k * _BACK_TO_BACK, frame) for k, frame in enumerate(frames)]
+
+    def _since_last_poll(self, seen: State) -> list[State]:
+        before, self._last, self._polls = self._last, seen, self._polls + 1
+        first, last = (floor(n * self._per_poll + 0.5) for n in (self._polls - 1, self._polls))
+        shares = [(n - 0.5) / self._per_poll - self._polls + 1 for n in range(first + 1, last + 1)]
+        return [
+            _between(before, seen, s, self._dt) for s in shares[-1 if self._newest_only else 0 :]
+        ]
+
+
+def _between(a: State, b: State, share: float, dt: float) -> State:
+    """Interpolate, at a constant acceleration."""
+    gained = subtract(b.velocity, a.velocity)
+    straight = add(a.position, subtract(b.position, a.position), share)
+    return State(
+        add(straight, gained, -0.5 * dt * share * (1.0 - share)),
+        multiply(a.attitude, exp(scale(log(between(a.attitude, b.attitude)), share))),
+        add(a.velocity, gained, share),
+        add(a.rate, subtract(b.rate, a.rate), share),
+    )

@@ -1,0 +1,85 @@
+"""The true motors and servo, with their flaws."""
+
+from collections.abc import Iterator
+from math import exp, radians
+
+from tingh_control.model.actuators import STOPPED, Delay, Servo
+from tingh_control.model.vectors import clamp
+from tingh_control.settings.scenario import Faults
+from tingh_control.settings.schema import Settings
+
+Speeds = tuple[float, ...]
+
+
+class Drive:
+    """Speeds are in Hz, and angles in radians. Both plants share it."""
+
+    def __init__(self, settings: Settings, faults: Faults) -> None:
+        flaws, lag = settings.flaws, settings.motor.time_constant + faults.extra_motor_lag
+        self._servo, self._offset = Servo(settings.servo), radians(faults.servo_offset_deg)
+        self._play = 0.5 * radians(flaws.servo_backlash_deg)
+        self._lags = lag * (1.0 - flaws.motor_asymmetry), lag * (1.0 + flaws.motor_asymmetry)
+        self._sag, self._charge = flaws.battery_sag / 60.0, 1.0
+        self._to_motors = Delay(settings.motor.delay, STOPPED)
+        self._to_servo = Delay(settings.servo.delay + faults.extra_servo_delay, 0.0)
+        self.stopped_rotor = 0
+        """The number of a rotor that no longer obeys, or 0."""
+        self.place(0.0, STOPPED)
+
+    def place(self, angle: float, speeds: Speeds) -> None:
+        """Put the servo at an angle, and the rotors at their speeds."""
+        self.servo_angle = self._linkage = self._target_angle = angle
+        self.speeds = self._targets = speeds
+
+    @property
+    def cant_angle(self) -> float:
+        """The rotors' angle, which is not quite the servo's."""
+        return self._linkage + self._offset
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether nothing changes within the present piece."""
+        return self.servo_angle == self._target_angle and not self._lags[1]
+
+    def pieces(self, duration: float, speeds: Speeds, angle: float) -> Iterator[float]:
+        """Send a command, and cut `duration` where commands arrive. `move` through each piece."""
+        motors, servo = self._to_motors, self._to_servo
+        motors.put(speeds)
+        servo.put(angle)
+        while duration > 0.0:
+            piece = servo.steady_for(motors.steady_for(duration))
+            self._target_angle, self._targets = servo.value, motors.value
+            if self.stopped_rotor or self._sag:
+                self._charge *= 1.0 - self._sag * piece * any(self._targets)
+                self._targets = tuple(
+                    self._charge * speed * (number != self.stopped_rotor)
+                    for number, speed in enumerate(self._targets, 1)
+                )
+            yield piece
+            motors.advance(piece)
+            servo.advance(piece)
+            duration -= piece
+
+    def after(self, elapsed: float) -> tuple[float, Speeds]:
+        """Return the cant angle and the speeds `elapsed` seconds from now."""
+        servo = self._servo.after(self.servo_angle, self._target_angle, elapsed)
+        return self._linked(servo) + self._offset, self._speeds_after(elapsed)
+
+    def move(self, elapsed: float) -> None:
+        """Go on by `elapsed` seconds."""
+        self.servo_angle = self._servo.after(self.servo_angle, self._target_angle, elapsed)
+        self._linkage, self.speeds = self._linked(self.servo_angle), self._speeds_after(elapsed)
+
+    def _linked(self, servo: float) -> float:
+        return clamp(self._linkage, servo - self._play, servo + self._play)
+
+    def _speeds_after(self, elapsed: float) -> Speeds:
+        if not self._lags[1]:
+            return self._targets
+        up, down = exp(-elapsed / self._lags[0]), exp(-elapsed / self._lags[1])
+        return tuple(
+            [
+                target + (up if speed < target else down) * (speed - target)
+                for speed, target in zip(self.speeds, self._targets)
+            ]
+        )
