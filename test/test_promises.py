@@ -120,7 +120,7 @@ def test_a_later_version_with_a_new_parameter_opens_todays_study_but_does_not_ex
 
     @dataclass(frozen=True)
     class LaterMotor(type(settings.motor)):
-        delay: float = 0.015
+        warm_up: float = 0.015
 
     later = {"settings": replace(settings, motor=LaterMotor())}
     monkeypatch.setattr("tingh_control.analysis.studies.campaign.VERSION", "9.0")

@@ -4,12 +4,16 @@
     format_version: 1
     estimator:
       latency_compensation: false
+      inertial: false
+      recover_timing: false
     wrench_filter:
       tare: false
       low_pass: false
       fallback: false
     controller:
       compensate_moment: false
+      reject_disturbances: false
+      five_rotors: false
       anti_windup: false
       lean: false
     selector:

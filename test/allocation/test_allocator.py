@@ -63,12 +63,21 @@ def test_lateral_force_goes_before_yaw_and_yaw_before_lift():
     assert short[5] > 20
 
 
-def test_it_allocates_for_the_modelled_angle_or_else_the_measured_one():
-    allocator = Allocator(settings_for("realistic"))
+@pytest.mark.parametrize(("motors", "servo"), [(0, 0), (0.03, 0), (0.055, 0.035), (0.02, 0.05)])
+def test_it_allocates_for_the_angle_when_the_motors_answer(motors, servo):
+    lags = {"motor__delay": motors / 2, "motor__time_constant": motors / 2, "servo__delay": servo}
+    allocator = Allocator(settings_for("realistic", **lags))
     allocator.reset(-0.1)
     used = [allocator.step(selection(-0.9, HOVER), 0.01).allocation_angle for _ in range(40)]
-    assert used[:10] == pytest.approx(-0.1 - np.radians(3.0) * (np.arange(10) + 0.5))
+    moving_for = np.maximum(0.01 * (np.arange(10) + 0.5) + motors - servo, 0)
+    assert used[:10] == pytest.approx(-0.1 - np.radians(300) * moving_for)
     assert used[-1] == -0.9
+
+
+def test_a_measured_angle_corrects_the_model():
+    allocator = Allocator(settings_for("realistic", motor__time_constant=0))
+    allocator.reset(-0.1)
+    allocator.step(selection(-0.9, HOVER), 0.01)
     allocator.measure(0, -0.5)
     command = allocator.step(selection(-0.9, HOVER), 0.01)
     assert command.allocation_angle == pytest.approx(-0.5 - np.radians(1.5))

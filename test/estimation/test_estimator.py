@@ -131,7 +131,7 @@ def test_a_gyroscope_carries_the_attitude_through_a_gap():
     estimator = StateEstimator(settings_for(mocap__latency=0, imu__rpy_deg=(180, 0, 0)))
     for k in range(120):
         now = SECOND + k * PERIOD
-        estimator.on_imu(0, Imu((0.0, 0.0, -0.3 if k < 100 else -1.3)))
+        estimator.on_imu(0, Imu((0.0, 0.0, -0.3 if k < 100 else -1.3)), now)
         estimate = estimator.step(now, truth(k), now) if k < 100 else estimator.tick(now)
     assert estimate[1].rate[2] == pytest.approx(1.3, abs=0.01)
     assert log(estimate[1].attitude)[2] == pytest.approx(0.003 * 119 + 0.2, abs=0.005)

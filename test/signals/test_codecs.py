@@ -65,6 +65,7 @@ SAMPLES = {
     "actuator/state": (0.5, {"position.0": 0.5}),
     "lean": (A, {"vector.z": 0.3}),
     "actuator/ready": (True, {"data": True}),
+    "rotor/stopped": (4, {"data": 4}),
     "contact/force": (7.0, {"data": 7}),
     "cant/selection": (
         Selection(0.5, Status.RELAXED, 0.7, A + B, C + D, 9.0),

@@ -41,7 +41,7 @@ from tingh_control.bags.reader import Bag
 from tingh_control.sim.world import World
 
 read = World.read  # the driver of the new topic
-World.read = lambda world: {"limit": (0, 50.0), **read(world)}
+World.read = lambda world: [("limit", 0, 50.0), *read(world)]
 with BagWriter(Path("bag")) as writer:
     fly(Experiment(settings_for(), hovering(0.2)), writer.write)
 assert main(["replay", "bag", "--out", "again"]) == 0

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from math import cos, hypot, inf, radians, sin, sqrt
 
 from tingh_control.allocation.desaturation import desaturate
-from tingh_control.model.actuators import STOPPED, Servo
+from tingh_control.allocation.servo_forecast import ServoForecast
+from tingh_control.model.actuators import STOPPED
 from tingh_control.model.airframe import Airframe
+from tingh_control.model.five_rotors import five_thrusts
 from tingh_control.model.vectors import NO_WRENCH, Wrench, clamp, is_sane, minus
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
@@ -14,8 +16,6 @@ from tingh_control.signals.timing import Interval
 from tingh_control.signals.values import Command, Selection, timed
 
 _UNSATURATED = (False,) * 6
-_ARRIVED = 1e-4  # rad
-_MEASUREMENT_LIFE = 0.05  # s
 _new = tuple.__new__
 
 
@@ -23,7 +23,7 @@ class Allocator(Stage):
     """u = C(α)† w in closed form (see `Airframe`).
 
     `clip` is the paper's: the commanded angle, and each u cut to [0, ω̄²]. `priority` allocates
-    for the angle that the servo has reached, and gives up the least important part first.
+    for the angle that the servo will have reached, and gives up the least important part first.
     """
 
     NAME = "allocator"
@@ -31,7 +31,10 @@ class Allocator(Stage):
     def wiring(self) -> Wiring:
         return Wiring(
             triggers=[Input(topics.SELECTION, self._on_selection, depth=2)],
-            side_inputs=[Input(topics.SERVO, self.measure, depth=1, used=self._has_feedback)],
+            side_inputs=[
+                Input(topics.SERVO, self.measure, depth=1, used=self._has_feedback),
+                Input(topics.ROTOR, self._on_rotor, required=False, depth=1),
+            ],
             outputs=[topics.COMMAND],
         )
 
@@ -40,7 +43,7 @@ class Allocator(Stage):
         self._has_feedback, self._interval = settings.servo.feedback, Interval(settings.mocap.rate)
         self._saturated, self._shortfall = 0, 0.0
         self._airframe = airframe = Airframe(settings.airframe)
-        self._servo = Servo(settings.servo)
+        self._servo, self._stopped_rotor = ServoForecast(settings), 0
         self._range = radians(settings.servo.min_deg), radians(settings.servo.max_deg)
         self._priority = settings.allocator.method == "priority"
         self._directions = (*airframe.tilt_directions[0], *airframe.tilt_directions[1])
@@ -53,14 +56,15 @@ class Allocator(Stage):
     def reset(self, angle: float = 0.0) -> None:
         """Start again with the servo at rest at an angle in radians."""
         angle = clamp(angle, *self._range)
-        self._reached = self._target = self._settled_at = angle
-        self._measured_for = 0.0
+        self._target = self._settled_at = angle
+        self._servo.reset(angle)
         self._use_angle(angle)
 
     def measure(self, _: int, angle: float) -> None:
         """Correct the servo model with a measured angle in radians."""
         if self._priority and self._range[0] - 0.2 < angle < self._range[1] + 0.2:
-            self._reached, self._measured_for, self._settled_at = angle, _MEASUREMENT_LIFE, inf
+            self._servo.measure(angle)
+            self._settled_at = inf
 
     def step(self, selection: Selection, dt: float) -> Command | None:
         """Return the command, or None for an input that is not finite."""
@@ -86,7 +90,7 @@ class Allocator(Stage):
             and 0.0 < u4 < top
             and 0.0 < u5 < top
             and 0.0 < u6 < top
-            and not solved
+            and not (solved or self._stopped_rotor)
         ):
             speeds = sqrt(u1), sqrt(u2), sqrt(u3), sqrt(u4), sqrt(u5), sqrt(u6)
             return _new(
@@ -95,7 +99,11 @@ class Allocator(Stage):
         if not is_sane((*wrench, *solved)) or len(solved) not in (0, 6):
             return None
         if wrench == NO_WRENCH:
+            self._stopped_rotor = 0
             return Command(STOPPED, self._target, NO_WRENCH, _UNSATURATED, False, self._angle)
+        if self._stopped_rotor:
+            thrusts = five_thrusts(self._airframe, self._stopped_rotor, wrench, self._angle)
+            return self._bounded([t / self._airframe.thrust_coefficient for t in thrusts], wrench)
         if solved:
             return self._bounded([speed * abs(speed) for speed in solved], wrench)
         parts = lift, (f1, f2, -f1 - f2), (m1, m2, -m1 - m2), yaw
@@ -105,6 +113,9 @@ class Allocator(Stage):
     def status(self) -> tuple[Mapping[str, object], str]:
         shortfall, self._shortfall = self._shortfall, 0.0
         return {"saturated steps": self._saturated, "largest shortfall (N)": f"{shortfall:.2f}"}, ""
+
+    def _on_rotor(self, _: int, number: int) -> None:
+        self._stopped_rotor = number if number <= 6 else 0
 
     def _on_selection(self, stamp: int, selection: Selection) -> None:
         dt, started = self._interval.step(stamp), self.stopwatch()
@@ -128,18 +139,10 @@ class Allocator(Stage):
         return Command(speeds, self._target, shortfall, saturated, True, self._angle)
 
     def _follow_servo(self, target: float, dt: float) -> None:
-        earlier, self._target = self._target, clamp(target, *self._range)
-        if self._priority:
-            if self._measured_for < _MEASUREMENT_LIFE:
-                self._reached = self._servo.after(self._reached, earlier, dt)
-            self._measured_for -= dt
-            if self._measured_for > 0.0 or abs(self._target - self._reached) > _ARRIVED:
-                # The command holds for a period, so the angle that counts is the one half way.
-                self._settled_at = inf
-                self._use_angle(self._servo.after(self._reached, self._target, 0.5 * dt))
-                return
-        self._reached = self._settled_at = self._target
-        self._use_angle(self._target)
+        self._target = clamp(target, *self._range)
+        coming = self._servo.step(self._target, dt) if self._priority else None
+        self._settled_at = self._target if coming is None else inf
+        self._use_angle(self._target if coming is None else coming)
 
     def _use_angle(self, angle: float) -> None:
         """Compute the four numbers of C(α)†. An axis that a singular angle has lost gets zero."""

@@ -6,14 +6,15 @@ from math import degrees, inf
 from tingh_control.allocation.flight_selector import FlightSelector
 from tingh_control.allocation.paper_selector import PaperSelector
 from tingh_control.allocation.selector import Selector
+from tingh_control.model.five_rotors import steering_angle
 from tingh_control.model.lut import Lut
 from tingh_control.model.lut_file import lut_for
-from tingh_control.model.vectors import NO_WRENCH, Wrench
+from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval, Previous
-from tingh_control.signals.values import AIRBORNE, Flight, Mode, Status, timed
+from tingh_control.signals.values import AIRBORNE, Flight, Mode, Selection, Status, timed
 
 
 class CantSelector(Stage):
@@ -24,7 +25,10 @@ class CantSelector(Stage):
     def wiring(self) -> Wiring:
         return Wiring(
             triggers=[Input(topics.DESIRED, self._on_wrench, depth=2)],
-            side_inputs=[Input(topics.FLIGHT, self._flights.put, required=False)],
+            side_inputs=[
+                Input(topics.FLIGHT, self._flights.put, required=False),
+                Input(topics.ROTOR, self._on_rotor, required=False, depth=1),
+            ],
             outputs=[topics.SELECTION],
         )
 
@@ -33,6 +37,7 @@ class CantSelector(Stage):
         self.lut = lut_for(settings)
         self._selector = make_selector(settings, self.lut)
         self._interval = Interval(settings.mocap.rate)
+        self._stopped_rotor = 0
         self._flights: Previous[Flight] = Previous()
         self._flight, self._scale, self._least_margin, self._error = AIRBORNE, 1.0, inf, ""
 
@@ -44,6 +49,9 @@ class CantSelector(Stage):
         error, self._error, self._least_margin = self._error, "", inf
         return values, error
 
+    def _on_rotor(self, _: int, number: int) -> None:
+        self._stopped_rotor = number if number <= 6 else 0
+
     def _on_wrench(self, stamp: int, wrench: Wrench) -> None:
         if flight := self._flights.take(stamp):
             self._flight = flight[1]
@@ -53,7 +61,9 @@ class CantSelector(Stage):
             self._scale = scale
             self._selector.scale_margins(scale)
         dt, started = self._interval.step(stamp), self.stopwatch()
-        selection = self._selector.step(wrench, dt)
+        selection = (
+            self._on_five(wrench) if self._stopped_rotor else self._selector.step(wrench, dt)
+        )
         elapsed = self.stopwatch() - started
         if selection is None:
             self.faults["desired wrench not finite"] += 1
@@ -63,6 +73,16 @@ class CantSelector(Stage):
             self._least_margin = selection.margin
         if selection.status == Status.INFEASIBLE and not self._error:
             self._complain(wrench)
+
+    def _on_five(self, wrench: Wrench) -> Selection | None:
+        if wrench == NO_WRENCH:  # the flight is over
+            self._stopped_rotor = 0
+            self._selector.reset()
+        elif is_sane(wrench):
+            self._selector.angle = steering_angle(self.lut.airframe, self._stopped_rotor, wrench)
+        else:
+            return None
+        return Selection(self._selector.angle, Status.RELAXED, 0.0, wrench)
 
     def _complain(self, wrench: Wrench) -> None:
         # In the other states the ground may be holding the vehicle against the controller.

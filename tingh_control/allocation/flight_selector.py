@@ -1,11 +1,13 @@
 """The cant selector for real actuators."""
 
+from bisect import bisect_right
 from math import inf, radians
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tingh_control.allocation.selector import Selector
+from tingh_control.allocation.smoothing import Smoothing
 from tingh_control.model.actuators import Servo
 from tingh_control.model.airframe import Array
 from tingh_control.model.lut import Lut
@@ -27,6 +29,7 @@ class FlightSelector(Selector):
     - Too little margin: go to the nearest angle that has it, for the wrench expected by the time
       the servo arrives. If none has, take the best.
     - Spare margin for a while: tilt back, keeping the hysteresis.
+    - Never so little cant that the wrench's noise shakes the rotors.
     - A change of sign passes both singular angles. It is made only after a real shortfall has
       outlasted the servo's swing, with the other sign better throughout.
     """
@@ -39,6 +42,8 @@ class FlightSelector(Selector):
             for branch in branches
             if branch.angles_deg.size
         ]
+        self._smoothing = Smoothing(settings, lut.airframe.weight)
+        self._step = radians(settings.lut.step_deg) - 1e-6
         super().__init__(settings, lut)
         self.reset()
 
@@ -63,9 +68,11 @@ class FlightSelector(Selector):
     def step(self, wrench: Wrench, dt: float) -> Selection | None:
         margin = self._table.margin(self._index, wrench)
         self._since_trend += dt
+        smoothing = self._smoothing
+        is_rough = smoothing.is_wanted and smoothing.add(wrench, dt) > abs(self.angle) + self._step
         if margin >= self._hold_from:
             self._other_better_for = 0.0
-            self._spare_for = self._spare_for + dt if margin >= self._spare else 0.0
+            self._spare_for = self._spare_for + dt if margin >= self._spare or is_rough else 0.0
             if self._spare_for <= self._options.tilt_back_delay:
                 return _new(Selection, (self.angle, _NOMINAL, margin, wrench, (), 0.0))
         if not is_sane(wrench):
@@ -83,11 +90,19 @@ class FlightSelector(Selector):
             self._tilt_further(wrench, margins)
             self._weigh_other_sign(wrench, float(margins[self._index]), dt)
         elif self._spare_for:
-            self._index = min(self._index, int((margins >= self._spare).argmax()))
+            self._tilt_back(margins)
             self._return_to_safe_branch(wrench)
         self._spare_for = 0.0
         self.angle = self._table.angles[self._index]
         return self._table.margin(self._index, wrench)
+
+    def _tilt_back(self, margins: Array) -> None:
+        """Take the least cant that has margin to spare, and is smooth if any such is."""
+        spare = margins >= self._spare
+        if spare.any():
+            smooth = bisect_right(self._table.angles, self._smoothing.angle + 1e-9, key=abs) - 1
+            most = int(spare.nonzero()[0][-1])
+            self._index = max(min(self._index, int(spare.argmax())), min(smooth, most))
 
     def _tilt_further(self, wrench: Wrench, margins: Array) -> None:
         best = int(margins.argmax())

@@ -87,7 +87,8 @@ class Replay:
             self._bus.listen(topic, partial(self._on_output, topic))
         self._comparison = Comparison(recorded, settings)
         self._period = round(SECOND / settings.mocap.rate)
-        self._coast = round(settings.estimator.coast_time * SECOND)
+        options = settings.estimator
+        self._coast = round(max(options.coast_time, options.inertial_time) * SECOND)
         self._now = self._next_tick = self._last_tick = self._states = 0
         self.topics = [*self._inputs, topics.COMMAND, topics.TRUTH, topics.PLANT]
 

@@ -1,5 +1,7 @@
 """What the controller expects of a wall, in place of cancelling the measured wrench."""
 
+from math import cos, pi, sqrt
+
 from tingh_control.model.rotations import Quaternion, rotate, unrotate
 from tingh_control.model.vectors import (
     ZERO,
@@ -13,7 +15,7 @@ from tingh_control.model.vectors import (
     subtract,
 )
 from tingh_control.settings.schema import Settings
-from tingh_control.signals.values import Flight, Phase
+from tingh_control.signals.values import Flight, Phase, State
 
 PRESSING = (Phase.PRESS, Phase.RELEASE)
 
@@ -23,6 +25,7 @@ _BACKGROUND_TIME = 1.0  # s
 _LARGEST_SURPRISE = 1.5  # N: more than this is a bump, which must not become background
 _MOMENT_TIME = 0.15  # s
 _LEAD = 2.0  # the push may be this many times the force that is felt
+_LEAST_DAMPING = 0.3  # of the gains' own
 
 
 class ForceRegulator:
@@ -37,13 +40,17 @@ class ForceRegulator:
         self._tip = settings.tool.tip
         damping = settings.airframe.mass * max(settings.gains.position_d[:2])
         self._creep = damping * settings.contact.approach_speed
+        # At the frequency of a sprung tool, damping that comes late is little but noise.
+        frequency = sqrt(settings.tool.stiffness / settings.airframe.mass)
+        late = min(frequency * (settings.motor.delay + settings.motor.time_constant), 0.5 * pi)
+        self._useless_damping = 1.0 - max(cos(late) ** 2, _LEAST_DAMPING)
         self.reset()
 
     def reset(self) -> None:
         """Forget the wall."""
         self._background_world: Vector | None = None
         self._other_moment: Vector = ZERO
-        self._integral = self._command = 0.0
+        self._integral = self._command = self._felt = 0.0
 
     def step(self, dt: float, flight: Flight, attitude: Quaternion, measured: Wrench) -> Wrench:
         """Return the body wrench to cancel."""
@@ -64,9 +71,16 @@ class ForceRegulator:
         force = add(unrotate(attitude, self._background_world), reaction)
         return force + add(self._other_moment, cross(self._tip, reaction))
 
+    def to_damp(self, state: State, normal: Vector) -> State:
+        """Return the state with less speed along the normal, while a sprung tool is pressed."""
+        if self._felt < 0.5 * self._command:
+            return state
+        speed = dot(state.velocity, normal)
+        return state._replace(velocity=add(state.velocity, normal, -self._useless_damping * speed))
+
     def _push(self, dt: float, flight: Flight, felt: float) -> float:
         command, steady = flight.contact_force, flight.contact_force == self._command
-        self._command = command
+        self._command, self._felt = command, felt
         if flight.contact_phase not in PRESSING:
             self._integral = 0.0
             return 0.0

@@ -1,11 +1,12 @@
 """Gains that change without a jump in the command."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
-from tingh_control.model.vectors import Vector, add, subtract
+from tingh_control.model.vectors import ZERO, Vector, add, subtract
 from tingh_control.settings.schema import ContactSettings, Gains
 
 _BLEND_TIME = 1.0
+_LEAN_FREQUENCY = 2.0  # rad/s of the position loop, when it acts through the attitude
 
 
 class GainSchedule:
@@ -37,7 +38,21 @@ class GainSchedule:
         # Pushing on a stick buckles a soft attitude loop, and a soft position loop drifts.
         bandwidths = self._contact.position_bandwidth, self._contact.attitude_bandwidth
         floors = [floor for w in bandwidths for floor in (w**2, 1.7 * w, 0.15 * w**3)]
-        return Gains(*(_at_least(gain, floor) for gain, floor in zip(astuple(gains), floors)))
+        return Gains(*map(_at_least, astuple(gains), (*floors, 0.0, 0.0, 0.0)))
+
+
+def on_five_rotors(gains: Gains) -> Gains:
+    """Return the gains for a vehicle that moves sideways only by leaning, and yaws by its servo."""
+    w, (roll, pitch, _) = _LEAN_FREQUENCY, gains.attitude_d
+    return replace(
+        gains,
+        position_p=(w * w, w * w, gains.position_p[2]),
+        position_d=(1.7 * w, 1.7 * w, gains.position_d[2]),
+        position_i=(0.0, 0.0, gains.position_i[2]),
+        attitude_p=(0.4 * roll * roll, 0.4 * pitch * pitch, 2.0 * w * w),
+        attitude_d=(roll, pitch, 2.5 * w),
+        attitude_i=ZERO,
+    )
 
 
 def _at_least(gain: Vector, floor: float) -> Vector:

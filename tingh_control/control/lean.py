@@ -8,7 +8,7 @@ from tingh_control.model.vectors import ZERO, Vector, add, limit, norm, scale, s
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Reference
 
-_BANDWIDTH = 6.0  # rad/s
+_BANDWIDTH, _BANDWIDTH_ON_FIVE = 6.0, 10.0  # rad/s
 _UP = (0.0, 0.0, 1.0)
 
 
@@ -51,9 +51,17 @@ class Lean:
         )
 
     def step(
-        self, dt: float, force_body: Vector, attitude: Quaternion, upright: Quaternion, cant: float
+        self,
+        dt: float,
+        force_body: Vector,
+        attitude: Quaternion,
+        upright: Quaternion,
+        cant: float | None,
     ) -> None:
-        """Move towards the least lean that brings the desired force within reach."""
+        """Move towards the least lean that brings the desired force within reach.
+
+        Without a cant angle, as on five rotors, no lateral force is within reach.
+        """
         if self.rotation != ZERO:
             relief = subtract(unrotate(attitude, _UP), unrotate(upright, _UP))
             x, y, _ = add(force_body, relief, -self._weight)
@@ -63,19 +71,21 @@ class Lean:
         if target == ZERO and norm(self.rotation) + norm(self._rate) < 1e-5:
             self.reset()
             return
-        pull = add(scale(subtract(target, self.rotation), _BANDWIDTH), self._rate, -2.0)
-        self._acceleration = scale(pull, _BANDWIDTH)
+        bandwidth = _BANDWIDTH_ON_FIVE if cant is None else _BANDWIDTH
+        pull = add(scale(subtract(target, self.rotation), bandwidth), self._rate, -2.0)
+        self._acceleration = scale(pull, bandwidth)
         self._rate = add(self._rate, self._acceleration, dt)
         self.rotation = limit(add(self.rotation, self._rate, dt), self._bound)
 
-    def _target(self, x: float, y: float, lift: float, cant: float) -> Vector:
+    def _target(self, x: float, y: float, lift: float, cant: float | None) -> Vector:
         lateral = hypot(x, y)
-        usual = self._usual_lift[0] < lift < self._usual_lift[1]
+        usual = cant is not None and self._usual_lift[0] < lift < self._usual_lift[1]
         if lateral < (self._always_held if usual else 0.0) + 1e-9:
             return ZERO
-        x, y = x / lateral, y / lateral
-        branch = self._positive if cant > 0.0 else self._negative
-        excess = lateral - branch.lateral_reach(lift, (x, y), self._radius)
+        x, y, excess = x / lateral, y / lateral, lateral
+        if cant is not None:
+            branch = self._positive if cant > 0.0 else self._negative
+            excess -= branch.lateral_reach(lift, (x, y), self._radius)
         if excess <= 0.0:
             return ZERO
         angle = min(asin(min(excess / self._weight, 1.0)), self._bound)

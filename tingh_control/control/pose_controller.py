@@ -3,15 +3,27 @@
 from collections.abc import Mapping
 from math import degrees, inf
 
+from tingh_control.control.disturbance import Disturbance
 from tingh_control.control.force_regulator import PRESSING, ForceRegulator
-from tingh_control.control.gain_schedule import GainSchedule
+from tingh_control.control.gain_schedule import GainSchedule, on_five_rotors
 from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.lean import Lean
+from tingh_control.control.look_ahead import LookAhead
+from tingh_control.control.oscillation import OscillationGuard
 from tingh_control.model.actuators import STOPPED
 from tingh_control.model.aerodynamics import Aerodynamics
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.rotations import unrotate
-from tingh_control.model.vectors import NO_WRENCH, ZERO, Wrench, add, blend, is_sane, norm
+from tingh_control.model.vectors import (
+    NO_WRENCH,
+    ZERO,
+    Wrench,
+    blend,
+    is_sane,
+    norm,
+    plus,
+    subtract,
+)
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
@@ -27,7 +39,8 @@ from tingh_control.signals.values import (
     State,
 )
 
-_FADE_TIME = 2.0  # s over which a stale external wrench is left to the integrators
+_FADE_TIME = 2.0  # s over which a stale external wrench is left to the rest
+_OSCILLATES = "the loop oscillated, and the gains were softened: check the motors' lag and delay"
 
 
 class PoseController(Stage):
@@ -47,7 +60,7 @@ class PoseController(Stage):
                 Input(topics.FILTERED, self.on_external, depth=1),
                 Input(topics.COMMAND, self.on_command, required=False, depth=1),
             ],
-            outputs=[topics.DESIRED, topics.LEAN],
+            outputs=[topics.DESIRED, topics.LEAN, topics.ROTOR],
         )
 
     def __init__(self, settings: Settings) -> None:
@@ -58,6 +71,12 @@ class PoseController(Stage):
         self._aerodynamics = Aerodynamics(lut.airframe, settings.aerodynamics)
         self._weight = lut.airframe.weight
         self._regulator = ForceRegulator(settings)
+        self._disturbance = Disturbance(settings, lut.airframe)
+        self._observes = self._options.reject_disturbances or self._options.five_rotors
+        self._look_ahead, self._guard = (
+            LookAhead(settings),
+            OscillationGuard(settings.airframe.arm_length),
+        )
         self.law = GeometricLaw(settings)
         self.lean = Lean(settings, lut)
         self.gains = GainSchedule(settings.gains, settings.contact)
@@ -103,10 +122,17 @@ class PoseController(Stage):
         )
 
     def status(self) -> tuple[Mapping[str, object], str]:
-        return {"lean (deg)": f"{degrees(norm(self._sent_lean)):.1f}"}, ""
+        stopped = self._disturbance.stopped_rotor
+        values = {
+            "lean (deg)": f"{degrees(norm(self._sent_lean)):.1f}",
+            "share of the bandwidth": f"{self._guard.pace:.2f}",
+        }
+        return values, f"rotor {stopped} has stopped" if stopped else ""
 
     def _on_state(self, stamp: int, state: State) -> None:
         if wrench := self.step(stamp, state):
+            if self._disturbance.stopped_rotor:
+                self.publish(topics.ROTOR, 0, self._disturbance.stopped_rotor)
             self.publish(topics.DESIRED, stamp, wrench)
         if self.lean.rotation != self._sent_lean:
             self._sent_lean = self.lean.rotation
@@ -115,6 +141,9 @@ class PoseController(Stage):
     def _rest(self) -> None:
         self.law.reset()
         self.lean.reset()
+        self._disturbance.reset()
+        self._look_ahead.reset()
+        self._guard.reset()
         self._regulator.reset()
 
     def _refresh(self, stamp: int, dt: float) -> None:
@@ -123,6 +152,7 @@ class PoseController(Stage):
         self._external_age += dt
         if reference := self.references.take(stamp):
             if is_sane(sum(reference[1], ())):
+                self._look_ahead.on_reference(*reference)
                 self._reference, self._reference_age = reference, 0.0
             else:
                 self.faults["reference not finite"] += 1
@@ -133,22 +163,50 @@ class PoseController(Stage):
 
     def _control(self, dt: float, stamp: int, state: State, flight: Flight) -> Wrench:
         upright = extrapolate(self._reference[1], (stamp - self._reference[0]) / SECOND)
-        near_wall = self._settings.contact.regulate and flight.contact_phase != Phase.NONE
-        pressing = near_wall and flight.contact_phase in PRESSING
-        airborne = flight.thrust_scale >= 1.0
-        wrench = self.law.step(
-            dt if airborne else 0.0,
-            self.gains.step(dt, near_wall),
-            state,
-            self.lean.apply(upright),
-            self._to_cancel(dt, state, flight, near_wall),
-            self._command.unallocated,
-            flight.contact_normal if pressing else None,
+        disturbance, airborne = self._disturbance, flight.thrust_scale >= 1.0
+        in_task = self._settings.contact.regulate and flight.contact_phase != Phase.NONE
+        near_wall = in_task and not disturbance.stopped_rotor
+        free_axis = (
+            flight.contact_normal if near_wall and flight.contact_phase in PRESSING else None
         )
-        if self._options.lean and airborne:
+        gains, has_model = self.gains.step(dt, near_wall), airborne and self._command.armed
+        if self._observes:
+            unexplained = disturbance.balance.step(dt, state, self._command)
+            if has_model:
+                disturbance.learn(
+                    dt, self._guard.apply(gains), state, unexplained, self._external, free_axis
+                )
+        gains = self._guard.apply(on_five_rotors(gains) if disturbance.stopped_rotor else gains)
+        seen, reference = state, self.lean.apply(upright)
+        cancelled = self._to_cancel(dt, state, flight, near_wall)
+        looks_ahead = has_model and self._options.reject_disturbances
+        if looks_ahead:
+            errors = (
+                subtract(state.velocity, reference.velocity),
+                subtract(state.rate, reference.rate),
+            )
+            if not (free_axis or disturbance.stopped_rotor) and self._guard.watch(dt, *errors):
+                self.faults[_OSCILLATES] += 1
+            smoothing = self._look_ahead.smoothing(
+                gains.force_smoothing, self._command.allocation_angle
+            )
+            acting = plus(disturbance.balance.rotors, cancelled)
+            seen, reference = self._look_ahead.predict(state, reference, acting, smoothing)
+        if free_axis:
+            seen = self._regulator.to_damp(seen, free_axis)
+        shortfall = self._command.unallocated
+        wrench = self.law.step(
+            dt * airborne, gains, seen, reference, cancelled, shortfall, free_axis
+        )
+        if looks_ahead:
+            wrench = self._look_ahead.smooth(dt, seen.attitude, wrench, smoothing)
+        if disturbance.stopped_rotor:
+            lacking = subtract(wrench[:3], (*disturbance.balance.rotors[:2], 0.0))
+            self.lean.step(dt, lacking if airborne else ZERO, seen.attitude, upright.attitude, None)
+        elif self._options.lean and airborne:
             # A lean would drag the tip along the wall, so there it is asked for no force.
-            force = (0.0, 0.0, wrench[2]) if pressing else wrench[:3]
-            self.lean.step(dt, force, state.attitude, upright.attitude, self._command.cant_angle)
+            force = (0.0, 0.0, wrench[2]) if free_axis else wrench[:3]
+            self.lean.step(dt, force, seen.attitude, upright.attitude, self._command.cant_angle)
         return wrench
 
     def _to_cancel(self, dt: float, state: State, flight: Flight, near_wall: bool) -> Wrench:
@@ -158,11 +216,14 @@ class PoseController(Stage):
         else:
             self._regulator.reset()
         force = external[:3] if options.compensate_force or near_wall else ZERO
-        moment = external[3:] if options.compensate_moment else ZERO
+        wrench = force + (external[3:] if options.compensate_moment else ZERO)
+        if self._observes:
+            air = self._disturbance.balance.air if options.compensate_aerodynamics else NO_WRENCH
+            return plus(plus(wrench, air), self._disturbance.wrench(state))
         if not options.compensate_aerodynamics:
-            return force + moment
+            return wrench
         airspeed, command = unrotate(state.attitude, state.velocity), self._command
         air = self._aerodynamics.wrench(
             airspeed, state.rate, command.allocation_angle, command.rotor_speeds
         )
-        return add(force, air[:3]) + add(moment, air[3:])
+        return plus(wrench, air)

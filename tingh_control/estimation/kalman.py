@@ -22,14 +22,26 @@ class AxisFilter:
         self._rate_noise = max(rate_noise, _LEAST_VARIANCE)
         self.reset(0.0, None)
 
-    def reset(self, value: float, rate: float | None) -> None:
-        """Start from one measurement."""
+    def reset(
+        self, value: float, rate: float | None, doubts: tuple[float, float] = (1.0, 1.0)
+    ) -> None:
+        """Start from one measurement. `doubts` are the variances of what it leaves unmeasured."""
         self.value, self.rate, self.acceleration = value, rate or 0.0, 0.0
-        rate_variance = 1.0 if rate is None else self._rate_noise
-        self._covariance = self._value_noise, 0.0, 0.0, rate_variance, 0.0, 1.0
+        rate_variance = doubts[0] if rate is None else self._rate_noise
+        self._covariance = self._value_noise, 0.0, 0.0, rate_variance, 0.0, doubts[1]
 
-    def step(self, dt: float, value: float, rate: float | None) -> None:
-        """Predict over dt, then correct with a measured value and, if there is one, rate."""
+    def stir(self, dt: float, on_value: float, on_rate: float, on_acceleration: float) -> None:
+        """Before a step: add white noise of these densities to the change of each."""
+        pp, pv, pa, vv, va, aa = self._covariance
+        q = on_rate * dt  # as F⁻¹ Q F⁻ᵀ, since the step applies F
+        pp, pv = pp + on_value * dt + q * dt * dt / 3.0, pv - 0.5 * q * dt
+        self._covariance = pp, pv, pa, vv + q, va, aa + on_acceleration * dt
+
+    def step(self, dt: float, value: float, rate: float | None, doubt: float = 0.0) -> None:
+        """Predict over dt, then correct with a measured value and, if there is one, rate.
+
+        `doubt` is added to this value's variance.
+        """
         pp, pv, pa, vv, va, aa = self._covariance
         half = 0.5 * dt * dt
         x = self.value + dt * self.rate + half * self.acceleration
@@ -44,7 +56,7 @@ class AxisFilter:
         va += dt * aa + 0.5 * q * dt
         aa += q
 
-        total = pp + self._value_noise
+        total = pp + self._value_noise + doubt
         kp, kv, ka, error = pp / total, pv / total, pa / total, value - x
         x, v, a = x + kp * error, v + kv * error, a + ka * error
         vv, va, aa = vv - kv * pv, va - kv * pa, aa - ka * pa

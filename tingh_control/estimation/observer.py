@@ -1,67 +1,43 @@
-"""A momentum observer of the external wrench, for vehicles without a force sensor."""
+"""A momentum observer: the unexplained wrench, filtered."""
 
-from tingh_control.model.actuators import speeds_after
-from tingh_control.model.aerodynamics import Aerodynamics
-from tingh_control.model.airframe import Airframe
-from tingh_control.model.rotations import rotate, unrotate
-from tingh_control.model.vectors import ZERO, Vector, Wrench, add, cross, subtract, times
-from tingh_control.settings.schema import Settings
-from tingh_control.signals.values import Command, State
+from tingh_control.model.rotations import Quaternion, rotate, unrotate
+from tingh_control.model.vectors import ZERO, Vector, Wrench, across, add, limit, subtract
 
 
-class MomentumObserver:
-    """ŵ' = L (w − ŵ), where w is the change of momentum that the model does not explain.
+class Observer:
+    """ŵ' = L (w − ŵ). The force is held in the world frame, and the moment in the body frame."""
 
-    The force is filtered in the world frame and the moment in the body frame. Errors of the
-    model, such as a wrong mass, appear in the estimate too.
-    """
-
-    def __init__(self, settings: Settings) -> None:
-        self._airframe = Airframe(settings.airframe)
-        self._aerodynamics = Aerodynamics(self._airframe, settings.aerodynamics)
-        self._motor = settings.motor
-        # A velocity that is filtered from poses lags, and a fast observer would oscillate on it.
-        suited = 8.0 if settings.mocap.velocities else 3.0
-        self._bandwidth = settings.wrench_filter.observer_bandwidth or suited
+    def __init__(self, largest_force: float = 1e9, largest_moment: float = 1e9) -> None:
+        self._bounds = largest_force, largest_moment
         self.reset()
 
     def reset(self) -> None:
         """Start again from no wrench."""
-        self._force_world: Vector = ZERO
-        self._moment: Vector = ZERO
-        self._last: tuple[State, Command, tuple[float, ...]] | None = None
+        self.force_world: Vector = ZERO
+        self.moment: Vector = ZERO
 
-    def step(self, dt: float, state: State, command: Command, learn: bool = True) -> Wrench:
-        """Take a state and the command that answered it; return the wrench in the body frame.
-
-        Without `learn` the estimate is held, as near the ground, whose reaction is no push.
-        """
-        speeds = command.rotor_speeds
-        if self._last is not None:
-            before, acting, speeds = self._last
-            if learn:
-                mean = speeds_after(self._motor, speeds, acting.rotor_speeds, 0.5 * dt)
-                self._update(dt, before, state, acting.allocation_angle, mean)
-            speeds = speeds_after(self._motor, speeds, acting.rotor_speeds, dt)
-        self._last = state, command, speeds
-        return unrotate(state.attitude, self._force_world) + self._moment
-
-    def _update(
-        self, dt: float, before: State, state: State, angle: float, speeds: tuple[float, ...]
+    def learn(
+        self,
+        dt: float,
+        bandwidths: tuple[Vector, Vector],
+        attitude: Quaternion,
+        wrench: Wrench,
+        held_axis: Vector | None = None,
     ) -> None:
-        airframe, rate = self._airframe, state.rate
-        rotors = airframe.wrench(angle, speeds)
-        air = self._aerodynamics.wrench(
-            unrotate(state.attitude, state.velocity), rate, angle, speeds
+        """Follow a body wrench, but not its force along a unit vector in the world frame."""
+        change = _step(dt, bandwidths[0], subtract(rotate(attitude, wrench[:3]), self.force_world))
+        force = add(self.force_world, across(change, held_axis) if held_axis else change)
+        moment = add(self.moment, _step(dt, bandwidths[1], subtract(wrench[3:], self.moment)))
+        self.force_world, self.moment = (
+            limit(force, self._bounds[0]),
+            limit(moment, self._bounds[1]),
         )
-        force = add(rotate(state.attitude, add(rotors[:3], air[:3])), self._force_world)
-        force = force[0], force[1], force[2] - airframe.weight
-        moment = add(add(rotors[3:], air[3:]), self._moment)
-        moment = subtract(moment, cross(rate, times(airframe.inertia, rate)))
-        gain = self._bandwidth / (1.0 + self._bandwidth * dt)
-        gained = subtract(state.velocity, before.velocity)
-        spun = times(airframe.inertia, subtract(rate, before.rate))
-        self._force_world = add(
-            add(self._force_world, gained, gain * airframe.mass), force, -gain * dt
-        )
-        self._moment = add(add(self._moment, spun, gain), moment, -gain * dt)
+
+    def wrench(self, attitude: Quaternion) -> Wrench:
+        """Return the estimate in the body frame."""
+        return unrotate(attitude, self.force_world) + self.moment
+
+
+def _step(dt: float, bandwidth: Vector, error: Vector) -> Vector:
+    a, b, c = bandwidth[0] * dt, bandwidth[1] * dt, bandwidth[2] * dt
+    return error[0] * a / (1.0 + a), error[1] * b / (1.0 + b), error[2] * c / (1.0 + c)

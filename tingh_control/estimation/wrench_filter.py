@@ -4,8 +4,10 @@ from collections import deque
 from collections.abc import Mapping
 from math import exp, tau
 
+from tingh_control.estimation.carried_load import CarriedLoad
+from tingh_control.estimation.momentum import MomentumBalance
 from tingh_control.estimation.mounting import SensorMounting
-from tingh_control.estimation.observer import MomentumObserver
+from tingh_control.estimation.observer import Observer
 from tingh_control.model.vectors import NO_WRENCH, Wrench, blend, is_sane, minus
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
@@ -26,7 +28,8 @@ class WrenchFilter(Stage):
     NAME = "wrench_filter"
 
     def wiring(self) -> Wiring:
-        observes = self.observer is not None
+        observes = self._observes
+        follows = observes or self._load.wrench is None
         return Wiring(
             triggers=[
                 Input(topics.COMMAND, self._on_command, not self.has_sensor, 2, used=observes),
@@ -34,7 +37,7 @@ class WrenchFilter(Stage):
             ],
             side_inputs=[
                 Input(topics.FLIGHT, self._flights.put, required=False),
-                Input(topics.STATE, self._on_state, required=False, used=observes),
+                Input(topics.STATE, self._on_state, required=False, used=follows),
             ],
             outputs=[topics.FILTERED],
             services={"wrench/tare": self.tare},
@@ -47,9 +50,14 @@ class WrenchFilter(Stage):
         self._max_force = settings.force_sensor.max_force
         self._mounting = SensorMounting(settings.force_sensor)
         self.has_sensor = options.source == "sensor"
-        self.observer = (
-            MomentumObserver(settings) if options.fallback or not self.has_sensor else None
-        )
+        self._load = CarriedLoad(settings.force_sensor)
+        self._observes = options.fallback or not self.has_sensor
+        self._balance, self._observer = MomentumBalance(settings), Observer()
+        # A velocity that is filtered from poses lags, and a fast observer would oscillate on it.
+        self._bandwidth = (
+            options.observer_bandwidth or (8.0 if settings.mocap.velocities else 3.0),
+        ) * 3
+        self._acting: Command | None = None
         self._flights: Previous[Flight] = Previous()
         self._states: deque[tuple[int, State]] = deque(maxlen=8)
         self.flight = Flight()
@@ -64,7 +72,7 @@ class WrenchFilter(Stage):
     def source(self) -> str:
         """What the output comes from now."""
         # On the ground a silent sensor is not replaced, so that it stops the arming.
-        can_replace = self.observer is not None and self.flight.thrust_scale >= 1.0
+        can_replace = self._observes and self.flight.thrust_scale >= 1.0
         replaced = can_replace and self._silent_for > self._options.sensor_timeout
         return "sensor" if self.has_sensor and not replaced else "observer"
 
@@ -86,6 +94,9 @@ class WrenchFilter(Stage):
             return None
         dt, self._silent_for = self._sensor_interval.step(stamp), 0.0
         wrench = self._mounting.to_body(reading)
+        if self._load.wrench is None:
+            return None
+        wrench = minus(wrench, self._load.wrench)
         if self._tare_left > 0.0:
             self._take_tare(wrench, dt)
         wrench = minus(wrench, self._bias)
@@ -100,21 +111,26 @@ class WrenchFilter(Stage):
 
     def observe(self, stamp: int, state: State, command: Command) -> Wrench | None:
         """Take a state and its command. Return a wrench only while the observer is the source."""
-        if self.observer is None:
+        if not self._observes:
             return None
         dt = self._command_interval.step(stamp)
         self._silent_for += ageing(dt, self._rate)
         if self.flight.thrust_scale < 1.0:
-            self.observer.reset()
+            self._observer.reset()
             self._offset = NO_WRENCH
-        learn = self.flight.mode == Mode.FLYING
-        estimate = self.observer.step(dt, state, command, learn)
+        unexplained, self._acting = self._balance.step(dt, state, self._acting or command), command
+        # In the other states the ground may be near, and its reaction is no push.
+        if self.flight.mode == Mode.FLYING:
+            self._observer.learn(
+                dt, (self._bandwidth, self._bandwidth), state.attitude, unexplained
+            )
+        estimate = self._observer.wrench(state.attitude)
         if self.source == "observer":
             if self.has_sensor:
                 self.faults["sensor silent"] += 1
             self._value = minus(estimate, self._offset)
             return self._value
-        # The integrators already carry the model's errors: a fallback must not add them again.
+        # The controller already carries the model's errors: a fallback must not add them again.
         self._offset = blend(self._offset, minus(estimate, self._value), dt / _OFFSET_TIME)
         return None
 
@@ -127,6 +143,7 @@ class WrenchFilter(Stage):
 
     def _on_state(self, stamp: int, state: State) -> None:
         self._states.appendleft((stamp, state))
+        self._load.on_state(stamp, state)
 
     def _on_reading(self, stamp: int, reading: Wrench) -> None:
         self._refresh()

@@ -124,6 +124,9 @@ class Gains:
     attitude_p: Vector = vector((20.0, 20.0, 5.0), "1/s²", 0.01, 1000, "K_op, body axes.")
     attitude_d: Vector = vector((10.0, 10.0, 10.0), "1/s", 0.01, 60, "K_od.")
     attitude_i: Vector = vector((0.1, 0.1, 1.0), "1/s³", 0, 500, "K_oi.")
+    force_observer: Vector = vector((1.0, 1.0, 1.0), "rad/s", 0, 20, "How fast an unexplained force is taken up, world axes. It adds to K_pd in the loop's bandwidth.")
+    force_smoothing: Vector = vector(_ZERO, "s", 0, 0.2, "Lag of a filter on the desired force, world axes. It calms the rotors, and the controller predicts across it.")
+    moment_observer: Vector = vector((2.0, 2.0, 1.0), "rad/s", 0, 20, "The same for a moment, body axes.")
 
 
 @dataclass(frozen=True)
@@ -131,12 +134,15 @@ class EstimatorSettings:
     """The state estimator."""
 
     latency_compensation: bool = flag(True, "Predict across `mocap.latency`.", method=True)
+    inertial: bool = flag(False, "Integrate the IMU's rate and acceleration, if it gives both, and correct them by MoCap.", method=True)
+    recover_timing: bool = flag(False, "Find when each pose was taken from stamps that jitter or come in bunches.", method=True)
     jerk_density: float = number(6.0, "m²/s⁵", 1e-4, 1e6, "Process noise of position. Higher is noisier; much lower lags, and the loop oscillates.")
     angular_jerk_density: float = number(100.0, "rad²/s⁵", 1e-4, 1e7, "Process noise of attitude.")
     gate_distance: float = number(0.1, "m", 0.005, 10, "A pose this far from the prediction is rejected.")
     gate_angle_deg: float = number(20.0, "deg", 1, 90, "A pose turned this far from the prediction is rejected.")
-    coast_time: float = number(0.25, "s", 0.05, 1, "Longest gap that is bridged by prediction.")
-    relocation_time: float = number(0.5, "s", 0.1, 10, "A rejected pose that persists this long is believed.")
+    coast_time: float = number(0.25, "s", 0.05, 1, "Longest gap that is bridged by prediction. On the IMU, the vehicle brakes after it.")
+    inertial_time: float = number(1.2, "s", 0.05, 3, "Longest gap that is bridged on the IMU.")
+    relocation_time: float = number(0.5, "s", 0.1, 10, "A rejected pose that persists this long is believed; on the IMU, later by as much as that bridges more.")
 
 
 @dataclass(frozen=True)
@@ -160,6 +166,8 @@ class ControllerSettings:
     compensate_aerodynamics: bool = flag(True, "Cancel the modelled aerodynamics.", method=True)
     compensate_force: bool = flag(True, "Cancel the external force.", method=True)
     compensate_moment: bool = flag(True, "Cancel the external moment.", method=True)
+    reject_disturbances: bool = flag(False, "Cancel what neither the model nor the force sensor explains, look ahead by the motors' lag, and soften the gains if the loop oscillates.", method=True)
+    five_rotors: bool = flag(False, "Detect a stopped rotor, and land on the others.", method=True)
     anti_windup: bool = flag(True, "Bound the integrators, and stop them against a shortfall.", method=True)
     integral_limit: float = number(4.0, "m/s², rad/s²", 0, 50, "That bound, on each axis.")
     lean: bool = flag(True, "Lean the body when lateral force runs out.", method=True)
@@ -178,6 +186,7 @@ class SelectorSettings:
     moment_margin: float = number(0.3, "N m", 0.001, 100, "Radius of the ball around the desired moment (`flight`).")
     hysteresis: float = number(0.6, "N", 0, 100, "Extra margin needed to tilt back (`flight`).")
     tilt_back_delay: float = number(0.4, "s", 0, 10, "How long that margin must last first (`flight`).")
+    smoothing_tilt_deg: float = number(15.0, "deg", 0, 45, "Noise in the wrench may hold the cant this far out, to keep the rotor speeds smooth (`flight`, and only if the motors have a lag).")
     sign_change_delay: float = number(0.3, "s", 0, 60, "How long, beyond the servo's swing, the other sign must be the better one (`flight`).")
 
 

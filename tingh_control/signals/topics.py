@@ -36,7 +36,7 @@ def _declare(name: str, codec: codecs.Codec, role: Role, description: str) -> st
 # ruff: noqa: E501
 POSE = _declare("mocap/pose", codecs.POSE, Role.SENSOR, "The driver's pose")
 ODOMETRY = _declare("mocap/odometry", codecs.ODOMETRY, Role.SENSOR, "The same with velocities, in the child frame")
-IMU = _declare("imu", codecs.IMU, Role.SENSOR, "Optional; only the angular velocity is used. The PX4 bridge publishes it.")
+IMU = _declare("imu", codecs.IMU, Role.SENSOR, "Optional: angular velocity and, if it has one, linear acceleration with gravity. The PX4 bridge publishes it.")
 RAW = _declare("wrench/raw", codecs.WRENCH, Role.SENSOR, "The sensor's reading, in its own frame")
 SERVO = _declare("actuator/state", codecs.SERVO, Role.SENSOR, "Optional; `position[0]` is the measured cant angle in rad")
 READY = _declare("actuator/ready", codecs.BOOL, Role.NOTE, "True while the hardware obeys our commands")
@@ -44,11 +44,13 @@ ALARM = _declare("actuator/alarm", codecs.ALARM, Role.NOTE, "Optional; why the d
 
 STATE = _declare("state", codecs.STATE, Role.SIGNAL, "The estimate, with its twist in the body frame")
 MEASURED = _declare("state/measured", codecs.STATE, Role.ON_DEMAND, "Those states that MoCap has just corrected, and no coasted one. After a jump of the pose, none until the vehicle is disarmed.")
+BLIND = _declare("state/blind", codecs.FLOAT, Role.NOTE, "Seconds since the last pose. It goes with each state that is past `estimator.coast_time` on the IMU alone.")
 FILTERED = _declare("wrench/filtered", codecs.WRENCH, Role.SIGNAL, "The external wrench, in the body frame")
 REFERENCE = _declare("reference", codecs.REFERENCE, Role.SIGNAL, "One point. Linear parts in `world`, angular parts in the reference's body frame.")
 FLIGHT = _declare("flight/state", codecs.FLIGHT, Role.SIGNAL, "Flight state, failsafe, contact phase")
 DESIRED = _declare("wrench/desired", codecs.WRENCH, Role.SIGNAL, "Body frame. Exactly zero stops the motors.")
 LEAN = _declare("lean", codecs.VECTOR, Role.SIGNAL, "Rotation vector added to the reference, sent when it changes")
+ROTOR = _declare("rotor/stopped", codecs.BYTE, Role.NOTE, "The number of a rotor that has stopped. It goes with each desired wrench until the motors are off.")
 SELECTION = _declare("cant/selection", codecs.SELECTION, Role.SIGNAL, "Angle, status, margin")
 COMMAND = _declare("actuator/command", codecs.COMMAND, Role.SIGNAL, "See [the contract](deployment.md#other-hardware)")
 

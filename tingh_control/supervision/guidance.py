@@ -1,11 +1,12 @@
 """The reference: a planned path, or a smooth way to a goal or along a stream."""
 
 from math import pi, radians, remainder, tau
+from typing import NamedTuple
 
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
 from tingh_control.model.rotations import rotate
-from tingh_control.model.vectors import ZERO, Vector, add, limit, subtract
+from tingh_control.model.vectors import ZERO, Vector, add, limit
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Reference, State
 from tingh_control.supervision.mission import Mission
@@ -22,6 +23,15 @@ def acceleration_limit(settings: Settings, lut: Lut) -> float:
     ball = float(table.margins((0.0, 0.0, lut.airframe.weight)).max())
     allowed = _SHARE_OF_POLYTOPE * ball / lut.airframe.mass
     return max(min(settings.supervisor.max_acceleration, allowed), 0.01)
+
+
+class Plan(NamedTuple):
+    """What the guidance is doing: a mission from a time on, or else heading for a target."""
+
+    mission: Mission | None
+    time: float
+    target: Motion
+    angles: Motion
 
 
 class Guidance:
@@ -47,14 +57,24 @@ class Guidance:
         self.target, self.target_angles = self.position, self.angles
         self._speed: float | None = None
 
-    def fly(self, mission: Mission) -> None:
-        """Start a mission's path from its time zero."""
-        self.mission, self.mission_time = mission, 0.0
-        turn = self._nearest(mission.angles.at(0.0).value)
-        self._position.motion = Motion(
-            subtract(self.position.value, mission.position_at(0.0).value)
-        )
-        self._angles.motion = Motion(subtract(self.angles.value, turn))
+    @property
+    def plan(self) -> Plan:
+        """What `resume` takes."""
+        return Plan(self.mission, self.mission_time, self.target, self.target_angles)
+
+    def resume(self, plan: Plan) -> None:
+        """Go on from where a plan was left."""
+        if plan.mission:
+            self.fly(plan.mission, plan.time)
+        else:
+            self.go_to(plan.target, plan.angles)
+
+    def fly(self, mission: Mission, time: float = 0.0) -> None:
+        """Join a mission's path at a time of it."""
+        self.mission, self.mission_time = mission, time
+        angles = mission.angles.at(time)
+        self._position.motion = self.position.minus(mission.position_at(time))
+        self._angles.motion = self.angles.minus(angles._replace(value=self._nearest(angles.value)))
         self.target = self.target_angles = STILL
 
     def go_to(

@@ -8,6 +8,7 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Alarm, Response, State
 
 COMMAND_SILENT = "actuator/command is silent: check pose_controller, cant_selector and allocator"
+BLIND = "MoCap is lost: the state comes from the IMU alone"
 
 _STEADY_TIME = 0.995  # s that all must be well before arming
 _MAX_GROUND_SPEED = 0.3  # m/s
@@ -23,7 +24,21 @@ class Health:
         self._max_tilt = radians(self._limits.max_tilt_deg)
         self.command_age = self.wrench_age = self.ready_age = self.alarm_age = inf
         self.ready, self.alarm = False, Alarm()
-        self._steady_for = 0.0
+        self._steady_for = self._blind_for = 0.0
+        self.stopped_rotor = 0
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether the states come from the IMU alone."""
+        return self._blind_for > 0.0
+
+    def on_blind(self, _: int, __: float) -> None:
+        """Note that MoCap is missing. It lapses unless it is repeated."""
+        self._blind_for = self._limits.timeout
+
+    def on_rotor(self, _: int, number: int) -> None:
+        """Note a stopped rotor, until somebody acknowledges it."""
+        self.stopped_rotor = number
 
     def step(self, dt: float) -> None:
         """Age the inputs by one state."""
@@ -31,6 +46,7 @@ class Health:
         self.wrench_age += dt
         self.ready_age += dt
         self.alarm_age += dt
+        self._blind_for -= dt
         if self.alarm.response and self.alarm_age > self._limits.timeout:
             self.alarm = Alarm()
         alive = max(self.command_age, self.wrench_age) <= self._limits.timeout
@@ -61,6 +77,10 @@ class Health:
             return silent
         if self.alarm.response:
             return self.alarm.reason
+        if self.stopped_rotor:
+            return f"rotor {self.stopped_rotor} stopped in flight: mend it, then call disarm"
+        if self.is_blind:
+            return BLIND
         if self._steady_for < _STEADY_TIME:
             return "the inputs have not been steady for a second yet"
         if norm(state.velocity) > _MAX_GROUND_SPEED:
@@ -91,6 +111,8 @@ class Health:
             return Response.HAND_OVER, cause
         if tilt(state.attitude) > self._max_tilt:
             return Response.HAND_OVER, "tilted beyond supervisor.max_tilt_deg"
+        if self.stopped_rotor:
+            return Response.LAND, f"rotor {self.stopped_rotor} has stopped"
         if self.wrench_age > self._limits.timeout:
             return Response.LAND, self._silent()
         if not self.inside(state.position, _FENCE_SLACK):

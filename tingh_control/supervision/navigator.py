@@ -11,8 +11,8 @@ from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Progress, Reference, State
 from tingh_control.supervision.contact_task import ContactTask
-from tingh_control.supervision.guidance import Guidance
-from tingh_control.supervision.health import Health
+from tingh_control.supervision.guidance import Guidance, Plan
+from tingh_control.supervision.health import BLIND, Health
 from tingh_control.supervision.mission import Inspection, Mission
 from tingh_control.supervision.trajectories import Motion
 
@@ -42,6 +42,7 @@ class Navigator:
         self.task: ContactTask | None = None
         self.progress, self.reason, self.holding = Progress.NONE, "", False
         self._stream_age = inf
+        self._interrupted: Plan | None = None
 
     def fly(self, mission: Mission) -> None:
         """Start a mission."""
@@ -68,7 +69,7 @@ class Navigator:
 
     def inspect(self, inspection: Inspection) -> None:
         """Start touching a wall."""
-        self._refuse_during_contact()
+        self._refuse_if_busy()
         task = ContactTask(self._settings, inspection, self.guidance)
         if not all(map(self._health.inside, task.staging_points())):
             raise RefusedError("the approach to the wall leaves the geofence")
@@ -88,6 +89,8 @@ class Navigator:
     def abort(self, reason: str) -> None:
         """Stop what is being done. A contact is released first, so `task` may outlast this."""
         self._stream_age = inf
+        if self._interrupted:
+            self._interrupted, self.holding, self.reason = None, False, ""
         if self.task:
             self.task.abort(reason)
         elif self.progress == Progress.RUNNING:
@@ -96,6 +99,8 @@ class Navigator:
     def step(self, dt: float, state: State, force_body: Vector) -> None:
         """Advance the present activity."""
         guidance = self.guidance
+        if self._health.is_blind or self._interrupted:
+            self._wait_for_mocap()
         if self.task:
             self.task.step(dt, state, force_body)
             self.progress, self.reason = self.task.progress, self.task.reason
@@ -104,12 +109,24 @@ class Navigator:
         elif guidance.mission and self.progress == Progress.RUNNING:
             if guidance.mission_time >= guidance.mission.end:
                 self._finish_path(guidance.mission)
-        elif self._stream_age < inf:
+        elif self._stream_age < inf and not self._interrupted:
             self._stream_age += dt
             if self._stream_age > self._settings.supervisor.stream_timeout:
                 guidance.hold()
                 self._stream_age, self.holding = inf, True
                 self.reason = "the streamed reference stopped"
+
+    def _wait_for_mocap(self) -> None:
+        """Let go of a wall, or else brake and hold. Go on when MoCap is back."""
+        if self.task:
+            self.task.abort(BLIND)
+        elif self._interrupted is None and not self.holding:
+            self._interrupted, self.holding, self.reason = self.guidance.plan, True, BLIND
+            self.guidance.hold()
+        elif self._interrupted and not self._health.is_blind:
+            if self._stream_age == inf:  # a stream brings its own next point
+                self.guidance.resume(self._interrupted)
+            self._interrupted, self.holding, self.reason = None, False, ""
 
     def _finish_path(self, mission: Mission) -> None:
         self.progress = Progress.COMPLETED
@@ -119,12 +136,14 @@ class Navigator:
             except RefusedError as error:
                 self.progress, self.reason = Progress.ABORTED, str(error)
 
-    def _refuse_during_contact(self) -> None:
+    def _refuse_if_busy(self) -> None:
+        if self._health.is_blind:
+            raise RefusedError(BLIND)
         if self.task:
             raise RefusedError("a contact task is running; wait for it, or land")
 
     def _accept(self, point: Reference) -> Reference:
-        self._refuse_during_contact()
+        self._refuse_if_busy()
         attitude = _checked_attitude(point)
         limits = self._settings.supervisor
         coasted = add(point.position, point.velocity, limits.stream_timeout)

@@ -55,6 +55,8 @@ class Supervisor(Stage):
                 Input(topics.READY, self.on_ready, required=False, depth=1),
                 Input(topics.ALARM, self.on_alarm, required=False, depth=1),
                 Input(topics.COMMAND, self._commands.put),
+                Input(topics.BLIND, self.health.on_blind, required=False, depth=1),
+                Input(topics.ROTOR, self.health.on_rotor, required=False, depth=1),
             ],
             outputs=[topics.FLIGHT, topics.REFERENCE],
             services={
@@ -99,10 +101,11 @@ class Supervisor(Stage):
         self.mode, self._reason, self._thrust = Mode.ARMED, "", self._limits.idle_thrust
 
     def disarm(self) -> None:
-        """Stop idling, or acknowledge a hand-over or an emergency stop."""
+        """Stop idling, or acknowledge a hand-over, an emergency stop or a stopped rotor."""
         if self._response != Response.HAND_OVER:
             self._require(Mode.DISARMED, Mode.ARMED, Mode.EMERGENCY_STOP)
         self._stand_down(Mode.DISARMED, "")
+        self.health.stopped_rotor = 0
 
     def take_off(self) -> None:
         """Ramp the thrust up, and climb."""

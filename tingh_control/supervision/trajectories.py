@@ -23,6 +23,10 @@ class Motion(NamedTuple):
             return self
         return Motion(add(self[0], other[0]), add(self[1], other[1]), add(self[2], other[2]))
 
+    def minus(self, other: "Motion") -> "Motion":
+        """Return the difference."""
+        return Motion(*map(subtract, self, other))
+
 
 STILL = Motion(ZERO)
 

@@ -1,0 +1,82 @@
+"""Controlling the vehicle as it will be when the motors have answered."""
+
+from math import radians, sin
+
+from tingh_control.model.airframe import GRAVITY
+from tingh_control.model.rotations import Quaternion, exp, multiply, rotate, unrotate
+from tingh_control.model.vectors import ZERO, Vector, Wrench, add, limit, scale, subtract, times
+from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import SECOND, Reference, State
+
+_SHARE = 0.6  # of the lag: the acceleration that is predicted with does not last through all of it
+_LARGEST_JERK = 10.0  # m/s³: more than this is a step of the reference, which cannot be led
+
+
+class LookAhead:
+    """Carries the state and the reference forward, and smooths the force that the law then gives.
+
+    The state's acceleration is the model's, which has no noise.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._lag = settings.motor.delay + settings.motor.time_constant
+        self._mass, (x, y, z) = settings.airframe.mass, settings.airframe.inertia
+        self._mobility = 1.0 / x, 1.0 / y, 1.0 / z
+        self._calm_tilt = sin(radians(settings.selector.smoothing_tilt_deg))
+        self._last, self._jerk = (0, ZERO), ZERO
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the last force."""
+        self._force_world: Vector | None = None
+
+    def on_reference(self, stamp: int, reference: Reference) -> None:
+        """Follow the reference's acceleration."""
+        (then, before), self._last = self._last, (stamp, reference.acceleration)
+        if stamp > then:
+            change = subtract(reference.acceleration, before)
+            self._jerk = limit(scale(change, SECOND / (stamp - then)), _LARGEST_JERK)
+
+    def smoothing(self, in_hover: Vector, cant: float) -> Vector:
+        """Return the filter's lags. More cant calms the rotors by itself, and so needs less."""
+        tilt = abs(sin(cant))
+        return (
+            scale(in_hover, (self._calm_tilt / tilt) ** 2)
+            if tilt > self._calm_tilt > 0.0
+            else in_hover
+        )
+
+    def predict(
+        self, state: State, reference: Reference, acting: Wrench, smoothing: Vector
+    ) -> tuple[State, Reference]:
+        """Return both a moment ahead. `acting` is the whole body wrench of now, but the weight."""
+        if not self._lag and smoothing == ZERO:
+            return state, reference
+        t, ones = _SHARE * self._lag, (1.0, 1.0, 1.0)
+        ahead, lead = add(smoothing, ones, t), add(smoothing, ones, self._lag)
+        acceleration = add(
+            (0.0, 0.0, -GRAVITY), rotate(state.attitude, acting[:3]), 1.0 / self._mass
+        )
+        return State(
+            add(state.position, times(ahead, state.velocity)),
+            multiply(state.attitude, exp(scale(state.rate, t))),
+            add(state.velocity, times(ahead, acceleration)),
+            add(state.rate, times(self._mobility, acting[3:]), t),
+        ), Reference(
+            add(reference.position, times(ahead, reference.velocity)),
+            multiply(reference.attitude, exp(scale(reference.rate, t))),
+            add(reference.velocity, times(ahead, reference.acceleration)),
+            add(reference.rate, reference.angular_acceleration, t),
+            add(reference.acceleration, times(lead, self._jerk)),
+            reference.angular_acceleration,
+        )
+
+    def smooth(self, dt: float, attitude: Quaternion, wrench: Wrench, smoothing: Vector) -> Wrench:
+        """Return the wrench with its force filtered."""
+        if smoothing == ZERO:
+            self._force_world = None
+            return wrench
+        force, (x, y, z) = rotate(attitude, wrench[:3]), smoothing
+        kept = x / (x + dt), y / (y + dt), z / (z + dt)
+        self._force_world = add(force, times(kept, subtract(self._force_world or force, force)))
+        return unrotate(attitude, self._force_world) + wrench[3:]

@@ -1,0 +1,195 @@
+"""Strapdown integration of an IMU, corrected by poses that are older than its samples."""
+
+from collections import deque
+from math import copysign, radians
+from math import exp as grow
+from typing import NamedTuple
+
+from tingh_control.estimation.kalman import AxisFilter
+from tingh_control.model.airframe import GRAVITY
+from tingh_control.model.rotations import (
+    Quaternion,
+    between,
+    exp,
+    log,
+    multiply,
+    normalized,
+    rotate,
+    unrotate,
+)
+from tingh_control.model.vectors import ZERO, Vector, add, clamp, dot, limit, norm, scale, subtract
+from tingh_control.settings.schema import MocapSettings
+from tingh_control.signals.values import SECOND, Mocap, State
+
+# Densities of white noise, in m²/s³ and rad²/s: the least, the first and the largest.
+_FORCE_NOISE, _RATE_NOISE = (1e-4, 2e-3, 1.0), (1e-7, 4e-6, 1e-2)
+_FORCE_BIAS_TIME, _RATE_BIAS_TIME = 3.0, 20.0  # s in which a bias is followed
+_ADAPTATION = 4.0  # 1/s
+_FORCE_BIAS, _RATE_BIAS = 0.3, 0.02  # m/s², rad/s: expected at the start; four times that at most
+_TIMING_TIME = 0.5  # s over which the poses' error in time is learnt
+_WRONG_TWIST = 2.0  # m/s
+_DOWN = (0.0, 0.0, -GRAVITY)
+
+
+class Track(NamedTuple):
+    """The body at a time in nanoseconds."""
+
+    time: int
+    position: Vector
+    attitude: Quaternion
+    velocity: Vector
+
+
+class Sample(NamedTuple):
+    """Rate and specific force in the body frame, taken as the means since the sample before."""
+
+    time: int
+    rate: Vector
+    force: Vector
+
+
+class _Noise:
+    """The density of an IMU's error, learnt in flight: vibration alone changes it a thousandfold.
+
+    A filter that trusts the IMU too much misses on the same side time after time, and one that
+    trusts it too little misses on alternate sides.
+    """
+
+    def __init__(self, least: float, first: float, largest: float) -> None:
+        self._bounds, self.density, self._missed = (least, largest), first, ZERO
+
+    def learn(self, dt: float, missed: Vector) -> float:
+        """Return the density, given by how much the last prediction missed."""
+        same = sum(copysign(1.0, a * b) for a, b in zip(missed, self._missed) if a * b) / 3.0
+        self._missed, change = missed, _ADAPTATION * same * min(dt, 0.02)
+        self.density = clamp(self.density * grow(change), *self._bounds)
+        return self.density
+
+
+class InertialFilter:
+    """An error-state Kalman filter, which uses no model of the vehicle.
+
+    One track stands at the last pose. The samples since then are kept, and carry a second track to
+    the present. A pose measures the attitude, so each axis of the error has a filter of its own:
+    position, velocity and accelerometer bias along the world's axes, and angle and gyroscope bias
+    about the body's. Both biases are kept in the body frame.
+    """
+
+    def __init__(self, mocap: MocapSettings, first: Sample) -> None:
+        self._pose_noise = sum(mocap.position_variance)
+        self._linear = [
+            AxisFilter(0.0, *noise)
+            for noise in zip(mocap.position_variance, mocap.velocity_variance)
+        ]
+        self._angular = [
+            AxisFilter(0.0, radians(1.0) ** 2 * v, 0.0) for v in mocap.attitude_variance_deg2
+        ]
+        self.force_bias = self.rate_bias = ZERO
+        self._force_noise, self._rate_noise = _Noise(*_FORCE_NOISE), _Noise(*_RATE_NOISE)
+        self._timing_noise = 0.0
+        self._samples: deque[Sample] = deque(maxlen=4096)
+        self._newest = first
+        self._corrected = 0
+        self._past = self.present = Track(first.time, ZERO, (0.0, 0.0, 0.0, 1.0), ZERO)
+
+    def reset(self, time: int, state: State) -> None:
+        """Start from another filter's state, at the time of a pose."""
+        for axis in self._linear:
+            axis.reset(0.0, None, (0.01, _FORCE_BIAS**2))
+        for axis in self._angular:
+            axis.reset(0.0, None, (_RATE_BIAS**2, 0.0))
+        while self._samples and self._samples[0].time <= time:
+            self._samples.popleft()
+        self._restart_from(Track(time, *state[:3]))
+
+    def add(self, sample: Sample) -> None:
+        """Take the IMU's next sample."""
+        self._newest = sample
+        if sample.time > self._past.time:
+            self._samples.append(sample)
+            self.present = self._carry(self.present, sample, sample.time)
+
+    def expected(self, time: int) -> Track:
+        """Return where a pose of that time should be. No earlier pose can be used after this."""
+        track, samples = self._past, self._samples
+        while samples and samples[0].time <= time:
+            track = self._carry(track, samples[0], samples.popleft().time)
+        if time > track.time:
+            track = self._carry(track, samples[0] if samples else self._newest, time)
+        self._past = track
+        return track
+
+    def correct(self, time: int, pose: Mocap) -> None:
+        """Use a pose."""
+        _, position, attitude, velocity = self.expected(time)
+        dt, missed = (time - self._corrected) / SECOND, subtract(pose.position, position)
+        measured = pose.velocity_body and subtract(rotate(attitude, pose.velocity_body), velocity)
+        speeds = measured if measured and norm(measured) < _WRONG_TWIST else (None, None, None)
+        turned = log(between(attitude, pose.attitude))
+        doubt, noise = self._timing_doubt(dt, missed, velocity), self._force_noise.learn(dt, missed)
+        for axis, error, speed, moving in zip(self._linear, missed, speeds, velocity):
+            axis.stir(dt, 0.0, noise, noise / _FORCE_BIAS_TIME**2)
+            axis.step(dt, error, speed, doubt * moving * moving)
+        noise = self._rate_noise.learn(dt, turned)
+        for axis, error in zip(self._angular, turned):
+            axis.stir(dt, noise, noise / _RATE_BIAS_TIME**2, 0.0)
+            axis.step(dt, error, None)
+        (shift, gain, pull), (turn, spin, _) = _taken(self._linear), _taken(self._angular)
+        self.force_bias = limit(
+            subtract(self.force_bias, unrotate(attitude, pull)), 4 * _FORCE_BIAS
+        )
+        self.rate_bias = limit(subtract(self.rate_bias, spin), 4 * _RATE_BIAS)
+        attitude = normalized(multiply(attitude, exp(turn)))
+        self._restart_from(Track(time, add(position, shift), attitude, add(velocity, gain)))
+
+    def predict(self, time: int, averaged: int) -> State:
+        """Return the state near the newest sample's time. Its rate is `averaged` over ns."""
+        newest, total, count = self._newest, ZERO, 0
+        for sample in reversed(self._samples):
+            if newest.time - sample.time > averaged:
+                break
+            total, count = add(total, sample.rate), count + 1
+        rate = subtract(scale(total, 1.0 / count) if count else newest.rate, self.rate_bias)
+        track = (
+            self.present if time == self.present.time else self._carry(self.present, newest, time)
+        )
+        ahead = max(time - self._corrected, 0) / SECOND
+        variance = self._linear[0].variance(ahead) + self._force_noise.density * ahead**3 / 3.0
+        return State(track.position, track.attitude, track.velocity, rate, variance)
+
+    def _timing_doubt(self, dt: float, missed: Vector, velocity: Vector) -> float:
+        """Return the variance of the poses' times, from by how much they miss along the path."""
+        square = dot(velocity, velocity)
+        if dt < 0.03 and square > 0.04:
+            excess = (dot(missed, velocity) ** 2 / square - self._pose_noise) / square
+            self._timing_noise += (min(excess, 1e-4) - self._timing_noise) * dt / _TIMING_TIME
+        return max(self._timing_noise, 0.0)
+
+    def _restart_from(self, track: Track) -> None:
+        self._past, self._corrected = track, track.time
+        for sample in self._samples:
+            track = self._carry(track, sample, sample.time)
+        self.present = track
+
+    def _carry(self, track: Track, sample: Sample, time: int) -> Track:
+        dt = (time - track.time) / SECOND
+        half_turn = exp(scale(subtract(sample.rate, self.rate_bias), 0.5 * dt))
+        midway = multiply(track.attitude, half_turn)
+        acceleration = add(rotate(midway, subtract(sample.force, self.force_bias)), _DOWN)
+        position = add(add(track.position, track.velocity, dt), acceleration, 0.5 * dt * dt)
+        return Track(
+            time, position, multiply(midway, half_turn), add(track.velocity, acceleration, dt)
+        )
+
+
+def _taken(axes: list[AxisFilter]) -> tuple[Vector, Vector, Vector]:
+    """Return the errors that three filters have found, and zero them."""
+    x, y, z = axes
+    errors = (
+        (x.value, y.value, z.value),
+        (x.rate, y.rate, z.rate),
+        (x.acceleration, y.acceleration, z.acceleration),
+    )
+    for axis in axes:
+        axis.value = axis.rate = axis.acceleration = 0.0
+    return errors

@@ -1,0 +1,47 @@
+"""Flight with one rotor stopped.
+
+Its pair then has t = |δ| = the thrust of the opposite rotor (see `Airframe`). With roll and pitch
+balanced, all three δ share a common part δ₀, and the yaw moment is −3 δ₀ Y(α). So δ₀ cannot be
+chosen freely, but near the yaw singularity, where Y changes sign, the cant angle steers the yaw.
+"""
+
+from math import asin, cos, hypot, radians, sin
+
+from tingh_control.model.airframe import Airframe
+from tingh_control.model.vectors import Wrench, clamp
+
+HELD_SHARE = 0.12
+"""Of the lift, kept on the opposite rotor so that it can give less as well as more."""
+STEERING = radians(6.0)
+"""The most that the cant angle leaves the yaw singularity by."""
+_YAW_TOLERANCE = 0.25  # of the held thrust times the arm
+
+
+def steering_angle(airframe: Airframe, stopped: int, wrench: Wrench) -> float:
+    """Return the cant angle in radians that gives the yaw moment."""
+    common = -airframe.parities[stopped - 1] * HELD_SHARE * max(wrench[2], 1e-6)
+    reach = hypot(airframe.settings.arm_length, airframe.drag_arm)
+    sine = clamp(-wrench[5] / (3.0 * common * reach), -sin(STEERING), sin(STEERING))
+    return airframe.yaw_singularity + asin(sine)
+
+
+def five_thrusts(airframe: Airframe, stopped: int, wrench: Wrench, angle: float) -> list[float]:
+    """Return six thrusts in N for roll, pitch and lift, then yaw, and no lateral force.
+
+    They may exceed the rotors' limit, but none is negative.
+    """
+    _, _, fz, tx, ty, tz = wrench
+    roll, yaw = airframe.levers(sin(angle), cos(angle))
+    lift, pair, sign = max(fz, 0.0) / cos(angle), (stopped - 1) % 3, -airframe.parities[stopped - 1]
+    tilts = [2.0 * (x * tx + y * ty) / (3.0 * roll) for x, y in airframe.tilt_directions[:3]]
+    # Far from the singularity, holding a thrust would spin the vehicle: weigh the two.
+    held = HELD_SHARE * lift
+    slack = (_YAW_TOLERANCE * airframe.settings.arm_length) ** 2
+    common = (sign * held * slack - 3.0 * yaw * tz) / (slack + 9.0 * yaw * yaw)
+    opposite = clamp(sign * (common + tilts[pair]), 0.0, airframe.max_thrust)
+    differences = [sign * opposite - tilts[pair] + tilt for tilt in tilts]
+    spare = max(lift - sum(map(abs, differences)), 0.0)
+    sums = [abs(d) + (0.0 if k == pair else 0.5 * spare) for k, d in enumerate(differences)]
+    return [
+        0.5 * (sums[i % 3] + side * differences[i % 3]) for i, side in enumerate(airframe.parities)
+    ]
