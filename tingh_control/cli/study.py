@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from tingh_control.analysis.studies import fault_study, paper_studies
+from tingh_control.analysis.studies import fault_study, lab_study, paper_studies
 from tingh_control.analysis.studies.campaign import Campaign, Result
 from tingh_control.analysis.studies.statistics import summary_table
 from tingh_control.cli.common import (
@@ -22,6 +22,7 @@ from tingh_control.ros.offline_graphs import check_px4
 from tingh_control.ros.runner import why_no_ros
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.loading import as_entries
+from tingh_control.settings.run_options import OPTIONS
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.trials import handover
@@ -31,13 +32,16 @@ _RUNS = {
     "monte-carlo": 100,
     "faults": fault_study.DEFAULT_RUNS,
     "handover": handover.DEFAULT_RUNS,
+    "lab": lab_study.DEFAULT_SEEDS,
 }
 _NOT_FOR = {
-    "weights": ("profile", "px4"),
-    "monte-carlo": ("profile", "px4"),
-    "faults": ("methods", "duration", "px4"),
-    "handover": ("methods", "duration", "scheduler"),
+    "weights": ("profile", "px4", "physics"),
+    "monte-carlo": ("profile", "px4", "physics"),
+    "faults": ("methods", "duration", "px4", "physics"),
+    "handover": ("methods", "duration", "scheduler", "physics"),
+    "lab": ("methods", "duration", "px4"),
 }
+_VEHICLES = {"faults": "realistic", "handover": "realistic", "lab": "lab"}
 _CORES_FOR_PX4 = 2  # that one flight through the nodes and PX4 keeps busy
 
 
@@ -48,7 +52,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--runs",
         type=ranged(int, 1, 100_000),
         metavar="N",
-        help=f"for each method; for faults and handover, in all (default: {_RUNS})",
+        help="for each method, or each flight of lab; for faults and handover, in all "
+        f"(default: {_RUNS})",
     )
     parser.add_argument(
         "--jobs",
@@ -70,6 +75,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"only some of {', '.join(paper_studies.MONTE_CARLO)}",
     )
     parser.add_argument("--px4", default="", metavar="BUILD", help="handover: a SITL build of PX4")
+    parser.add_argument(
+        "--physics", choices=OPTIONS["physics"].choices, help="lab: the plant (default: builtin)"
+    )
     parser.add_argument("--seed", type=SEED, default=0, metavar="N")
     parser.add_argument(
         "--duration",
@@ -78,7 +86,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="cut the flights of weights or monte-carlo short",
     )
     add_settings_arguments(
-        parser, "paper; for faults and handover, realistic", "flight; only those two take one"
+        parser,
+        "paper; for faults and handover, realistic; for lab, lab",
+        "flight; only those three take one",
     )
 
 
@@ -92,10 +102,13 @@ def run(arguments: Namespace) -> Answer:
         if getattr(arguments, flag):
             raise TinghError(f"--{flag} does not go with the {name} study; leave it out")
     options, where = run_options(arguments), f"\nResults are in {campaign.folder}"
-    if name in ("faults", "handover"):
-        options = replace(options, vehicle=options.vehicle or "realistic")
+    options = replace(options, vehicle=options.vehicle or _VEHICLES.get(name, ""))
     settings = options.settings()
     lut_for(settings)
+    if name == "lab":
+        physics = arguments.physics or "builtin"
+        summary = lab_study.lab_study(campaign, settings, runs, arguments.seed, physics)
+        return summary, lab_study.lab_table(summary) + where, not summary["failed"]
     if name in ("faults", "handover"):
         summary = (
             fault_study.fault_study(campaign, settings, runs, arguments.seed)

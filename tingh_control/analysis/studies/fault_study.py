@@ -57,11 +57,15 @@ FAULTS = [
     ("extra_latency", 0.018, COMPLETED),  # 30 ms in all, on the shipped vehicles
     ("extra_latency", 0.03, COMPLETED),
     *(
-        (key, 1.0, _HANDED_OVER)
+        (key, 2.0, _HANDED_OVER)  # longer than an IMU bridges
         for key in ("mocap_gap", "mocap_frozen", "mocap_jump", "mocap_flip")
     ),
+    ("mocap_stall", 0.15, COMPLETED),
+    ("imu_gap", 1.0, COMPLETED),
+    ("imu_rate_only", 1.0, COMPLETED),
 ]
-DEFAULT_RUNS = 3 * len(FAULTS) * len(SITUATIONS)
+DEFAULT_RUNS = 243
+"""Fixed, so that the same command still finds a stored study finished when faults are added."""
 
 
 class Case(NamedTuple):

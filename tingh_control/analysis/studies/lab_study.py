@@ -160,10 +160,7 @@ def lab_study(
     results = list(campaign.results())
     worst = {
         flight: {
-            key: max(
-                filter(None, (r["figures"][i] for r in results if r["flight"] == flight)),
-                default=None,
-            )
+            key: _worst([r["figures"][i] for r in results if r["flight"] == flight])
             for i, key in enumerate(limits)
         }
         for flight, limits in LIMITS.items()
@@ -193,6 +190,11 @@ def lab_table(summary: Result) -> str:
             )
     lines += [f"failed: {r['flight']}, seed {r['seed']}: {r['outcome']}" for r in summary["failed"]]
     return "\n".join(lines)
+
+
+def _worst(figures: list[Any]) -> float | None:
+    """A flight that lacks the figure is worse than any."""
+    return None if None in figures else max(figures)
 
 
 def _cases(settings: Settings, seeds: range, physics: str) -> Iterator[Case]:
