@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tingh_control.model.five_rotors import why_not_on_five
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import Vector
 from tingh_control.model.wrench_table import WrenchTable
@@ -54,6 +55,8 @@ def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
 
     first = int(np.argmax(hover >= radius))
     thrust_to_weight = 6.0 * airframe.max_thrust / airframe.weight
+    lacks = why_not_on_five(airframe, settings.servo)
+    lacks = lacks or ("" if settings.controller.five_rotors else "controller.five_rotors is off")
     return {
         "thrust_to_weight": thrust_to_weight,
         "hover_angle_deg": float(branch.angles_deg[first]),
@@ -64,6 +67,8 @@ def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
         },
         "safe_branch": side,
         "largest_push": {direction: largest(push) for direction, push in _DIRECTIONS.items()},
+        "lands_on_five_rotors": not lacks,
+        "five_rotors_lack": lacks or None,
         "lut_file": lut.file and str(lut.file),
         "warnings": _warnings(settings, thrust_to_weight),
     }

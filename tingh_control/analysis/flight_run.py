@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import inf
 from typing import Any
 
 from tingh_control.analysis.kpis import KpiMeter, Kpis
@@ -18,12 +17,8 @@ def fly(
     experiment: Experiment,
     record: Record | None = None,
     progress: Callable[[float], None] | None = None,
-    since: float = -inf,
 ) -> Kpis:
-    """Fly to the end, and measure from the scenario's time `since` on.
-
-    `progress` is told that time about once a simulated second.
-    """
+    """Fly to the end. `progress` is told the scenario's time about once a simulated second."""
     meter = KpiMeter(experiment.settings, experiment.scenario)
     loop, steps = DirectLoop(experiment), 0
     world = loop.world
@@ -42,8 +37,7 @@ def fly(
         loop.answer()
         for message in world.truth() if record else ():
             keep(*message)
-        if world.time >= since:
-            meter.sample_world(world)
+        meter.sample_world(world)
         world.advance()
         steps += 1
         if progress and steps % 100 == 0:

@@ -18,6 +18,7 @@ def run(arguments: Namespace) -> Answer:
     name = arguments.vehicle or DEFAULT_VEHICLE
     settings = run_options(arguments).settings()
     found = check_airframe(settings, name)
+    lack = found["five_rotors_lack"]
     lines = [
         f"{name} is valid.",
         f"Thrust to weight  {found['thrust_to_weight']:.2f}",
@@ -29,6 +30,8 @@ def run(arguments: Namespace) -> Answer:
         f"Polytopes         {lut_origin(lut_for(settings))}",
         "Largest push      "
         + ", ".join(f"{way} {force:.1f} N" for way, force in found["largest_push"].items()),
+        "A stopped rotor   "
+        + (f"no landing on five: {lack}" if lack else "it lands on the other five"),
         *(f"Warning: {words}" for words in found["warnings"]),
     ]
     return found, "\n".join(lines), True

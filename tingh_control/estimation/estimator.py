@@ -20,7 +20,7 @@ Estimate = tuple[int, State]
 
 _MAX_ACCELERATION = 20.0  # m/s² and rad/s²: how fast the gates widen during a gap
 MISSING_AFTER = 2.5  # periods without a sample before coasting starts
-_IMU_TAKES_OVER = 1.5  # the same, before the IMU's samples are answered
+IMU_TAKES_OVER = 1.5  # the same, before the IMU's samples are answered
 _OLD_STAMPS_BELIEVED = 5  # this many in a row mean that time went back
 _CLOCK_STEP = SECOND // 10  # by which a stamp may outrun the time of arrival
 _BURST = 64  # samples that a wireless link may deliver at once
@@ -58,9 +58,7 @@ class StateEstimator(Stage):
         self._gate_angle = radians(options.gate_angle_deg)
         self._has_velocities = settings.mocap.velocities
         self._has_imu, self._heard_expected = settings.imu.enabled, False
-        self._used: int | None = (
-            None  # the last frame in the filter, as it should have been stamped
-        )
+        self._used: int | None = None  # the time of the last frame in the filter
         self._stamp = self._arrived = 0  # of the last sample that was not refused
         self._published = self._answered = self._old_stamps = self._imu_at_sample = 0
         self._may_restart = self._has_jumped = False
@@ -93,7 +91,7 @@ class StateEstimator(Stage):
         imu = self._imu
         imu.take(stamp if stamp > 0 else now, sample)
         is_due = imu.time - self._published > self._period - imu.interval // 2
-        if not is_due or imu.time - self._imu_at_sample < _IMU_TAKES_OVER * self._period:
+        if not is_due or imu.time - self._imu_at_sample < IMU_TAKES_OVER * self._period:
             return None
         return self._missed(self._coast(now, 0)) if imu.navigates(imu.time) else None
 

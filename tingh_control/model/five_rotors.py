@@ -5,16 +5,30 @@ balanced, all three δ share a common part δ₀, and the yaw moment is −3 δ�
 chosen freely, but near the yaw singularity, where Y changes sign, the cant angle steers the yaw.
 """
 
-from math import asin, cos, hypot, radians, sin
+from math import asin, cos, degrees, hypot, radians, sin
 
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.vectors import Wrench, clamp
+from tingh_control.settings.schema import ServoSettings
 
 HELD_SHARE = 0.12
 """Of the lift, kept on the opposite rotor so that it can give less as well as more."""
 STEERING = radians(6.0)
 """The most that the cant angle leaves the yaw singularity by."""
 _YAW_TOLERANCE = 0.25  # of the held thrust times the arm
+_BUSIEST_SHARE = 0.25 * (1.0 + HELD_SHARE)  # of the lift
+_RESERVE = 1.25  # on that rotor, to catch the fall and the roll
+
+
+def why_not_on_five(airframe: Airframe, servo: ServoSettings) -> str:
+    """Return what an airframe lacks to land on five rotors, or an empty string."""
+    low, high = (degrees(airframe.yaw_singularity + side * STEERING) for side in (-0.5, 0.5))
+    if servo.min_deg > low or servo.max_deg < high:
+        return f"the servo must reach from {low:.1f}° to {high:.1f}°, where it steers the yaw"
+    needed = 6.0 * _RESERVE * _BUSIEST_SHARE
+    if 6.0 * airframe.max_thrust < needed * airframe.weight:
+        return f"thrust must be {needed:.1f} times the weight"
+    return ""
 
 
 def steering_angle(airframe: Airframe, stopped: int, wrench: Wrench) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 
 from tingh_control.analysis.kpis import KpiMeter, kpi_table
 from tingh_control.analysis.latency import LatencyLog
+from tingh_control.estimation.estimator import IMU_TAKES_OVER, MISSING_AFTER
 from tingh_control.ros.node import TinghNode
 from tingh_control.ros.pacing import Answers
 from tingh_control.ros.ports import Output
@@ -53,7 +54,7 @@ class PlantSimNode(TinghNode):
             [Input(name, partial(self._hear, name), depth=2) for name in waking],
             [Input(name, partial(self._hear, name), required=False) for name in others],
         )
-        self._run, self._periods, self._late = self._fly(), 0, 0
+        self._run, self._periods, self._late, self._unseen = self._fly(), 0, 0, 0
 
     def _hear(self, topic: str, stamp: int, value: Any) -> None:
         if topic == topics.COMMAND:
@@ -101,13 +102,15 @@ class PlantSimNode(TinghNode):
         readings, waking = world.read(), (topics.IMU, world.mocap_topic)
         heard = {topic for topic, _, _ in readings}
         has_mocap, has_force = world.mocap_topic in heard, topics.RAW in heard
+        self._unseen = 0 if has_mocap else self._unseen + 1
+        has_state = has_mocap or self._unseen > self._unanswered_in_gap(topics.IMU in heard)
         # The first sample reaches the controller before any flight state, and goes unanswered.
-        is_sure = has_mocap and self._periods > 0
+        is_sure = has_state and self._periods > 0
         # While PX4 lands the vehicle, several nodes stay silent for good.
         in_control = not (self._px4 and self._px4.world.handed_over)
         if in_control:  # before the clock, which a coasting estimator answers at once
             answers.expect(topics.COMMAND, surely=is_sure)
-            answers.expect(topics.REFERENCE, surely=has_mocap)
+            answers.expect(topics.REFERENCE, surely=has_state)
         if world.flight_age > _FLIGHT_DUE:  # with no state to answer, only this paces it
             answers.expect_unless_gone(topics.FLIGHT)
         if has_force:
@@ -123,6 +126,11 @@ class PlantSimNode(TinghNode):
             if self._px4:
                 yield from self._px4.keeping_step()
             self._advance(part, True)
+
+    def _unanswered_in_gap(self, has_imu: bool) -> float:
+        """Return after how many periods without MoCap the estimator goes on by itself."""
+        is_inertial = has_imu and self.settings.estimator.inertial
+        return IMU_TAKES_OVER if is_inertial else MISSING_AFTER
 
     def _real_time_period(self) -> Iterator[float]:
         world = self._world
@@ -147,7 +155,7 @@ class PlantSimNode(TinghNode):
 
     def _publish(self, messages: Messages) -> None:
         for topic, stamp, value in messages:
-            if topic == self._world.mocap_topic:
+            if topic in (self._world.mocap_topic, topics.IMU):
                 self._latency.sent(stamp, perf_counter())
             self._out[topic](stamp, value)
 

@@ -148,6 +148,7 @@ class Scenario:
     """Time zero is when the thrust ramp of take-off ends. The force sensor feels `push`, and not `unfelt_push`."""
 
     duration: float = number(REQUIRED, "s", 0.01, LONGEST, "Length of the run. An inspection ends it sooner.")
+    measured_from: float = number(0.0, "s", 0, LONGEST, "The KPIs leave out what comes before, such as the climb.")
     on_request: bool = flag(False, "The vehicle waits on the ground at the first waypoint, and flies only as it is asked over ROS. Time zero is the start of the run, and a landing does not end it.")
     reference: ReferenceSpec
     push: Push | None = optional(Push)

@@ -73,7 +73,8 @@ class World:
     @property
     def is_measured(self) -> bool:
         """Whether the present period counts for the KPIs."""
-        return self.flight.thrust_scale >= 1.0 if self._scenario.on_request else self.time >= 0.0
+        is_flying = self.flight.thrust_scale >= 1.0 or not self._scenario.on_request
+        return is_flying and self.time >= self._scenario.measured_from
 
     @property
     def _is_in_failsafe(self) -> bool:

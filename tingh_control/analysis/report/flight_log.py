@@ -62,6 +62,7 @@ class FlightLog:
         }
         self._reference_stamp = self._samples = 0
         self._peak, self._begun = 0.0, False
+        self._left_out = round(scenario.measured_from * SECOND) if scenario else 0
         time = 0
         unused = {topics.TRUTH, topics.STATE, topics.DESIRED, topics.IMU, topics.SERVO} - {
             self.source
@@ -114,7 +115,8 @@ class FlightLog:
                 dot(force, flight.contact_normal) if flight.contact_phase in PRESSING else 0.0
             )
             tip = None
-        if reference and flight.thrust_scale >= 1.0:
+        is_left_out = self._left_out and time - self.zero < self._left_out
+        if reference and flight.thrust_scale >= 1.0 and not is_left_out:
             self._meter.sample(state, reference)
             self._meter.contacts.sample(mean, peak, tip)
         self._peak = max(self._peak, peak)

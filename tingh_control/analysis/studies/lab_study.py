@@ -14,21 +14,17 @@ from tingh_control.settings.scenario import (
     Faults,
     InspectionSpec,
     Push,
-    ReferenceSpec,
     RotorStop,
-    Scenario,
-    SwaySpec,
     Wall,
     Wind,
 )
+from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.values import Phase
 from tingh_control.sim.direct import Experiment
 from tingh_control.sim.outcome import COMPLETED
 
-SETTLED = 6.0
-"""The scenario's time from which a flight is measured: three seconds after the climb."""
 _SLOW_MOTORS, _SLOWER_SERVO = 0.08, 0.016  # s
 _AT_FORCE = 1.0  # s after the touch, from which the force's error counts
 _UNITS = {
@@ -74,16 +70,11 @@ def make_case(flight: str, settings: Settings, seed: int, physics: str = "builti
     def level(size: float) -> Vector:
         return size * cos(bearing), size * sin(bearing), 0.0
 
-    climb = ReferenceSpec((0.0, 3.0), (ZERO, (0.0, 0.0, 1.0)))
-    hover = Scenario(duration=26.0, reference=climb)
-    eight = replace(
-        hover, reference=replace(climb, sway=SwaySpec(3.0, 33.0, (1.5, 0.6, 0.0), (8.0, 4.0, 8.0)))
-    )
+    eight = load_scenario("level_eight", settings)
+    hover = replace(eight, reference=replace(eight.reference, sway=None))
     stalls = tuple((t + random.uniform(0, 1), random.uniform(0.05, 0.1)) for t in range(6, 26, 2))
-    slow, stop = (
-        max(_SLOW_MOTORS - settings.motor.time_constant, 0.0),
-        RotorStop(seed % 6 + 1, moment),
-    )
+    slow = max(_SLOW_MOTORS - settings.motor.time_constant, 0.0)
+    stop = RotorStop(seed % 6 + 1, moment)
     point, normal = (1.2, 0.0, 1.0), (-1.0, 0.0, 0.0)
     shove = Push((7.0, 7.2, 10.0, 10.2), (ZERO, level(8.0), level(8.0), ZERO))
     scenarios = {
@@ -128,9 +119,7 @@ def fly_case(case: Case) -> Result:
         elif topic == topics.PLANT and pressed and (time - pressed) * 1e-9 > _AT_FORCE:
             squares.append((value.contact_force - experiment.settings.contact.force) ** 2)
 
-    kpis = fly(
-        experiment, note if limits.keys() & {"drift", "force_error_rms"} else None, since=SETTLED
-    )
+    kpis = fly(experiment, note if limits.keys() & {"drift", "force_error_rms"} else None)
     kpis |= {"drift": drift, "force_error_rms": sqrt(np.mean(squares)) if squares else None}
     stop = experiment.scenario.rotor_stop
     expected = f"failsafe, landed: rotor {stop.rotor} has stopped" if stop else COMPLETED
