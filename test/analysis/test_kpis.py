@@ -33,11 +33,15 @@ def test_kpis_follow_the_printed_formulas():
     }
     # The meter carries the reference forward by the latency, and this check does not.
     assert {key: kpis[key] for key in expected} == pytest.approx(expected, rel=0.02)
+    up = Rotation.from_quat([state.attitude for state in truth]).apply((0, 0, 1))[:, 2]
     expected = {
         "mei": speeds.max(axis=1).mean() / 108,
         "fei": np.linalg.norm(forces, axis=1).mean() / (6 * 1.5e-3 * 108**2),
         "u_rms": np.sqrt(np.mean(np.sum(speeds**4, axis=1))),
         "cant_travel_deg": np.degrees(np.abs(np.diff(angles)).sum()),
+        "cant_mean_deg": np.degrees(np.abs(angles).mean()),
+        "rotor_jitter": np.sqrt(np.mean(np.diff(speeds, axis=0) ** 2)),
+        "tilt_max_deg": np.degrees(np.arccos(up.min())),
         "power_index": np.mean(speeds**3) / (3.5 * 9.81 / 6 / 1.5e-3) ** 1.5,
     }
     assert {key: kpis[key] for key in expected} == pytest.approx(expected)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from terminal import PATIENCE, TINGH, Terminal, is_running, wait_until
 
+from tingh_control.analysis.studies import lab_study
 from tingh_control.analysis.studies.paper_studies import random_push
 
 pytest.importorskip("joblib")
@@ -59,6 +60,17 @@ def test_a_small_fault_campaign_is_survived(tingh):
     code, summary = tingh("study", "faults", "--runs", 4, "--jobs", 1, "--out", "f")
     assert (code, summary["cases"], summary["survived"]) == (0, 4, 4)
     assert {run["situation"] for run in runs("f")} == {"hover", "push", "contact"}
+
+
+def test_the_lab_study_fails_a_vehicle_that_misses_a_limit(tingh, monkeypatch):
+    short = {"unfelt push": lab_study.LIMITS["unfelt push"]}
+    monkeypatch.setattr(lab_study, "LIMITS", short)
+    code, summary = tingh("study", "lab", "--runs", 1, "--jobs", 1, "--out", "good")
+    assert (code, summary["cases"], summary["failed"]) == (0, 1, [])
+    soft = "--set", "gains.position_p=[20, 20, 20]"
+    code, summary = tingh("study", "lab", "--runs", 1, "--jobs", 1, *soft, "--out", "soft")
+    assert (code, summary["worst"]["unfelt push"]["position_max"] > 0.055) == (1, True)
+    assert "failed: unfelt push, seed 0" in lab_study.lab_table(summary)
 
 
 def test_an_interrupted_study_leaves_no_traceback_and_keeps_its_flights():

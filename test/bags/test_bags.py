@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from support import PERIOD, SECOND, settings_for, shared_data
+from support import PERIOD, SECOND, SHORT_PUSH, settings_for, shared_data
 
 from tingh_control.analysis.report.flight_log import FlightLog
 from tingh_control.bags.reader import Bag
@@ -14,7 +14,7 @@ from tingh_control.bags.typestore import typestore
 from tingh_control.bags.writer import BagWriter
 from tingh_control.signals import topics
 from tingh_control.signals.topics import CODECS
-from tingh_control.signals.values import AIRBORNE, Command, Mocap, Reference, Response
+from tingh_control.signals.values import AIRBORNE, Command, Imu, Mocap, Reference, Response
 
 rosbag2 = pytest.importorskip("rosbags.rosbag2")
 GLIDE = [
@@ -184,6 +184,32 @@ def test_poses_on_a_foreign_topic_yield_the_state_with_one_remap(tingh, source):
         found = np.array([state.velocity for *_, state in bag.messages([topics.STATE])])
     assert len(found) == len(poses)
     assert np.sqrt(np.mean(np.sum((found[10:] - velocities) ** 2, axis=1))) < 0.04
+
+
+@pytest.mark.parametrize("flight", ["circle", "figure8"])
+def test_a_real_imu_bridges_a_second_without_mocap_in_every_three(tingh, flight):
+    """NanoBench (Ullah and Baca): a Crazyflie under Vicon. The error is that at a gap's end."""
+    rows = shared_data(f"nanobench_{flight}.csv")
+    stamps, ends = (rows[:, 0] * SECOND).astype(int).tolist(), range(299, len(rows), 300)
+    with BagWriter(Path("b")) as writer:
+        for k, (stamp, row) in enumerate(zip(stamps, rows)):
+            writer.write(stamp, topics.IMU, stamp, Imu(tuple(row[11:]), tuple(9.81 * row[8:11])))
+            if k % 300 < 200:
+                writer.write(stamp, topics.POSE, stamp, Mocap(tuple(row[1:4]), tuple(row[4:8])))
+    assert tingh("replay", "b", "--out", "out")[0] == 0
+    with Bag(Path("out")) as bag:
+        found = {stamp: state.position for *_, stamp, state in bag.messages([topics.STATE])}
+    errors = [np.linalg.norm(found.get(stamps[k], np.inf) - rows[k, 1:4]) for k in ends]
+    print(f"median {np.median(errors):.3f} m over {len(errors)} gaps")
+    assert np.median(errors) <= 0.15
+
+
+def test_a_flight_on_the_imu_replays_exactly(tingh):
+    Path("s.yaml").write_text(SHORT_PUSH + "faults: {mocap_gap: [[2, 0.6]]}")
+    assert tingh("sim", "s.yaml", "--vehicle", "lab", "--out", "flown")[0] == 0
+    found = tingh("replay", "flown", "--out", "again")[1]
+    assert found["recorded_commands"] == found["compared_commands"] > 590
+    assert found["rotor_speed_max_hz"] <= 1e-9
 
 
 def test_two_vehicles_in_one_bag_need_a_choice(tingh):

@@ -25,10 +25,12 @@ def values(path, topic):
 
 
 @pytest.mark.parametrize(
-    "words", [("--profile", "paper"), ("--vehicle", "realistic", "--composed")]
+    "words",
+    [("--profile", "paper"), ("--vehicle", "realistic", "--composed"), ("--vehicle", "lab")],
 )
 def test_the_node_graph_flies_as_the_direct_loop_does(tingh, words):
-    Path("s.yaml").write_text(SHORT_PUSH)
+    blind = "faults: {mocap_gap: [[2, 0.6]], mocap_stall: [[3, 0.08]]}" * ("lab" in words)
+    Path("s.yaml").write_text(SHORT_PUSH + blind)
     direct = tingh("sim", "s.yaml", *words[:2])[1]
     code, nodes = tingh("sim", "s.yaml", *words, "--ros", "--out", "out")
     assert (code, nodes["duration"]) == (0, 4.0)
@@ -44,6 +46,13 @@ def test_the_node_graph_flies_as_the_direct_loop_does(tingh, words):
         assert nodes[key] == pytest.approx(direct[key], rel=0.1)
     reporters = {message.status[0].name for *_, message in values("out", "/diagnostics")}
     assert len(reporters) == 8
+
+
+def test_the_nodes_land_on_five_rotors(tingh):
+    Path("s.yaml").write_text(SHORT_PUSH + "rotor_stop: {rotor: 5, time: 2.5}")
+    kpis = tingh("sim", "s.yaml", "--vehicle", "lab", "--ros", "--duration", 20)[1]
+    assert kpis["outcome"] == "failsafe, landed: rotor 5 has stopped"
+    assert kpis["touchdown_speed"] <= 0.6
 
 
 @pytest.mark.parametrize(

@@ -70,6 +70,11 @@ def test_without_the_thrust_setpoint_px4_says_landed_and_drops_the_vehicle():
     assert kpis["outcome"].startswith("crashed")
 
 
+def test_the_lab_vehicle_flies_through_a_second_without_mocap_on_px4s_imu():
+    kpis = fly(replace(hover(mocap_gap=((7.0, 1.0),)), duration=11.0), vehicle="lab")
+    assert (kpis["outcome"], kpis["position_max"] < 0.15) == ("completed", True)
+
+
 def test_a_refused_hold_becomes_a_landing():
     kpis = fly(hover(mocap_gap=((6.0, 0.45),)), set="px4.handover_mode=hold")
     assert "PX4: Hold was temporarily rejected" in Path("log").read_text()

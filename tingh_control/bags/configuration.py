@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from tingh_control.bags.reader import Bag
 from tingh_control.model.lut_file import lut_for, save_lut
 from tingh_control.settings.files import write_atomically
 from tingh_control.settings.loading import dump_layer
@@ -10,6 +11,7 @@ from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.scenario_file import dump_scenario
 from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
 
 
 def save_configuration(folder: Path, settings: Settings, scenario: Scenario | None) -> None:
@@ -33,3 +35,11 @@ def with_saved(options: RunOptions, bag: Path) -> RunOptions:
 
     vehicle, profile, scenario = map(given_or_saved, ("vehicle", "profile", "scenario"))
     return replace(options, vehicle=vehicle, profile=profile, scenario=scenario)
+
+
+def options_for_bag(options: RunOptions, bag: Bag) -> RunOptions:
+    """As `with_saved`. Where no file describes the vehicle, it has an IMU if the bag has one."""
+    options = with_saved(options, bag.path)
+    if options.vehicle or topics.IMU not in bag.names:
+        return options
+    return replace(options, set=f"imu.enabled=true {options.set}".strip())

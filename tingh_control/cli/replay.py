@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from tingh_control.analysis.progress import progress_bar
 from tingh_control.analysis.replay import Replay, replayed_topics
 from tingh_control.analysis.report.page import write_report
-from tingh_control.bags.configuration import save_configuration, with_saved
+from tingh_control.bags.configuration import options_for_bag, save_configuration, with_saved
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.bags.writer import BagWriter
 from tingh_control.cli.common import Answer, add_bag_arguments, listing, run_options, write_json
@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> Answer:
     """Replay into a new bag, and compare the commands."""
     require("matplotlib", "the report")
     with Bag(arguments.bag, parse_remaps(arguments.remap), arguments.namespace) as bag:
-        settings = with_saved(run_options(arguments), bag.path).settings()
+        settings = options_for_bag(run_options(arguments), bag).settings()
         saved = with_saved(RunOptions(), bag.path)
         recorded = saved.settings() if saved.vehicle else settings
         replayed_topics(bag, settings)  # all bad input is refused before anything is written

@@ -14,6 +14,7 @@ _GYRO_LIFE = 3  # estimates that one gyroscope reading may serve
 _FRESH = 3.5  # periods for which one sample may be integrated
 _BREAK = SECOND // 10  # between two samples, or between their stamps and MoCap's
 _OTHER_CLOCK_BELIEVED = 10  # poses in a row
+_SETTLING = 8  # poses in which a filter that starts in motion finds the velocity
 _PROOF_TIME = 0.3  # s that the IMU must agree with MoCap; ten times that after a disagreement
 _COMPARISON_TIME = 0.5  # s
 _FORCE_AGREES, _RATE_AGREES = 2.5, 1.0  # m/s², rad/s
@@ -82,7 +83,9 @@ class ImuAid:
         else:
             expected, before = inertial.expected(time), inertial.present
             inertial.correct(time, pose)
-            if dt < 2.5 * self._period / SECOND or self._agreed_for < _PROOF_TIME:
+            if self._settling:
+                self._settling -= 1
+            elif dt < 2.5 * self._period / SECOND or self._agreed_for < _PROOF_TIME:
                 self._compare(dt, inertial, expected, inertial.expected(time))
             else:
                 self._hide_correction(before, inertial.present, dt)
@@ -113,7 +116,7 @@ class ImuAid:
         return state._replace(attitude=multiply(state.attitude, exp(self._turn)), rate=rate)
 
     def _start_again(self) -> None:
-        self._is_running, self._agreed_for = False, 0.0
+        self._is_running, self._agreed_for, self._settling = False, 0.0, _SETTLING
         self._force_error = self._rate_error = ZERO
         self._hidden, self._hidden_at, self._hidden_for = (ZERO, ZERO, ZERO), 0, 1e-9
 

@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+from support import settings_for
+
+from tingh_control.control.oscillation import OscillationGuard
+
+TIMES = np.arange(600) / 100
+
+
+def pace_after(errors):
+    guard = OscillationGuard(0.385)
+    for error in errors:
+        guard.watch(0.01, (0.0, error, 0.0), (0.0, 0.0, 0.0))
+    return guard
+
+
+@pytest.mark.parametrize(
+    "errors",
+    [
+        0.5 * np.exp(-3 * TIMES) * np.sin(8 * TIMES),
+        0.5 * np.sin(2 * TIMES),
+        np.random.default_rng(0).normal(0, 0.02, 600),
+    ],
+    ids=["a shove", "slow gusts", "noise"],
+)
+def test_what_is_no_oscillation_changes_nothing(errors):
+    assert pace_after(errors).pace == 1.0
+
+
+def test_ringing_moves_every_pole_in_by_one_share():
+    guard, gains = pace_after(0.2 * np.sin(10 * TIMES)), settings_for("lab").gains
+    assert 0.45 <= guard.pace < 0.7
+
+    def poles(g):
+        return np.sort_complex(np.roots([1, g.position_d[0], g.position_p[0], g.position_i[0]]))
+
+    np.testing.assert_allclose(poles(guard.apply(gains)), guard.pace * poles(gains))
