@@ -26,11 +26,11 @@
       position_p: [60.0, 60.0, 70.0]
       position_d: [9.0, 9.0, 9.5]
       position_i: [5.0, 5.0, 5.0]
-      attitude_p: [70.0, 70.0, 16.0]
-      attitude_d: [11.5, 11.5, 6.0]
+      attitude_p: [95.0, 95.0, 16.0]
+      attitude_d: [13.0, 13.0, 6.0]
       attitude_i: [5.0, 5.0, 2.0]
       force_observer: [4.3, 4.3, 3.5]
-      moment_observer: [3.8, 3.8, 2.0]
+      moment_observer: [4.0, 4.0, 2.0]
       force_smoothing: [0.06, 0.06, 0.0]
     wrench_filter:
       cutoff_hz: 3.0

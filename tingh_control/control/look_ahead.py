@@ -8,7 +8,9 @@ from tingh_control.model.vectors import ZERO, Vector, Wrench, add, limit, scale,
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import SECOND, Reference, State
 
-_SHARE = 0.6  # of the lag: the acceleration that is predicted with does not last through all of it
+# Of the lag, for the position: the acceleration that is predicted with does not last through all of
+# it. The attitude is carried through the whole lag, which widens its margin against more delay.
+_SHARE = 0.6
 _LARGEST_JERK = 10.0  # m/s³: more than this is a step of the reference, which cannot be led
 
 
@@ -52,8 +54,8 @@ class LookAhead:
         """Return both a moment ahead. `acting` is the whole body wrench of now, but the weight."""
         if not self._lag and smoothing == ZERO:
             return state, reference
-        t, ones = _SHARE * self._lag, (1.0, 1.0, 1.0)
-        ahead, lead = add(smoothing, ones, t), add(smoothing, ones, self._lag)
+        t, ones = self._lag, (1.0, 1.0, 1.0)
+        ahead, lead = add(smoothing, ones, _SHARE * t), add(smoothing, ones, t)
         acceleration = add(
             (0.0, 0.0, -GRAVITY), rotate(state.attitude, acting[:3]), 1.0 / self._mass
         )

@@ -10,6 +10,7 @@ from tingh_control.px4.frames import px4_attitude, swap_body, swap_world
 from tingh_control.px4.link import Link, Px4Link, Traffic
 from tingh_control.px4.outputs import Px4Outputs, with_some_calibration
 from tingh_control.px4.protocol import ACCEPTED, COMPONENT, VehicleStatus
+from tingh_control.px4.sample_clock import SampleClock
 from tingh_control.px4.vision import Vision
 from tingh_control.ros.node import TinghNode
 from tingh_control.ros.ports import Output
@@ -43,7 +44,7 @@ class Px4BridgeNode(TinghNode):
         self._imu_rotation = from_degrees(settings.imu.rpy_deg)
         self._lag = state_lag(settings) // 1000
         self._ready_at, self._alarm, self._said, self._error = -inf, Alarm(), "", ""
-        self._imu_is_ours = True
+        self._imu_is_ours, self._imu_clock = True, SampleClock()
 
         self._send_motors = ports.output("actuator_motors", "ActuatorMotors")
         self._send_thrust = ports.output("vehicle_thrust_setpoint", "VehicleThrustSetpoint")
@@ -116,7 +117,8 @@ class Px4BridgeNode(TinghNode):
                 for values in (message.gyro_rad, message.accelerometer_m_s2)
             )
             absent = message.accelerometer_timestamp_relative == message.RELATIVE_TIMESTAMP_INVALID
-            self._publish_imu(self.now(), Imu(rate, None if absent else force))
+            stamp = self._imu_clock.stamp(self.now(), message.timestamp)
+            self._publish_imu(stamp, Imu(rate, None if absent else force))
 
     def _on_state(self, _: int, state: State) -> None:
         now = self.steady_time()
