@@ -41,8 +41,9 @@ def page() -> str:
         parts.append(_table(parameters(group.type, f"{group.name}.")))
     parts += [
         "## Scenarios\n",
-        "Time zero is when the thrust ramp of take-off ends. `reference.sway`, `push`,\n"
-        "`inspection` and `wall` are optional; a key is required only if its group is there.\n",
+        "Time zero is when the thrust ramp of take-off ends. Every group but `reference` is\n"
+        "optional, and a key is required only if its group is there. The force sensor feels\n"
+        "`push`, and not `unfelt_push`.\n",
         _table(parameters(Scenario)),
         "## Launch arguments\n",
         *(f"- `{k}.launch.py`: {', '.join(names)}" for k, names in LAUNCH_ARGUMENTS.items()),
