@@ -78,7 +78,7 @@ def test_a_measured_angle_corrects_the_model():
     allocator = Allocator(settings_for("realistic", motor__time_constant=0))
     allocator.reset(-0.1)
     allocator.step(selection(-0.9, HOVER), 0.01)
-    allocator.measure(0, -0.5)
+    allocator.measure(-0.5)
     command = allocator.step(selection(-0.9, HOVER), 0.01)
     assert command.allocation_angle == pytest.approx(-0.5 - np.radians(1.5))
     assert AIRFRAME.wrench(command.allocation_angle, command.rotor_speeds) == pytest.approx(HOVER)

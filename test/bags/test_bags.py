@@ -107,19 +107,19 @@ def test_a_recording_that_was_cut_off_opens_up_to_the_cut():
     shutil.copytree("b", "crashed")  # as a killed recorder leaves it
     writer.close()
     assert poses_in("crashed") == GLIDE[:175]
-    data = Path("b/b.mcap").read_bytes()
+    data = Path("b/b_0.mcap").read_bytes()
     for size in np.random.default_rng(0).integers(100, len(data), 15):
-        Path("b/b.mcap").write_bytes(data[:size])
+        Path("b/b_0.mcap").write_bytes(data[:size])
         found = poses_in("b")
         assert found == GLIDE[: len(found)]
         assert len(found) >= 200 * size / len(data) - 40
-        assert Path("b/b.mcap").stat().st_size == size
+        assert Path("b/b_0.mcap").stat().st_size == size
 
 
 def test_our_bags_open_in_the_mcap_projects_reader(recorded):
     reader = pytest.importorskip("mcap.reader")
     decoder = pytest.importorskip("mcap_ros2.decoder").DecoderFactory()
-    with (recorded / "bag/bag.mcap").open("rb") as stream:
+    with (recorded / "bag/bag_0.mcap").open("rb") as stream:
         opened = reader.make_reader(stream, validate_crcs=True, decoder_factories=[decoder])
         assert opened.get_header().profile == "ros2"
         last = {channel.topic: message for _, channel, _, message in opened.iter_decoded_messages()}

@@ -125,4 +125,4 @@ def test_a_turned_imu_works_once_the_file_says_so():
     assert run(3.0, spoil=mounted, imu__rpy_deg=(180, 0, 90))[0].status()[0]["inertial"]
     wrong = run(3.0, spoil=mounted)[0]
     assert not wrong.status()[0]["inertial"]
-    assert wrong.faults["the IMU disagrees with MoCap"]
+    assert any("contradicts MoCap" in words for words in wrong.faults)

@@ -28,9 +28,9 @@ def test_sign_rotation_and_position_give_the_wrench_on_the_body():
 
 
 def test_bad_readings_are_dropped_and_no_tare_is_taken_in_flight():
-    wrench_filter = WrenchFilter(settings_for())
+    wrench_filter = WrenchFilter(settings_for(force_sensor__variance=(0, 0, 0)))
     wrench_filter.flight = AIRBORNE
-    outputs = feed(wrench_filter, [(NAN, *BIAS[1:]), (1e4, *BIAS[1:]), *[BIAS] * 60])
+    outputs = feed(wrench_filter, [(1e4, *BIAS[1:]), (NAN, *BIAS[1:]), *[BIAS] * 60])
     assert outputs[:2] == [None, None]
     assert outputs[-1] == pytest.approx(BIAS)
     with pytest.raises(RefusedError, match="land first"):

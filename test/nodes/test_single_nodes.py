@@ -20,6 +20,7 @@ from tingh_control.signals.values import (
     Mocap,
     Mode,
     Reference,
+    Request,
     Selection,
     State,
     Status,
@@ -135,7 +136,7 @@ def test_on_a_vehicle_it_arms_only_when_asked_and_takes_off_only_with_ready_hard
         ros.until(lambda: ros.call("takeoff", each=send).success)
         height = 0.3
         ros.until(lambda: flights[-1][1].mode == Mode.FLYING, send)
-        goal(0, Reference((1.0, 0.0, 0.0)))
+        goal(0, Request((Reference((1.0, 0.0, 0.0)),)))
         ros.until(lambda: references[-1][1].position[0] > 0.02, send)
         assert ros.call("stop", each=send).success
         ros.until(lambda: not commands[-1][1].armed, send)

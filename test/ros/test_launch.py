@@ -1,14 +1,17 @@
 """The launch files, under the real launch tool."""
 
 import os
+import re
 import signal
 from pathlib import Path
 
 import pytest
 from ros_support import rig
-from support import ROOT, px4_build
+from support import ROOT, SHORT_PUSH, px4_build
 from terminal import ENDLESS, PATIENCE, Terminal, children_of, is_running, wait_until
 
+from tingh_control.bags.reader import Bag
+from tingh_control.ros.ports import message_class
 from tingh_control.ros.runner import free_domain
 
 pytest.importorskip("launch_ros", reason="the launch tool comes only with a ROS installation")
@@ -102,3 +105,82 @@ def test_the_simulation_flies_through_px4_and_leaves_no_process(domain):
         assert terminal.process.wait(PATIENCE) == 0
     assert (len(started), any(map(is_running, started))) == (11, False)
     assert all(text in terminal.text for text in ("Takeoff detected", "completed"))
+
+
+OUTER = """
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, GroupAction, IncludeLaunchDescription
+from launch.substitutions import PathJoinSubstitution
+from launch_ros.actions import PushRosNamespace, SetParameter
+from launch_ros.substitutions import FindPackageShare
+
+
+def ours(space, kind="sim", **arguments):
+    path = PathJoinSubstitution([FindPackageShare("tingh_control"), "launch", f"{{kind}}.launch.py"])
+    included = IncludeLaunchDescription(path, launch_arguments=arguments.items())
+    return GroupAction([PushRosNamespace(space), included])
+
+
+def generate_launch_description():
+    return LaunchDescription([{}])
+"""
+
+
+def outer(actions, *arguments, **environment):
+    Path("outer.launch.py").write_text(OUTER.format(actions))
+    return Terminal("ros2", "launch", "outer.launch.py", *arguments, DISPLAY="", **environment)
+
+
+@pytest.mark.parametrize("simulated_time", [False, True])
+def test_two_included_vehicles_fly_side_by_side(domain, simulated_time):
+    actions = f"""
+        DeclareLaunchArgument("speed", default_value="2"),
+        SetParameter("robot_name", "x"), SetParameter("rate", 500.0),
+        SetParameter("use_sim_time", {simulated_time}),
+        ours("uav1", duration="2", record="one"), ours("uav2", duration="4", namespace="uav2")"""
+    words = (
+        "scenario:=hover",
+        "composed:=true",
+        "rviz:=false",
+        "rviz2:=true",
+        "set:=supervisor.timeout=0.3",
+    )
+    with outer(actions, *words, f"domain_id:={domain}") as terminal, rig(domain=domain) as ros:
+        kind = message_class("tingh_control/msg/FlightState")
+        heard = [ros.listen(f"/{name}/flight/state", kind) for name in ("uav1", "uav2")]
+        clock = ros.listen("/clock")
+        ros.until(lambda: terminal.process.poll() is not None)
+    assert terminal.process.returncode == 0
+    assert len(re.findall("Outcome +completed", terminal.text)) == 2
+    assert all(any(flight.thrust_scale == 1 for flight in flights) for flights in heard)
+    assert (bool(clock), clock == sorted(clock)) == (simulated_time, True)
+    with Bag(Path("one")) as bag:
+        assert bag.names["state"] == "/uav1/state"
+
+
+def test_an_included_vehicle_follows_simulated_time(domain):
+    actions = 'ours("uav1", "vehicle", use_sim_time="true", composed="true")'
+    with outer(actions, ROS_DOMAIN_ID=str(domain)), rig(domain=domain) as ros:
+        reports = ros.listen("/diagnostics", message_class("diagnostic_msgs/msg/DiagnosticArray"))
+        clock = ros.publisher("/clock")
+
+        def following():
+            return {report.status[0].name for report in reports if report.header.stamp.sec == 7}
+
+        ros.until(lambda: len(following()) == 6, lambda: clock(0, 7 * 10**9))
+        assert "/uav1/supervisor" in following()
+
+
+def test_a_misspelling_in_an_outer_file_is_refused():
+    with outer('ours("uav1", "vehicle", vehcile="lab")') as terminal:
+        assert terminal.process.wait(PATIENCE) != 0
+    assert "the nearest is 'vehicle'" in terminal.text
+
+
+def test_a_failed_flight_under_a_prefix_that_forks_gives_a_failing_exit_code(domain):
+    Path("s.yaml").write_text(SHORT_PUSH + "faults: {mocap_gap: [[1, 9]]}")
+    words = ("scenario:=s.yaml", "lockstep:=true", "rviz:=false", f"domain_id:={domain}")
+    with launch("sim", *words, "--launch-prefix", "timeout 300") as terminal:
+        assert terminal.process.wait(PATIENCE) == 1
+    assert "handed over: state is silent: no pose comes from MoCap" in terminal.text
+    assert "Traceback" not in terminal.text

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from support import ROOT, settings_for
 
-from tingh_control.settings.errors import TinghError, require
+from tingh_control.settings.errors import TinghError, install_command, require
 from tingh_control.settings.loading import dump_layer, load_settings
 from tingh_control.settings.run_options import RunOptions
 
@@ -103,5 +103,14 @@ def test_an_unknown_name_lists_the_choices():
 
 
 def test_a_missing_package_says_what_to_install():
-    with pytest.raises(TinghError, match="pip install 'no_such_package'"):
+    with pytest.raises(TinghError, match="-m pip install .*no_such_package"):
         require("no_such_package.part", "this")
+
+
+def test_the_install_advice_works_where_the_system_manages_python(monkeypatch):
+    Path("EXTERNALLY-MANAGED").touch()
+    monkeypatch.setattr("sysconfig.get_path", lambda _: ".")
+    monkeypatch.setattr("sys.prefix", "venv")
+    assert install_command("a>=1").endswith(" -m pip install 'a>=1'")
+    monkeypatch.setattr("sys.base_prefix", "venv")
+    assert install_command("a>=1").endswith(" install --user --break-system-packages 'a>=1'")

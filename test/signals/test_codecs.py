@@ -6,19 +6,22 @@ import numpy as np
 import pytest
 
 from tingh_control.signals.cdr import MALFORMED
-from tingh_control.signals.codecs import POSE_READERS
+from tingh_control.signals.pose_sources import read_poses
 from tingh_control.signals.topics import CODECS
 from tingh_control.signals.values import (
     Alarm,
     Command,
+    Doubt,
     Flight,
     Imu,
+    Joints,
     Mocap,
     Mode,
     Phase,
     PlantState,
     Progress,
     Reference,
+    Request,
     Response,
     Selection,
     State,
@@ -62,7 +65,16 @@ SAMPLES = {
     ),
     "imu": (Imu(A, B), {"angular_velocity.y": 0.2, "linear_acceleration.z": 1.3}),
     "actuator/alarm": (Alarm(Response.LAND, "né"), {"level": 1, "message": "né"}),
-    "actuator/state": (0.5, {"position.0": 0.5}),
+    "actuator/state": (Joints(("a", "bc"), (0.1, 0.5)), {"name.1": "bc", "position.1": 0.5}),
+    "input/doubt": (Doubt("imu", "né", True), {"level": 2, "name": "imu", "message": "né"}),
+    "goal": (
+        Request((Reference(A, HALF_TURN),), frame="map"),
+        {"header.frame_id": "map", "pose.position.y": 0.2},
+    ),
+    "reference/stream": (
+        Request((Reference(A), Reference(B, HALF_TURN, C)), (0.0, 1.5)),
+        {"points.1.velocities.0.linear.x": 2.1, "points.1.time_from_start.nanosec": 5e8},
+    ),
     "lean": (A, {"vector.z": 0.3}),
     "actuator/ready": (True, {"data": True}),
     "rotor/stopped": (4, {"data": 4}),
@@ -193,7 +205,7 @@ def test_big_endian_messages_and_other_pose_types_are_read():
         kinds["TransformStamped"](message.header, "child", transform),
     ):
         data = store.serialize_cdr(other, other.__msgtype__)
-        assert POSE_READERS[other.__msgtype__].decode(data) == (STAMP, Mocap(A, HALF_TURN))
+        assert read_poses(other.__msgtype__, data) == {"": (STAMP, Mocap(A, HALF_TURN))}
 
 
 def test_a_reference_may_leave_out_its_derivatives_or_be_empty():
@@ -211,6 +223,19 @@ def test_a_message_that_is_cut_short_is_refused():
     for topic, (value, _) in SAMPLES.items():
         with pytest.raises(MALFORMED):
             CODECS[topic].decode(CODECS[topic].encode(STAMP, value)[:4])
+
+
+@pytest.mark.parametrize("kind", [b"\0\3", b"\0\6", b"\0\7", b"\0\x09", b"\1\1", b'{"'])
+def test_another_encoding_is_refused_and_not_misread(kind):
+    for topic, (value, _) in SAMPLES.items():
+        with pytest.raises(MALFORMED, match="not in plain CDR"):
+            CODECS[topic].decode(kind + CODECS[topic].encode(STAMP, value)[2:])
+
+
+def test_a_trajectory_that_is_too_long_is_refused():
+    codec = CODECS["reference/stream"]
+    with pytest.raises(MALFORMED, match="more than 2000 points"):
+        codec.decode(codec.encode(0, Request((Reference(),) * 2001, (0.0,) * 2001)))
 
 
 def test_our_constants_are_those_of_the_messages():

@@ -9,7 +9,7 @@ from support import fly_and_log, hovering, settings_for
 
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.studies.fault_study import FAULTS
-from tingh_control.settings.scenario import Faults
+from tingh_control.settings.scenario import ReferenceSpec
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.sim.direct import Experiment
 
@@ -90,11 +90,12 @@ def test_a_push_beyond_any_lean_is_reported_as_a_failure():
     assert kpis["lean_max_deg"] <= 20 + 1e-9
 
 
-@pytest.mark.parametrize(("key", "value", "expected"), FAULTS)
-def test_every_fault_of_the_campaign_ends_as_it_should_under_a_push(key, value, expected):
-    fault = ((1.2, value),) if getattr(Faults(), key) == () else value
-    kpis = fly(
-        Experiment(settings_for("realistic"), hovering(3.0, (5.0, -4.0, 3.0), **{key: fault}))
-    )
-    assert kpis["outcome"].startswith(expected)
-    assert kpis["position_max"] < 0.15
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault.key} {fault.value:g}")
+def test_every_fault_of_the_campaign_ends_as_it_should_under_a_push(fault):
+    scenario = hovering(3.5, (5.0, -4.0, 3.0))
+    if fault.value is True:
+        climb = ReferenceSpec((0.0, 2.0), ((0.0, 0.0, 0.0), (0.0, 0.0, 1.0)))
+        scenario = replace(scenario, reference=climb)
+    kpis = fly(fault.experiment(Experiment(settings_for("realistic"), scenario), 1.2))
+    assert kpis["outcome"].startswith(fault.outcomes)
+    assert (kpis["position_max"] or 0.0) < (0.3 if fault.value is True else 0.15)

@@ -5,6 +5,7 @@ from math import cos, hypot, inf, radians, sin, sqrt
 
 from tingh_control.allocation.desaturation import desaturate
 from tingh_control.allocation.servo_forecast import ServoForecast
+from tingh_control.allocation.servo_watch import ServoWatch
 from tingh_control.model.actuators import STOPPED
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.five_rotors import five_thrusts
@@ -13,9 +14,10 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval
-from tingh_control.signals.values import Command, Selection, timed
+from tingh_control.signals.values import Command, Joints, Selection, timed
 
 _UNSATURATED = (False,) * 6
+_AIRBORNE = 0.65  # of the weight: more than any idle thrust
 _new = tuple.__new__
 
 
@@ -32,10 +34,10 @@ class Allocator(Stage):
         return Wiring(
             triggers=[Input(topics.SELECTION, self._on_selection, depth=2)],
             side_inputs=[
-                Input(topics.SERVO, self.measure, depth=1, used=self._has_feedback),
+                Input(topics.SERVO, self._on_joints, depth=1, used=self._has_feedback),
                 Input(topics.ROTOR, self._on_rotor, required=False, depth=1),
             ],
-            outputs=[topics.COMMAND],
+            outputs=[topics.COMMAND, topics.DOUBT],
         )
 
     def __init__(self, settings: Settings) -> None:
@@ -44,6 +46,7 @@ class Allocator(Stage):
         self._saturated, self._shortfall = 0, 0.0
         self._airframe = airframe = Airframe(settings.airframe)
         self._servo, self._stopped_rotor = ServoForecast(settings), 0
+        self._watch = ServoWatch(settings.servo)
         self._range = radians(settings.servo.min_deg), radians(settings.servo.max_deg)
         self._priority = settings.allocator.method == "priority"
         self._directions = (*airframe.tilt_directions[0], *airframe.tilt_directions[1])
@@ -60,7 +63,7 @@ class Allocator(Stage):
         self._servo.reset(angle)
         self._use_angle(angle)
 
-    def measure(self, _: int, angle: float) -> None:
+    def measure(self, angle: float) -> None:
         """Correct the servo model with a measured angle in radians."""
         if self._priority and self._range[0] - 0.2 < angle < self._range[1] + 0.2:
             self._servo.measure(angle)
@@ -114,12 +117,28 @@ class Allocator(Stage):
         shortfall, self._shortfall = self._shortfall, 0.0
         return {"saturated steps": self._saturated, "largest shortfall (N)": f"{shortfall:.2f}"}, ""
 
+    def _on_joints(self, _: int, joints: Joints) -> None:
+        angle = self._watch.read(joints)
+        if self._watch.is_believed:
+            self.measure(angle)
+
+    def _watched(self, dt: float, selection: Selection) -> Selection:
+        if selection.wrench == NO_WRENCH:
+            self._watch.reset()
+            return selection
+        is_airborne = selection.wrench[2] > _AIRBORNE * self._airframe.weight
+        angle = self._watch.step(dt, selection.angle, is_airborne)
+        if self._watch.doubt:
+            self.doubt(topics.SERVO, self._watch.doubt, True)
+        return selection if self._stopped_rotor else selection._replace(angle=angle)
+
     def _on_rotor(self, _: int, number: int) -> None:
         self._stopped_rotor = number if number <= 6 else 0
 
     def _on_selection(self, stamp: int, selection: Selection) -> None:
         dt, started = self._interval.step(stamp), self.stopwatch()
-        command = self.step(selection, dt)
+        is_measured = self._has_feedback and self._priority
+        command = self.step(self._watched(dt, selection) if is_measured else selection, dt)
         elapsed = selection.compute_time + self.stopwatch() - started
         if command is None:
             self.faults["selection not finite"] += 1

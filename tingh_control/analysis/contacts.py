@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 from tingh_control.model.vectors import Vector, across, norm, subtract, unit
 from tingh_control.settings.scenario import InspectionSpec
+from tingh_control.signals.values import SECOND
 
-_SEPARATION = 1.0  # s without force between two contacts; anything shorter is a bounce
+_SEPARATION = SECOND  # without force between two contacts; anything shorter is a bounce
 
 
 @dataclass
 class _Contact:
-    first: int
-    last: int = 0
-    force_sum: float = 0.0
+    start: int
+    end: int = 0
+    impulse: float = 0.0
     peak: float = 0.0
     tip_error: float | None = None
 
@@ -20,21 +21,21 @@ class _Contact:
 class ContactLog:
     """A contact lasts from its first touch to its last, ramps and bounces included."""
 
-    def __init__(self, dt: float, inspection: InspectionSpec | None) -> None:
-        self._dt, self._inspection = dt, inspection
+    def __init__(self, inspection: InspectionSpec | None) -> None:
+        self._inspection = inspection
         self._contacts: list[_Contact] = []
-        self._count = 0
+        self._time = 0
 
-    def sample(self, mean_force: float, peak_force: float, tip: Vector | None) -> None:
-        """Add one period."""
-        self._count += 1
-        if peak_force <= 0.0:
+    def sample(self, span: int, mean_force: float, peak_force: float, tip: Vector | None) -> None:
+        """Add the next `span` nanoseconds."""
+        self._time += span
+        if peak_force <= 0.0 or not span:
             return
-        if not self._contacts or (self._count - self._contacts[-1].last) * self._dt > _SEPARATION:
-            self._contacts.append(_Contact(self._count))
+        if not self._contacts or self._time - self._contacts[-1].end > _SEPARATION:
+            self._contacts.append(_Contact(self._time - span))
         contact = self._contacts[-1]
-        contact.last, contact.peak = self._count, max(contact.peak, peak_force)
-        contact.force_sum += mean_force
+        contact.end, contact.peak = self._time, max(contact.peak, peak_force)
+        contact.impulse += mean_force * span
         if self._inspection and tip:
             normal = unit(self._inspection.normal)
             error = min(norm(across(subtract(tip, p), normal)) for p in self._inspection.points)
@@ -44,8 +45,8 @@ class ContactLog:
         """Return each contact's duration, mean and peak force, and worst error along the wall."""
         return [
             {
-                "duration": (c.last - c.first + 1) * self._dt,
-                "mean_force": c.force_sum / (c.last - c.first + 1),
+                "duration": (c.end - c.start) / SECOND,
+                "mean_force": c.impulse / (c.end - c.start),
                 "peak_force": c.peak,
                 "tip_error": c.tip_error,
             }

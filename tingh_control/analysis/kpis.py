@@ -11,7 +11,7 @@ from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Handler
-from tingh_control.signals.values import Command, Reference, Selection, State, Status
+from tingh_control.signals.values import SECOND, Command, Reference, Selection, State, Status
 from tingh_control.sim.world import World
 
 Kpis = dict[str, Any]
@@ -78,13 +78,12 @@ class KpiMeter:
     def __init__(self, settings: Settings, scenario: Scenario | None) -> None:
         self._airframe = airframe = Airframe(settings.airframe)
         self._hover_power = 6.0 * (airframe.weight / (6.0 * airframe.thrust_coefficient)) ** 1.5
-        self._dt = 1.0 / settings.mocap.rate
-        self.contacts = ContactLog(self._dt, scenario.inspection if scenario else None)
+        self.contacts = ContactLog(scenario.inspection if scenario else None)
         self._lists_contacts = bool(scenario and (scenario.wall or scenario.inspection))
         self._command: Command | None = None
         self._is_infeasible = self._is_sampling = False
         self._angle: float | None = None
-        self._count = self._infeasible = self._saturated = 0
+        self._count = self._duration = self._infeasible = self._saturated = 0
         self._position_sum = self._attitude_sum = ZERO
         self._position_squares = self._attitude_squares = self._worst_square = self._lean = 0.0
         self._effort = self._force = self._input_squares = self._power = 0.0
@@ -112,19 +111,19 @@ class KpiMeter:
     def sample_world(self, world: World) -> None:
         """Sample a simulation against its ground truth, if its scenario has begun."""
         if world.is_measured:
-            self.sample(world.plant.state, world.reference)
+            self.sample(world.plant.state, world.reference, world.period)
             if self._lists_contacts:
-                self.contacts.sample(*world.plant_state[1:])
+                self.contacts.sample(world.period, *world.plant_state[1:])
 
-    def sample(self, state: State, reference: Reference) -> None:
-        """Add one period, with the last command heard."""
+    def sample(self, state: State, reference: Reference, span: int) -> None:
+        """Add a sample that stands for `span` nanoseconds, with the last command heard."""
         command = self._command
         if command is None:
             return
         e_p = subtract(state.position, reference.position)
         e_r = attitude_error(between(reference.attitude, state.attitude))
         square = dot(e_p, e_p)
-        self._count += 1
+        self._count, self._duration = self._count + 1, self._duration + span
         self._position_sum = add(self._position_sum, e_p)
         self._attitude_sum = add(self._attitude_sum, e_r)
         self._position_squares += square
@@ -166,7 +165,7 @@ class KpiMeter:
             "saturated_steps": self._saturated,
             "lean_max_deg": degrees(self._lean),
             "tilt_max_deg": degrees(self._tilt),
-            "duration": self._count * self._dt,
+            "duration": self._duration / SECOND,
         }
         kpis: Kpis = {"outcome": outcome, **(values if self._count else dict.fromkeys(values))}
         if self._lists_contacts or self.contacts.result():

@@ -37,9 +37,14 @@ def with_saved(options: RunOptions, bag: Path) -> RunOptions:
     return replace(options, vehicle=vehicle, profile=profile, scenario=scenario)
 
 
-def options_for_bag(options: RunOptions, bag: Bag) -> RunOptions:
-    """As `with_saved`. Where no file describes the vehicle, it has an IMU if the bag has one."""
+def settings_for_bag(options: RunOptions, bag: Bag) -> tuple[RunOptions, Settings]:
+    """As `with_saved`, and tell the bag which body the vehicle is.
+
+    Where no file describes the vehicle, it has an IMU if the bag has one.
+    """
     options = with_saved(options, bag.path)
-    if options.vehicle or topics.IMU not in bag.names:
-        return options
-    return replace(options, set=f"imu.enabled=true {options.set}".strip())
+    if not options.vehicle and topics.IMU in bag.names:
+        options = replace(options, set=f"imu.enabled=true {options.set}".strip())
+    settings = options.settings()
+    bag.choose_body(settings.mocap.body)
+    return options, settings

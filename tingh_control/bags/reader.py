@@ -1,18 +1,29 @@
 """Streaming a bag's messages under our topic names."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from tingh_control.bags.storage import open_readers
+from tingh_control.bags.storage import Storage
 from tingh_control.bags.typestore import rosbags, typestore
 from tingh_control.settings.errors import TinghError, nearest
 from tingh_control.signals import topics
-from tingh_control.signals.codecs import POSE_READERS
+from tingh_control.signals.cdr import why_malformed
+from tingh_control.signals.pose_sources import (
+    MANY_BODIES,
+    READERS,
+    choose_a_body,
+    pose_of,
+    read_poses,
+)
 from tingh_control.signals.topics import CODECS
+from tingh_control.signals.values import Mocap
 
 _ZSTD = b"\x28\xb5\x2f\xfd"
+_SEARCHED = 5000  # messages in which a body must first appear
 
 
 def parse_remaps(words: list[str]) -> dict[str, str]:
@@ -35,40 +46,70 @@ def parse_remaps(words: list[str]) -> dict[str, str]:
 
 
 class Bag(AbstractContextManager["Bag"]):
-    """`names` maps each of our topics that the bag has to its name there."""
+    """`names` maps each of our topics that the bag has to its name there.
+
+    What cannot be read is left out and named in `problems`, and costs nothing else.
+    """
 
     def __init__(
         self, path: Path, remaps: dict[str, str] | None = None, namespace: str = ""
     ) -> None:
-        self.path = path
-        self._stack = ExitStack()
-        with self._reading():
-            if not path.exists():
-                raise TinghError(f"{path}: no such file or folder")
-            if (path / "bag").is_dir():  # the --out folder of a run
-                self.path = path / "bag"
-            self._readers, self.was_cut = open_readers(self.path, self._stack)
-            self.types: dict[str, str] = {}
-            self.counts: dict[str, int] = {}
-            for connection in (c for reader in self._readers for c in reader.connections):
-                self.types[connection.topic] = connection.msgtype
-                self.counts[connection.topic] = (
-                    self.counts.get(connection.topic, 0) + connection.msgcount
-                )
+        if not path.exists():
+            raise TinghError(f"{path}: no such file or folder")
+        self.path = path / "bag" if (path / "bag").is_dir() else path  # the --out folder of a run
+        self.types: dict[str, str] = {}
+        self.counts: Counter[str] = Counter()
+        self._unread: dict[str, str] = {}
+        self._body = ""
+        with ExitStack() as stack:
+            self._storage = Storage(self.path, stack)
+            self.was_cut = self._storage.was_cut
+            self._list_topics()
             self.names = self._resolve(remaps or {}, namespace)
+            self.names = {ours: name for ours, name in self.names.items() if self._reads(ours)}
+            self._stack = stack.pop_all()
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
+
+    @property
+    def problems(self) -> list[str]:
+        """The files and topics of which something was left out, each with the cause."""
+        return self._storage.problems + [f"{name} {why}" for name, why in self._unread.items()]
 
     def missing(self, wanted: str) -> TinghError:
         """Return the error for an absent topic."""
         there = ", ".join(
             f"{name!r} ({kind.split('/')[-1]})" for name, kind in sorted(self.types.items())
         )
+        has_bodies = not MANY_BODIES.keys().isdisjoint(self.types.values())
         return TinghError(
-            f"{self.path}: no messages on {wanted}; the bag has {there or 'no topics'}; "
-            "choose one with --remap FROM:=TO"
+            f"{self.path}: no messages on {wanted}; "
+            + "".join(f"{problem}; " for problem in self.problems)
+            + f"the bag has {there or 'no topics'}; choose one with --remap FROM:=TO"
+            + ", or a body with --set mocap.body=NAME" * has_bodies
         )
+
+    def choose_body(self, body: str) -> None:
+        """Take the poses of this body, or of the only one that moves, where there may be many.
+
+        A bag with no MoCap topic of ours is searched for a body that is named.
+        """
+        offered = [name for kind in MANY_BODIES for name in self.types if self.types[name] == kind]
+        if topics.POSE in self.names:
+            offered = [name for name in offered if name == self.names[topics.POSE]]
+        elif topics.ODOMETRY in self.names or not body:
+            return
+        for name in offered:
+            moves = self._bodies(name)
+            lone = [each for each in moves if moves[each]] or list(moves)
+            chosen = body.lstrip("/") or (lone[0] if len(lone) == 1 else "")
+            if chosen and chosen in moves:
+                self.names[topics.POSE], self._body = name, chosen
+                return
+        if offered:
+            advice = choose_a_body(body, self._bodies(offered[0]))
+            raise TinghError(f"{self.path}: {offered[0]!r} {advice}")
 
     def count(self, wanted: Collection[str]) -> int:
         """Return how many messages some of our topics have."""
@@ -77,29 +118,51 @@ class Bag(AbstractContextManager["Bag"]):
     def messages(self, wanted: Collection[str]) -> Iterator[tuple[int, str, int, Any]]:
         """Yield time of arrival, topic, stamp and value. Diagnostics come as they are."""
         ours = {self.names[topic]: topic for topic in wanted if topic in self.names}
-        with self._reading():
-            for reader in self._readers:
-                connections = [c for c in reader.connections if c.topic in ours]
-                for connection, time, data in reader.messages(connections) if connections else ():
-                    if data[:4] == _ZSTD:  # compressed by message, and without metadata to say so
-                        data = rosbags("rosbag2.reader").zstd.decompress(data)
-                    topic, kind = ours[connection.topic], connection.msgtype
-                    if topic == topics.DIAGNOSTICS:
-                        yield time, topic, time, typestore().deserialize_cdr(data, kind)
-                    else:
-                        codec = POSE_READERS[kind] if topic == topics.POSE else CODECS[topic]
-                        yield time, topic, *codec.decode(data)
+        for time, name, message in self._decoded(ours):
+            if ours[name] == topics.POSE:
+                message = pose_of(self._body, self.types[name], message)
+            if message:
+                yield time, ours[name], message[0], message[1]
 
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            yield
-        except Exception as error:  # a damaged file can fail in any of four libraries
-            self._stack.close()
-            if isinstance(error, TinghError):
-                raise
-            cause = " ".join(str(error).split()) or type(error).__name__
-            raise TinghError(f"{self.path}: cannot read it as a bag: {cause}") from None
+    def _list_topics(self) -> None:
+        for part in self._storage.parts:
+            for number, (name, kind, _) in part.channels.items():
+                if part.counts[number] or name not in self.types:
+                    self.types[name] = self.types[name] if self.counts[name] else kind
+                    self.counts[name] += part.counts[number]
+
+    def _decoded(self, ours: dict[str, str]) -> Iterator[tuple[int, str, Any]]:
+        """Yield time, name and content. `ours` gives our topic for each of the bag's names."""
+        for part in self._storage.parts:
+            names = {}
+            for number, (name, kind, encoding) in part.channels.items():
+                if name in ours and part.counts[number]:
+                    if encoding != "cdr":
+                        self._unread[name] = f"is in the encoding {encoding!r}; only CDR is read"
+                    elif kind != self.types[name]:
+                        self._unread[name] = f"also holds {kind}"
+                    else:
+                        names[number] = name
+            for time, number, data in part.messages(names) if names else ():
+                name = names[number]
+                try:
+                    message = _decode(ours[name], self.types[name], time, data)
+                except Exception as error:  # the libraries have errors of their own
+                    self._unread[name] = why_malformed(error)
+                    continue
+                yield time, name, message
+
+    def _reads(self, ours: str) -> bool:
+        return next(self._decoded({self.names[ours]: ours}), None) is not None
+
+    def _bodies(self, name: str) -> dict[str, bool]:
+        """Return by name whether each body moves, in a topic's first messages."""
+        first: dict[str, Mocap] = {}
+        moves: dict[str, bool] = {}
+        for _, _, poses in islice(self._decoded({name: topics.POSE}), _SEARCHED):
+            for body, (_, pose) in poses.items():
+                moves[body] = moves.get(body, False) or first.setdefault(body, pose) != pose
+        return moves
 
     def _resolve(self, remaps: dict[str, str], namespace: str) -> dict[str, str]:
         present = {"/" + name.lstrip("/"): name for name, count in self.counts.items() if count}
@@ -126,9 +189,7 @@ class Bag(AbstractContextManager["Bag"]):
         return names | chosen
 
     def _suits(self, ours: str, name: str) -> bool:
-        return self.types[name] in (
-            POSE_READERS if ours == topics.POSE else (CODECS[ours].type_name,)
-        )
+        return self.types[name] in (READERS if ours == topics.POSE else (CODECS[ours].type_name,))
 
     def _namespace(self, found: dict[str, dict[str, str]], asked: str) -> str:
         if asked:
@@ -148,3 +209,11 @@ class Bag(AbstractContextManager["Bag"]):
             )
         candidates = vehicles or list(found)
         return candidates[0] if len(candidates) == 1 else ""
+
+
+def _decode(topic: str, type_name: str, time: int, data: bytes) -> Any:
+    if data[:4] == _ZSTD:  # compressed by message
+        data = rosbags("rosbag2.reader").zstd.decompress(data)
+    if topic == topics.DIAGNOSTICS:
+        return time, typestore().deserialize_cdr(data, type_name)
+    return read_poses(type_name, data) if topic == topics.POSE else CODECS[topic].decode(data)

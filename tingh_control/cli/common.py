@@ -49,7 +49,10 @@ def add_settings_arguments(
 def add_bag_arguments(parser: ArgumentParser) -> None:
     """Add a bag, and how to read it."""
     parser.add_argument(
-        "bag", type=Path, metavar="BAG", help="a rosbag2 folder, or an .mcap or .db3 file"
+        "bag",
+        type=Path,
+        metavar="BAG",
+        help="a rosbag2 folder, or an .mcap, .db3 or ROS 1 .bag file",
     )
     parser.add_argument(
         "--remap",
@@ -80,10 +83,12 @@ def listing(content: dict[str, Any], indent: str = "") -> str:
         name = f"{indent}{key.replace('_', ' ')}"
         if isinstance(value, dict):
             lines += [name, listing(value, indent + "  ")] if value else []
-        elif value is not None:
+        elif value is not None and value != []:
             parts = value if isinstance(value, list) else [value]
             lines.append(
                 f"{name:<31} "
-                + " ".join(f"{p:.4g}" if isinstance(p, float) else str(p) for p in parts)
+                + ("; " if isinstance(parts[0], str) else " ").join(
+                    f"{p:.4g}" if isinstance(p, float) else str(p) for p in parts
+                )
             )
     return "\n".join(lines)

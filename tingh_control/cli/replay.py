@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from tingh_control.analysis.progress import progress_bar
 from tingh_control.analysis.replay import Replay, replayed_topics
 from tingh_control.analysis.report.page import write_report
-from tingh_control.bags.configuration import options_for_bag, save_configuration, with_saved
+from tingh_control.bags.configuration import save_configuration, settings_for_bag, with_saved
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.bags.writer import BagWriter
 from tingh_control.cli.common import Answer, add_bag_arguments, listing, run_options, write_json
@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> Answer:
     """Replay into a new bag, and compare the commands."""
     require("matplotlib", "the report")
     with Bag(arguments.bag, parse_remaps(arguments.remap), arguments.namespace) as bag:
-        settings = options_for_bag(run_options(arguments), bag).settings()
+        settings = settings_for_bag(run_options(arguments), bag)[1]
         saved = with_saved(RunOptions(), bag.path)
         recorded = saved.settings() if saved.vehicle else settings
         replayed_topics(bag, settings)  # all bad input is refused before anything is written
@@ -35,7 +35,8 @@ def run(arguments: Namespace) -> Answer:
                 save_configuration(folder, settings, None)
             replay = Replay(bag, settings, recorded, writer.write)
             with progress_bar(bag.count(replay.topics), "replaying", "messages") as bar:
-                comparison = replay.run(bar.update) | {"recording_was_cut": bag.was_cut}
+                comparison = replay.run(bar.update)
+        comparison |= {"recording_was_cut": bag.was_cut, "left_out": bag.problems}
     write_json(out / "comparison.json", comparison)
     with Bag(out) as bag:
         write_json(

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from tingh_control.analysis.kpis import kpi_table
 from tingh_control.analysis.report.page import write_report
-from tingh_control.bags.configuration import with_saved
+from tingh_control.bags.configuration import settings_for_bag
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.cli.common import Answer, add_bag_arguments, run_options
 from tingh_control.settings.errors import TinghError
@@ -23,8 +23,7 @@ def run(arguments: Namespace) -> Answer:
     if path.exists():
         raise TinghError(f"{path}: it exists already; name another folder with --out")
     with Bag(arguments.bag, parse_remaps(arguments.remap), arguments.namespace) as bag:
-        options = with_saved(run_options(arguments), bag.path)
-        settings = options.settings()
+        options, settings = settings_for_bag(run_options(arguments), bag)
         scenario = load_scenario(options.scenario, None) if options.scenario else None
         note = (
             ""
@@ -32,4 +31,6 @@ def run(arguments: Namespace) -> Answer:
             else "No configuration was kept with the bag: limits are the paper's."
         )
         kpis = write_report(path, bag, settings, scenario, note=note)
-    return kpis | {"report": str(path)}, f"{kpi_table(kpis)}\nThe report is {path}", True
+    lines = [kpi_table(kpis), *(f"Left out: {words}" for words in bag.problems)]
+    answer = kpis | {"report": str(path), "left_out": bag.problems}
+    return answer, "\n".join([*lines, f"The report is {path}"]), True

@@ -40,6 +40,7 @@ from tingh_control.signals.values import (
 )
 
 _FADE_TIME = 2.0  # s over which a stale external wrench is left to the rest
+_OTHER_CLOCK = SECOND // 8  # between a state and the reference that has just come
 _OSCILLATES = "the loop oscillated, and the gains were softened: check the motors' lag and delay"
 
 
@@ -152,6 +153,9 @@ class PoseController(Stage):
         self._external_age += dt
         if reference := self.references.take(stamp):
             if is_sane(sum(reference[1], ())):
+                if abs(stamp - reference[0]) > _OTHER_CLOCK:
+                    self.faults["reference is not stamped on the clock of state"] += 1
+                    reference = stamp - round(dt * SECOND), reference[1]  # it answered the last
                 self._look_ahead.on_reference(*reference)
                 self._reference, self._reference_age = reference, 0.0
             else:

@@ -7,14 +7,14 @@ from tingh_control.estimation.camera_clock import CameraClock
 from tingh_control.estimation.imu_aid import ImuAid
 from tingh_control.estimation.mounting import MocapMounting
 from tingh_control.estimation.pose_filter import PoseFilter
-from tingh_control.estimation.sample_checks import SampleChecks
-from tingh_control.model.rotations import Quaternion, between, log, normalized, unrotate
+from tingh_control.estimation.sample_checks import SampleChecks, TwistCheck
+from tingh_control.model.rotations import IDENTITY, Quaternion, between, log, normalized, unrotate
 from tingh_control.model.vectors import ZERO, Vector, norm, subtract
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import state_lag
-from tingh_control.signals.values import SECOND, Flight, Imu, Mocap, Mode, State
+from tingh_control.signals.values import SECOND, Doubt, Flight, Imu, Mocap, Mode, State
 
 Estimate = tuple[int, State]
 
@@ -23,6 +23,9 @@ MISSING_AFTER = 2.5  # periods without a sample before coasting starts
 IMU_TAKES_OVER = 1.5  # the same, before the IMU's samples are answered
 _OLD_STAMPS_BELIEVED = 5  # this many in a row mean that time went back
 _CLOCK_STEP = SECOND // 10  # by which a stamp may outrun the time of arrival
+_NAMED_AFTER = 0.6  # of the coast time without a pose: the cause of a hand-over that may follow
+_NO_POSE = "no pose comes from MoCap"
+_WRONG_TWIST = "MoCap's twist contradicts its poses, and is left out: it must be in the child frame"
 _BURST = 64  # samples that a wireless link may deliver at once
 
 
@@ -43,14 +46,14 @@ class StateEstimator(Stage):
                 Input(other, self._on_other, depth=_BURST, backup_for=expected),
             ],
             side_inputs=[Input(topics.FLIGHT, self._on_flight, required=False, depth=1)],
-            outputs=[topics.STATE, topics.MEASURED, topics.BLIND],
+            outputs=[topics.STATE, topics.MEASURED, topics.BLIND, topics.DOUBT],
             timer=(self._on_timer, 1.2),
         )
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self._options = options = settings.estimator
-        self._checks, self._mounting = SampleChecks(settings.mocap), MocapMounting(settings.mocap)
+        self._checks, self._mounting = SampleChecks(settings), MocapMounting(settings.mocap)
         self._clock = CameraClock[Mocap]() if options.recover_timing else None
         self._filter, self._imu = PoseFilter(settings), ImuAid(settings, self.faults)
         self._period = round(SECOND / settings.mocap.rate)
@@ -63,6 +66,8 @@ class StateEstimator(Stage):
         self._published = self._answered = self._old_stamps = self._imu_at_sample = 0
         self._may_restart = self._has_jumped = False
         self._measured: State | None = None
+        self._twist, self._is_armed, self._refusal = TwistCheck(), False, ""
+        self._last = Mocap(ZERO, IDENTITY)  # in the filter
         self._candidate: tuple[int, Mocap] | None = None
 
     def step(self, stamp: int, sample: Mocap, now: int) -> Estimate | None:
@@ -71,14 +76,16 @@ class StateEstimator(Stage):
         if stamp <= 0:
             self.faults["zero stamp"] += 1
             stamp = now if self._used is None else self._stamp + now - self._arrived
-        cause = self._check_stamp(stamp, now) or self._checks.fault(sample)
+        flaw = self._checks.fault(sample)
+        cause = self._check_stamp(stamp, now) or flaw
         timed = self._clock.put(stamp, sample) if self._clock and not cause else [(stamp, sample)]
         for time, frame in [] if cause else timed:
             cause = self._use(time, frame)
         if cause or (self._candidate and not timed):
-            self.faults[cause or "position jump"] += 1
+            self._refusal = cause or "position jump"
+            self.faults[self._refusal] += 1
             return self._coast(now, self._period // 2)
-        self._stamp, self._arrived = stamp, now
+        self._stamp, self._arrived, self._refusal = stamp, now, ""
         if self._imu.navigates(stamp) and self._imu.time - stamp > self._period // 2:
             stamp = self._imu.time  # the cameras' own stamps are older than the IMU's
         is_thinned = not self._clock or self._clock.spacing < 0.8 * self._period
@@ -119,17 +126,31 @@ class StateEstimator(Stage):
     def _on_flight(self, _: int, flight: Flight) -> None:
         """A jump that was believed in flight may be a flipped or foreign pose, until we disarm."""
         self._has_jumped = self._has_jumped and flight.mode != Mode.DISARMED
+        self._is_armed = flight.mode != Mode.DISARMED
 
     def _on_timer(self) -> None:
         self._send(self.tick(self.now))
 
     def _send(self, estimate: Estimate | None) -> None:
+        if estimate or self._refusal:
+            self._voice_doubts()
         if estimate:
             self.publish(topics.STATE, *estimate)
             if self._measured and not self._has_jumped:
                 self.publish(topics.MEASURED, estimate[0], self._measured)
             elif (unseen := (self._published - self._stamp) / SECOND) > self._options.coast_time:
                 self.publish(topics.BLIND, 0, unseen)
+
+    def _voice_doubts(self) -> None:
+        if self._published - self._stamp > _NAMED_AFTER * self._options.coast_time * SECOND:
+            words = f"MoCap's poses are rejected ({self._refusal})" if self._refusal else _NO_POSE
+            self.publish(topics.DOUBT, 0, Doubt(topics.POSE, words, True))  # counted already
+        elif words := self._checks.doubt:
+            self.doubt(topics.POSE, words, True)
+        if not self._twist.holds:
+            self.doubt(topics.ODOMETRY, _WRONG_TWIST)
+        if words := self._imu.doubt:
+            self.doubt(topics.IMU, words)
 
     def _missed(self, estimate: Estimate | None) -> Estimate | None:
         if estimate:
@@ -166,7 +187,8 @@ class StateEstimator(Stage):
     def _use(self, time: int, raw: Mocap) -> str:
         # Some drivers send Odometry and leave its twist at zero.
         twist = raw[2:] if self._has_velocities and raw[2:] != (ZERO, ZERO) else (None, None)
-        sample = self._mounting.to_body(Mocap(raw.position, normalized(raw.attitude), *twist))
+        given = self._mounting.to_body(Mocap(raw.position, normalized(raw.attitude), *twist))
+        sample = given if self._twist.holds else Mocap(given.position, given.attitude)
         may_restart, self._may_restart = self._may_restart, False
         options, is_new_start = self._options, True
         if self._used is not None:
@@ -186,7 +208,10 @@ class StateEstimator(Stage):
                 self._has_jumped |= self._candidate is not None
         if is_new_start:
             self._filter.reset(sample)
-        self._used, self._candidate = time, None
+        elif self._used is not None:
+            self._twist.step((time - self._used) / SECOND, self._last, given, self._is_armed)
+            self._imu.check_rate((time - self._used) / SECOND, self._last, given, self._is_armed)
+        self._used, self._last, self._candidate = time, given, None
         if self._has_imu:
             self._imu.correct(time - self._latency, sample, self._filter.predict(0.0), is_new_start)
         return ""

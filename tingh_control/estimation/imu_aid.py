@@ -2,7 +2,9 @@
 
 from collections import Counter
 from math import exp as decay
+from math import radians
 
+from tingh_control.estimation.agreement import Agreement
 from tingh_control.estimation.inertial_filter import InertialFilter, Sample, Track
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import between, exp, log, multiply, rotate, unrotate
@@ -32,6 +34,7 @@ class ImuAid:
         self._period = round(SECOND / settings.mocap.rate)
         self._gyro = self._gyro_bias = self._turn = ZERO
         self._gyro_life = self._offset = self._off_for = self._corrected = 0
+        self._agreement, self._rate_sum, self._rates = Agreement(radians(3.0)), ZERO, 0
         self._filter: InertialFilter | None = None
         self._is_running = self._is_heard = False
         self.time = self.interval = 0
@@ -44,6 +47,7 @@ class ImuAid:
             self._faults["bad IMU sample"] += 1
             return
         self._gyro, self._gyro_life = rotate(self._rotation, imu.rate), _GYRO_LIFE
+        self._rate_sum, self._rates = add(self._rate_sum, self._gyro), self._rates + 1
         force = imu.acceleration
         # Drivers without an accelerometer mark it, or leave zeros, or send NaN.
         if not (self._may_navigate and force and is_sane(force) and 0.0 < norm(force) < 500.0):
@@ -59,11 +63,26 @@ class ImuAid:
             self._filter.add(sample)
         self.time, self.interval = sample.time, min(interval, self._period)
 
+    def check_rate(self, dt: float, before: Mocap, pose: Mocap, is_armed: bool) -> None:
+        """Hold the gyroscope against two poses, dt apart."""
+        if self._rates:
+            rate = scale(self._rate_sum, 1.0 / self._rates)
+            self._agreement.step(dt, rate, log(between(before.attitude, pose.attitude)), is_armed)
+            self._rate_sum, self._rates = ZERO, 0
+
+    @property
+    def doubt(self) -> str:
+        """What of the IMU is left out because MoCap contradicts it, or an empty string."""
+        if not self._agreement.holds:
+            return "the IMU's rate contradicts MoCap, and it is left out: check imu.rpy_deg"
+        if self._agreed_for < 0.0:
+            return "the IMU's acceleration contradicts MoCap, and is left out: check axes and units"
+        return ""
+
     def navigates(self, time: int) -> bool:
         """Tell whether `predict` and `expected` can serve this time."""
-        return (
-            self._agreed_for >= _PROOF_TIME and -_BREAK <= time - self.time <= _FRESH * self._period
-        )
+        is_believed = self._agreed_for >= _PROOF_TIME and self._agreement.holds
+        return is_believed and -_BREAK <= time - self.time <= _FRESH * self._period
 
     def expected(self, time: int) -> Track:
         """Return where a pose of that time should be."""
@@ -104,7 +123,7 @@ class ImuAid:
 
     def steadies(self, state: State, is_coasted: bool, dt: float) -> State:
         """Take the rate from the gyroscope, less a bias learnt from MoCap; turn by it in a gap."""
-        if not self._gyro_life:
+        if not (self._gyro_life and self._agreement.holds):
             return state
         self._gyro_life -= 1
         rate = subtract(self._gyro, self._gyro_bias)
@@ -143,7 +162,6 @@ class ImuAid:
             scale(self._rate_error, kept), add(turned, inertial.rate_bias, -dt), k
         )
         if norm(self._force_error) > _FORCE_AGREES or norm(self._rate_error) > _RATE_AGREES:
-            self._faults["the IMU disagrees with MoCap"] += 1
             self._agreed_for = -9.0 * _PROOF_TIME
         self._agreed_for += min(dt, 0.05)
         if self._agreed_for >= _PROOF_TIME:

@@ -1,31 +1,83 @@
-"""What can be told of a MoCap sample without a filter."""
+"""What can be told of MoCap's samples without a filter."""
 
-from tingh_control.model.rotations import is_unit
-from tingh_control.model.vectors import ZERO, is_sane
-from tingh_control.settings.schema import MocapSettings
+from math import cos, dist, radians
+
+from tingh_control.estimation.agreement import Agreement
+from tingh_control.model.rotations import between, is_unit, log, unrotate
+from tingh_control.model.vectors import ZERO, is_sane, subtract
+from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Mocap
+
+_WEIGHT = 0.01  # of one sample, in the shares below
+_MOST_HOPS, _MOST_INVALID = 0.05, 0.3
 
 
 class SampleChecks:
-    """Finds the values that drivers send when they have lost the body."""
+    """Finds the values that drivers send when they have lost the body, or mix it with another."""
 
-    def __init__(self, settings: MocapSettings) -> None:
-        self._is_noisy = any(settings.position_variance)
+    def __init__(self, settings: Settings) -> None:
+        self._is_noisy = any(settings.mocap.position_variance)
+        self._far = settings.estimator.gate_distance / settings.mocap.scale
+        self._aligned = cos(0.5 * radians(settings.estimator.gate_angle_deg))
         self._last: Mocap | None = None
+        self._valid: Mocap | None = None
+        self._hops = self._invalid = 0.0
+        self._flaw = ""
+
+    @property
+    def doubt(self) -> str:
+        """Why the recent samples as a whole should not be flown by, or an empty string."""
+        if self._hops > _MOST_HOPS:
+            return "MoCap's poses hop to and fro: two bodies share the topic, or the markers flip"
+        if self._invalid > _MOST_INVALID:
+            return f"MoCap keeps losing the body ({self._flaw})"
+        return ""
 
     def fault(self, sample: Mocap) -> str:
         """Return what is wrong with the next sample, or an empty string."""
         earlier, self._last = self._last, sample
+        position, attitude, _, _ = sample
+        flaw = self._invalidity(sample)
+        self._invalid += _WEIGHT * (bool(flaw) - self._invalid)
+        if flaw:
+            self._flaw = flaw
+            return flaw
+        valid, self._valid = self._valid or sample, sample
+        (a, b, c, d), (e, f, g, h) = attitude, valid.attitude
+        has_turned = abs(a * e + b * f + c * g + d * h) < self._aligned
+        has_hopped = has_turned or dist(position, valid.position) > self._far
+        self._hops += _WEIGHT * (has_hopped - self._hops)
+        if self._is_noisy and earlier and position == earlier.position:
+            same = attitude == earlier.attitude
+            if same or attitude == tuple(-part for part in earlier.attitude):
+                return "frozen pose"
+        return ""
+
+    def _invalidity(self, sample: Mocap) -> str:
         position, attitude, velocity, rate = sample
         if not is_sane(position + attitude + (velocity or ()) + (rate or ())):
             return "not finite"
         if not is_unit(attitude):
             return "not a unit quaternion"
-        if self._is_noisy:  # so that a simulation without noise may rest, and at the origin
-            if position == ZERO:
-                return "zero position"
-            if earlier and position == earlier.position:
-                same = attitude == earlier.attitude
-                if same or attitude == tuple(-part for part in earlier.attitude):
-                    return "frozen pose"
-        return ""
+        # A simulation without noise may rest, and at the origin.
+        return "zero position" if self._is_noisy and position == ZERO else ""
+
+
+class TwistCheck:
+    """Holds the velocities of an Odometry against its own poses."""
+
+    def __init__(self) -> None:
+        self._linear, self._angular = Agreement(0.02), Agreement(radians(3.0))
+
+    @property
+    def holds(self) -> bool:
+        """Whether they may be used."""
+        return self._linear.holds and self._angular.holds
+
+    def step(self, dt: float, before: Mocap, sample: Mocap, is_armed: bool) -> None:
+        """Take two samples that the filter has used, dt apart."""
+        if sample.velocity_body and sample.rate:
+            moved = unrotate(sample.attitude, subtract(sample.position, before.position))
+            turned = log(between(before.attitude, sample.attitude))
+            self._linear.step(dt, sample.velocity_body, moved, is_armed)
+            self._angular.step(dt, sample.rate, turned, is_armed)

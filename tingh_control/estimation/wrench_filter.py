@@ -2,12 +2,14 @@
 
 from collections import deque
 from collections.abc import Mapping
-from math import exp, tau
+from math import exp, isnan, tau
 
 from tingh_control.estimation.carried_load import CarriedLoad
 from tingh_control.estimation.momentum import MomentumBalance
 from tingh_control.estimation.mounting import SensorMounting
 from tingh_control.estimation.observer import Observer
+from tingh_control.estimation.sensor_watch import FROZEN, SensorWatch
+from tingh_control.model.rotations import rotate
 from tingh_control.model.vectors import NO_WRENCH, Wrench, blend, is_sane, minus
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
@@ -17,6 +19,8 @@ from tingh_control.signals.timing import Interval, Previous, ageing
 from tingh_control.signals.values import Command, Flight, Mode, State
 
 _OFFSET_TIME = 2.0  # s over which the observer's disagreement with the sensor is learnt
+_FROZEN_AFTER = 0.15  # s of one reading: a sensor as slow as 10 Hz may be polled faster
+_GRAVE_FOR = 0.3  # s after a contradiction in which a contact is given up, and none begun
 
 
 class WrenchFilter(Stage):
@@ -39,7 +43,7 @@ class WrenchFilter(Stage):
                 Input(topics.FLIGHT, self._flights.put, required=False),
                 Input(topics.STATE, self._on_state, required=False, used=follows),
             ],
-            outputs=[topics.FILTERED],
+            outputs=[topics.FILTERED, topics.DOUBT],
             services={"wrench/tare": self.tare},
         )
 
@@ -67,14 +71,26 @@ class WrenchFilter(Stage):
         self._tare_left = self._options.tare_time if self._options.tare else 0.0
         self._tare_count = 0
         self._unsent = 0.0
+        self._watch = SensorWatch(settings, self._bandwidth[0])
+        self._is_noisy, self._reading, self._stamp = (
+            any(settings.force_sensor.variance),
+            NO_WRENCH,
+            0,
+        )
+        self._same_for = self._contradicted_for = 0.0
+        self._lacks = [True] * 6  # the axes that have never had a number
 
     @property
     def source(self) -> str:
         """What the output comes from now."""
         # On the ground a silent sensor is not replaced, so that it stops the arming.
-        can_replace = self._observes and self.flight.thrust_scale >= 1.0
-        replaced = can_replace and self._silent_for > self._options.sensor_timeout
+        is_lost = self._silent_for > self._options.sensor_timeout or self._doubt
+        replaced = is_lost and self._observes and self.flight.thrust_scale >= 1.0
         return "sensor" if self.has_sensor and not replaced else "observer"
+
+    @property
+    def _doubt(self) -> str:
+        return FROZEN if self._same_for > _FROZEN_AFTER else self._watch.contradiction
 
     def tare(self) -> None:
         """Take the next readings as zero."""
@@ -89,14 +105,15 @@ class WrenchFilter(Stage):
         """Take a sensor reading. A sensor much faster than the control rate is thinned."""
         if not self.has_sensor:
             return None
-        if not (is_sane(reading) and max(map(abs, reading)) <= self._max_force):
+        whole = self._completed(reading) if any(self._lacks) else reading
+        if not (is_sane(whole) and max(map(abs, whole)) <= self._max_force):
             self.faults["not finite or out of range"] += 1
             return None
-        dt, self._silent_for = self._sensor_interval.step(stamp), 0.0
-        wrench = self._mounting.to_body(reading)
-        if self._load.wrench is None:
+        dt, self._silent_for = self._sensor_interval.step(self._time_of(stamp)), 0.0
+        self._note_repeats(dt, reading)
+        if self._load.wrench is None or self.source == "observer":
             return None
-        wrench = minus(wrench, self._load.wrench)
+        wrench = minus(self._mounting.to_body(whole), self._load.wrench)
         if self._tare_left > 0.0:
             self._take_tare(wrench, dt)
         wrench = minus(wrench, self._bias)
@@ -117,7 +134,8 @@ class WrenchFilter(Stage):
         self._silent_for += ageing(dt, self._rate)
         if self.flight.thrust_scale < 1.0:
             self._observer.reset()
-            self._offset = NO_WRENCH
+            self._watch.reset()
+            self._offset, self._contradicted_for = NO_WRENCH, 0.0
         unexplained, self._acting = self._balance.step(dt, state, self._acting or command), command
         # In the other states the ground may be near, and its reaction is no push.
         if self.flight.mode == Mode.FLYING:
@@ -126,10 +144,16 @@ class WrenchFilter(Stage):
             )
         estimate = self._observer.wrench(state.attitude)
         if self.source == "observer":
-            if self.has_sensor:
+            if self._doubt:
+                self._contradicted_for += dt * bool(self._watch.contradiction)
+                self.doubt(topics.RAW, self._doubt, 0.0 < self._contradicted_for < _GRAVE_FOR)
+            elif self.has_sensor:
                 self.faults["sensor silent"] += 1
             self._value = minus(estimate, self._offset)
             return self._value
+        if self.flight.mode == Mode.FLYING:
+            felt = rotate(state.attitude, self._value[:3])
+            self._watch.step(dt, self.flight, felt, self._observer.force_world)
         # The controller already carries the model's errors: a fallback must not add them again.
         self._offset = blend(self._offset, minus(estimate, self._value), dt / _OFFSET_TIME)
         return None
@@ -148,6 +172,8 @@ class WrenchFilter(Stage):
     def _on_reading(self, stamp: int, reading: Wrench) -> None:
         self._refresh()
         if wrench := self.step(stamp, reading):
+            if self._doubt:  # on the ground, or with no observer to stand in
+                self.doubt(topics.RAW, self._doubt)
             self.publish(topics.FILTERED, stamp, wrench)
 
     def _on_command(self, stamp: int, command: Command) -> None:
@@ -157,6 +183,27 @@ class WrenchFilter(Stage):
                 if wrench := self.observe(stamp, state, command):
                     self.publish(topics.FILTERED, stamp, wrench)
                 break
+
+    def _completed(self, reading: Wrench) -> Wrench:
+        """Make the axes that the sensor lacks read no force. It must have one of force."""
+        self._lacks = [lacks and isnan(x) for lacks, x in zip(self._lacks, reading)]
+        if all(self._lacks[:3]):
+            return reading
+        idle = self._mounting.to_driver(self._load.wrench or NO_WRENCH)
+        a, b, c, d, e, f = (y if lacks else x for lacks, x, y in zip(self._lacks, reading, idle))
+        return a, b, c, d, e, f
+
+    def _time_of(self, stamp: int) -> int:
+        """Return a reading's stamp, or its time of arrival if the stamps stand still."""
+        earlier, self._stamp = self._stamp, stamp
+        if stamp == earlier:
+            self.faults["zero or repeated stamp"] += 1
+        return self.now if stamp == earlier else stamp
+
+    def _note_repeats(self, dt: float, reading: Wrench) -> None:
+        earlier, self._reading = self._reading, reading
+        is_same = self._is_noisy and not any(a < b or b < a for a, b in zip(reading, earlier))
+        self._same_for = self._same_for + dt if is_same else 0.0
 
     def _take_tare(self, wrench: Wrench, dt: float) -> None:
         if self.flight.thrust_scale >= 1.0:  # started in flight: what it reads may be a push

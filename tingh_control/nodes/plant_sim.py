@@ -9,6 +9,7 @@ from typing import Any
 from tingh_control.analysis.kpis import KpiMeter, kpi_table
 from tingh_control.analysis.latency import LatencyLog
 from tingh_control.estimation.estimator import IMU_TAKES_OVER, MISSING_AFTER
+from tingh_control.ros.clock_output import ClockOutput
 from tingh_control.ros.node import TinghNode
 from tingh_control.ros.pacing import Answers
 from tingh_control.ros.ports import Output
@@ -46,7 +47,9 @@ class PlantSimNode(TinghNode):
         )
         self._shift, world = state_lag(settings), self._world
         names = [*world.sensor_topics, topics.TRUTH, topics.PLANT, topics.FINISHED]
-        self._out = {name: Output(self, name) for name in names + [topics.CLOCK] * options.lockstep}
+        self._out = {name: Output(self, name) for name in names}
+        if options.lockstep:
+            self._publish_time = ClockOutput(self)
         waking = [topics.COMMAND]
         waking += [topics.FILTERED, topics.REFERENCE, topics.FLIGHT] * options.lockstep
         others = sorted({*world.handlers, *self._meter.handlers} - set(waking))
@@ -115,7 +118,7 @@ class PlantSimNode(TinghNode):
             answers.expect_unless_gone(topics.FLIGHT)
         if has_force:
             answers.expect(topics.FILTERED)
-        self._out[topics.CLOCK](0, world.stamp)
+        self._publish_time(world.stamp)
         self._publish(world.truth() + [sent for sent in readings if sent[0] not in waking])
         yield from answers.waiting(topics.FILTERED)
         if not has_force and in_control:  # from the observer, after the command

@@ -9,6 +9,7 @@ from typing import Any
 from tingh_control.analysis.replay import replayed_topics
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.estimation.estimator import MISSING_AFTER
+from tingh_control.ros.clock_output import ClockOutput
 from tingh_control.ros.graph import remap_words
 from tingh_control.ros.node import TinghNode
 from tingh_control.ros.pacing import Answers
@@ -17,6 +18,7 @@ from tingh_control.signals import topics
 from tingh_control.signals.stage import Input
 from tingh_control.signals.values import AIRBORNE, SECOND
 
+_ASSUMED = AIRBORNE._replace(reason="assumed, since the bag has no flight states")
 _LONGEST_SILENCE = SECOND  # of the bag's time; longer ones are skipped
 
 
@@ -33,11 +35,11 @@ class PlayerNode(TinghNode):
         self._bag = bag = Bag(
             Path(options.bag), parse_remaps(remap_words(options.remap)), options.namespace
         )
+        bag.choose_body(self.settings.mocap.body)
         shown = [topic for topic in topics.RECORDED if topic in bag.names]
         self._topics = shown if options.view else replayed_topics(bag, self.settings)
-        self._out = {
-            topic: Output(self, topic) for topic in {*self._topics, topics.FLIGHT, topics.CLOCK}
-        }
+        self._out = {topic: Output(self, topic) for topic in {*self._topics, topics.FLIGHT}}
+        self._publish_time = ClockOutput(self)
         self._answers, self._causes = Answers(), {}
         self._sampled_at = self._answered_at = self._samples = 0
         if not options.view:
@@ -85,7 +87,7 @@ class PlayerNode(TinghNode):
             while self._paused or self._due > monotonic():
                 yield 0.05 if self._paused else self._due - monotonic()
             self._time += step
-            self._out[topics.CLOCK](0, self._time)
+            self._publish_time(self._time)
 
     def _await_coasting(self, period: int) -> Iterator[float]:
         """In a gap of MoCap the estimator answers the clock itself."""
@@ -97,7 +99,7 @@ class PlayerNode(TinghNode):
 
     def _send(self, topic: str, stamp: int, value: Any) -> Iterator[float]:
         if topic == topics.REFERENCE and topics.FLIGHT not in self._topics:
-            yield from self._send(topics.FLIGHT, stamp, AIRBORNE)
+            yield from self._send(topics.FLIGHT, stamp, _ASSUMED)
         is_mocap = topic in (topics.POSE, topics.ODOMETRY)
         if is_mocap:
             self._sampled_at, self._samples = self._time, self._samples + 1

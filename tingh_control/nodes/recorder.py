@@ -7,14 +7,16 @@ from pathlib import Path
 
 from tingh_control.bags.configuration import save_configuration
 from tingh_control.bags.writer import BagWriter
+from tingh_control.ros.arrivals import Arrivals
 from tingh_control.ros.node import TinghNode
 from tingh_control.ros.ports import Subscription, message_class
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals import topics
 from tingh_control.signals.topics import CODECS
+from tingh_control.signals.values import Mocap
 
-_DEPTH = 1000
+_DEPTH, _PERIOD = 1000, 0.025
 _SETTLING = 50_000_000  # ns that a message waits, in case an earlier one is still on its way
 
 
@@ -36,7 +38,7 @@ class RecorderNode(TinghNode):
         save_configuration(Path(options.record), self.settings, scenario)
         self._types = {t: CODECS[t].type_name for t in topics.RECORDED + topics.NOTES}
         self._types[topics.DIAGNOSTICS] = "diagnostic_msgs/msg/DiagnosticArray"
-        self._follows_clock = options.lockstep or bool(options.bag)
+        self._follows_clock = options.lockstep or bool(options.bag) or self.is_time_simulated
         if self._follows_clock:
             self._types[topics.CLOCK] = CODECS[topics.CLOCK].type_name
         self._ports = {
@@ -44,20 +46,35 @@ class RecorderNode(TinghNode):
                 self, topic, message_class(name), partial(self._queue, topic), _DEPTH
             )
             for topic, name in self._types.items()
+            if topic != topics.POSE
         }
+        self._ports[topics.POSE] = self._poses = self.hear_poses(self._on_pose, _DEPTH)
         self.side_inputs += self._ports.values()
         self._waiting: list[tuple[int, str, bytes]] = []
         self._time = self._written = 0
+        self._start = time.time_ns() - time.monotonic_ns()
+        self._arrivals = Arrivals(self._steady())
         self.get_logger().info(f"recording to {options.record}")
 
+    def _steady(self) -> int:
+        return self._start + time.monotonic_ns()
+
+    def _on_pose(self, stamp: int, pose: Mocap) -> None:
+        self._queue(topics.POSE, self._poses.data or CODECS[topics.POSE].encode(stamp, pose))
+
     def _queue(self, topic: str, data: bytes) -> None:
-        # On one machine the senders' clocks give the true order; across machines only ours does.
-        key = "source_timestamp" if self._follows_clock else "received_timestamp"
-        self._waiting.append((self._ports[topic].info.get(key) or time.time_ns(), topic, data))
+        info = self._ports[topic].info
+        if self._follows_clock:  # on one machine the senders' clocks give the true order
+            info = {"source_timestamp": info.get("source_timestamp", 0)}
+        self._waiting.append((self._arrivals.time_of(topic, info, self._steady()), topic, data))
+
+    def poll(self) -> None:
+        self._arrivals.begin_round(self._steady(), time.time_ns())
+        super().poll()
 
     def tick(self) -> float:
-        self._write(time.time_ns() - _SETTLING)
-        return 0.05
+        self._write(self._steady() - _SETTLING)
+        return _PERIOD
 
     def _write(self, until: int) -> None:
         self.poll()

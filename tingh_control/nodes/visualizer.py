@@ -59,6 +59,8 @@ class VisualizerNode(TinghNode):
             return
         self._sent_stamp = scene.stamp
         transforms = [self._transform(WORLD_FRAME, body, *scene.state[:2])]
+        if self.settings.mocap.body.lstrip("/") == body:  # it would come back as a measurement
+            transforms.clear()
         for number, pose in enumerate(scene.rotor_frames(), 1):
             transforms.append(
                 self._transform(body, body.replace("base_link", f"rotor_{number}"), *pose)

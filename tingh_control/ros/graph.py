@@ -15,10 +15,12 @@ from tingh_control.bags.typestore import rosbags
 from tingh_control.chain import CHAIN
 from tingh_control.model.lut_file import lut_for
 from tingh_control.px4.outputs import Px4Outputs
+from tingh_control.ros.participants import CYCLONE_URI
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import dated_directory
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.scenario_file import load_scenario
+from tingh_control.signals import topics
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _TOPIC = re.compile(rf"/?{_NAME}(/{_NAME})*")
@@ -31,6 +33,7 @@ class Graph:
     executables: list[str]
     options: RunOptions
     namespace: str
+    """As it was given: unless it is absolute, it goes under one that a launch file has pushed."""
     ends_with: str = ""
     on_simulated_time: tuple[str, ...] = ()
     remaps: dict[str, str] = field(default_factory=dict)
@@ -40,7 +43,12 @@ class Graph:
         """Return a process's ROS parameters: the options that differ from their defaults."""
         defaults = vars(RunOptions())
         given = {key: value for key, value in vars(self.options).items() if value != defaults[key]}
-        return given | {"use_sim_time": executable in self.on_simulated_time}
+        return given | ({"use_sim_time": True} if executable in self.on_simulated_time else {})
+
+    def remappings(self, executable: str) -> dict[str, str]:
+        """Return a process's remaps. The one that ends a run may be the source of its time."""
+        follows_own = self.ends_with not in ("", executable) and self.on_simulated_time
+        return self.remaps | ({topics.CLOCK: topics.OWN_CLOCK} if follows_own else {})
 
 
 def remap_words(text: str) -> list[str]:
@@ -55,6 +63,7 @@ def isolation(domain_id: int) -> dict[str, str]:
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
         "ROS_STATIC_PEERS": "",
         "ROS_DISCOVERY_SERVER": "",
+        "CYCLONEDDS_URI": CYCLONE_URI,
     }
     if os.environ.get("ROS_DISTRO") == "humble" or "ROS_LOCALHOST_ONLY" in os.environ:
         environment["ROS_LOCALHOST_ONLY"] = "1"
@@ -109,4 +118,4 @@ def assemble(options: RunOptions, namespace: str, chain: tuple[str, ...], *other
     others += ("recorder",) * bool(record) + ("visualizer",) * options.rviz
     options = replace(options, record=record, graph_nodes=" ".join(chain + others))
     executables = ["composed"] if options.composed and chain else list(chain)
-    return Graph([*executables, *others], options, "/" + namespace.strip("/"))
+    return Graph([*executables, *others], options, namespace.rstrip("/"))

@@ -33,12 +33,9 @@ class Loop:
             if subscription.callback_group is node.default_callback_group
         ]
         self._services = [service.handle for node in nodes for service in node.own_services]
-        self._handles = [s.handle for s in self._clocks] + [
-            p.subscription.handle for _, p in self._triggers
-        ]
         self._guard = nodes[0].create_guard_condition(lambda: None)  # a wait set may not be empty
         self._wait_set = rclpy_implementation.WaitSet(
-            len(self._handles), 1, 0, 0, len(self._services), 0, context.handle
+            len(self._clocks) + len(self._triggers), 1, 0, 0, len(self._services), 0, context.handle
         )
         self._executor_due = self._timeout = 0.0
 
@@ -47,8 +44,10 @@ class Loop:
         wait_set = self._wait_set
         wait_set.clear_entities()
         wait_set.add_guard_condition(self._guard.handle)
-        for handle in self._handles:
-            wait_set.add_subscription(handle)
+        for clock in self._clocks:
+            wait_set.add_subscription(clock.handle)
+        for _, port in self._triggers:
+            wait_set.add_subscription(port.subscription.handle)
         for handle in self._services:
             wait_set.add_service(handle)
         wait_set.wait(int(self._timeout * 1e9))

@@ -6,8 +6,11 @@ import inspect
 import os
 import signal
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
+from tingh_control.ros.owner import Owner
+from tingh_control.ros.participants import take_a_high_number
 from tingh_control.settings.errors import TinghError
 
 BAD_INPUT = 2
@@ -20,7 +23,9 @@ def main() -> int:
         signal.signal(number, lambda received, _: signals.append(received))
     name = sys.argv.pop(1) if __name__ == "__main__" else Path(sys.argv[0]).name
     try:
-        return _run(name, signals)
+        with ExitStack() as stack:
+            take_a_high_number(stack)
+            return _run(name, signals)
     except TinghError as error:
         print(f"{name}: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -34,8 +39,7 @@ def main() -> int:
 
 
 def _run(name: str, signals: list[int]) -> int:
-    # Set by whoever starts a graph. A launch tool that gets SIGTERM ends without its children.
-    owner = int(os.environ.get("TINGH_OWNER_PID", "0"))
+    owner = Owner()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if name == "visualizer":
         os.nice(10)  # drawing must not delay control
@@ -56,9 +60,7 @@ def _run(name: str, signals: list[int]) -> int:
         inspect.stack()
         gc.freeze()  # a full collection of all that was imported would cost several periods
         try:
-            while (
-                not signals and nodes[0].exit_code is None and (not owner or os.getppid() == owner)
-            ):
+            while not signals and nodes[0].exit_code is None and not owner.has_ended():
                 loop.spin_once()
         finally:
             loop.close()

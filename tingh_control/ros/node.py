@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from time import monotonic, time_ns
+from time import monotonic, monotonic_ns, time_ns
 from typing import Any
 
 from rclpy.node import Node
@@ -11,10 +11,11 @@ from std_srvs.srv import Trigger
 from tingh_control.ros.diagnostics import Diagnostics
 from tingh_control.ros.parameters import declare_all
 from tingh_control.ros.ports import Subscription, message_class
+from tingh_control.ros.pose_port import PosePort
 from tingh_control.settings.errors import RefusedError
 from tingh_control.signals import topics
-from tingh_control.signals.cdr import MALFORMED
-from tingh_control.signals.stage import Input
+from tingh_control.signals.cdr import MALFORMED, why_malformed
+from tingh_control.signals.stage import Handler, Input
 from tingh_control.signals.topics import CODECS
 from tingh_control.signals.values import SECOND
 
@@ -30,7 +31,10 @@ class TinghNode(Node):
             self.NAME, automatically_declare_parameters_from_overrides=True, **node_arguments
         )
         self.options, self.settings = declare_all(self, self.ADJUSTABLE)
-        self._simulated_time = self.get_parameter("use_sim_time").value
+        self.is_time_simulated = bool(self.get_parameter("use_sim_time").value)
+        self._epoch = time_ns() - monotonic_ns()
+        self._has_own_clock = self.options.lockstep or bool(self.options.bag)  # it starts late
+        self._pose_port: PosePort | None = None
         self.triggers: list[Subscription] = []
         self.side_inputs: list[Subscription] = []
         self.required: dict[str, list[Subscription]] = {}
@@ -61,12 +65,15 @@ class TinghNode(Node):
         """Finish, while publishing is still possible."""
 
     def now(self) -> int:
-        """Return the node's time in nanoseconds, which may be simulated."""
-        return int(self.get_clock().now().nanoseconds) if self._simulated_time else time_ns()
+        """Return nanoseconds of simulated time, or of the wall clock as it ran at start-up: if that
+        is set afterwards, no watchdog may take the step for silence."""
+        if self.is_time_simulated:
+            return int(self.get_clock().now().nanoseconds)
+        return self._epoch + monotonic_ns()
 
     def steady_time(self) -> float:
-        """Return seconds on a clock that does not step, which may be simulated."""
-        return self.now() / SECOND if self._simulated_time else monotonic()
+        """Return the same in seconds."""
+        return self.now() / SECOND
 
     def log(self, level: str, words: str) -> None:
         """Log as "info", "warning" or "error". rclpy ties each calling line to one level."""
@@ -103,12 +110,16 @@ class TinghNode(Node):
 
     def report_if_due(self, is_quiet: bool) -> None:
         """Publish diagnostics once a period, at a quiet moment if there is time to wait for one."""
+        if is_quiet and self._pose_port:
+            self._pose_port.look_around()
         if self._diagnostics.is_outrun(self.data_time) or (is_quiet and self._diagnostics.is_due):
             self.report()
 
     def report(self) -> None:
         """Publish diagnostics now."""
         self.poll()
+        if self.is_time_simulated and not self.now() and not self._has_own_clock:
+            self.faults["use_sim_time is on, and /clock is silent"] += 1
         self._diagnostics.publish(
             self.triggers + self.side_inputs, self.required.values(), self.faults, *self.status()
         )
@@ -122,20 +133,32 @@ class TinghNode(Node):
         settled = self._ready_since and monotonic() - self._ready_since > 1.0
         return absent or ([] if settled else ["discovery"])
 
+    def hear_poses(self, on_pose: Handler, depth: int) -> PosePort:
+        """Subscribe to MoCap's poses, whatever type they come in."""
+        self._pose_port = PosePort(self, self.settings.mocap.body, self.faults, on_pose, depth)
+        return self._pose_port
+
     def _subscribe(self, port: Input, is_trigger: bool) -> Subscription:
         topic, codec = port.topic, CODECS[port.topic]
 
-        def deliver(data: bytes) -> None:
-            try:
-                stamp, value = codec.decode(data)
-            except MALFORMED:
-                self.faults[f"{topic} is malformed"] += 1
-                return
+        def hear(stamp: int, value: Any) -> None:
             if is_trigger and stamp > 0 and self._pacemaker in ("", topic):
                 self.data_time, self._pacemaker = stamp, topic
             port.handler(stamp, value)
 
-        made = Subscription(self, topic, message_class(codec.type_name), deliver, port.depth)
+        def deliver(data: bytes) -> None:
+            try:
+                message = codec.decode(data)
+            except MALFORMED as error:
+                self.faults[f"{topic} {why_malformed(error)}"] += 1
+                return
+            hear(*message)
+
+        made: Subscription
+        if topic == topics.POSE:
+            made = self.hear_poses(hear, port.depth)
+        else:
+            made = Subscription(self, topic, message_class(codec.type_name), deliver, port.depth)
         if port.required:
             self.required.setdefault(port.backup_for or topic, []).append(made)
         return made

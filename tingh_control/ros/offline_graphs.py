@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tingh_control.analysis.replay import replayed_topics
-from tingh_control.bags.configuration import options_for_bag
+from tingh_control.bags.configuration import settings_for_bag
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.chain import CHAIN
 from tingh_control.model.lut_file import lut_for
@@ -79,8 +79,7 @@ def replay_graph(options: RunOptions) -> Graph:
     if options.loop and options.record:
         raise TinghError("a bag's time cannot go back; use either loop or record")
     with Bag(Path(options.bag), parse_remaps(remap_words(options.remap)), options.namespace) as bag:
-        options = options_for_bag(options, bag)
-        settings = options.settings()
+        options, settings = settings_for_bag(options, bag)
         lut_for(settings)
         if not options.view:
             replayed_topics(bag, settings)

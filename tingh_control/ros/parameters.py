@@ -5,8 +5,9 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
+from tingh_control.ros.misspelling import meant_parameter
 from tingh_control.settings.declaration import as_tree, build
-from tingh_control.settings.errors import TinghError, nearest
+from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import PARAMETERS, as_entries, flatten, pop_version
 from tingh_control.settings.run_options import OPTIONS, RunOptions
 from tingh_control.settings.schema import Settings
@@ -31,8 +32,11 @@ def declare_all(node: Node, adjustable: tuple[str, ...]) -> tuple[RunOptions, Se
     entries = as_entries(given, "parameter")
     pop_version(entries)
     declared = OPTIONS | PARAMETERS
-    for name in entries.keys() - declared.keys():
-        raise TinghError(f"unknown parameter {name!r}; the nearest is {nearest(name, declared)!r}")
+    for name in sorted(entries.keys() - declared.keys()):  # a launch file may set them for all
+        if meant := meant_parameter(name, declared):
+            raise TinghError(f"unknown parameter {name!r}; the nearest is {meant!r}")
+        if any(key.startswith(name.partition(".")[0] + ".") for key in PARAMETERS):
+            node.get_logger().warning(f"the parameter {name!r} is not one of ours, and is ignored")
     options = build(RunOptions, {k: v for k, v in entries.items() if k in OPTIONS}, "parameters")
     settings = options.settings({k: v for k, v in entries.items() if k in PARAMETERS})
     for name, value in (vars(options) | flatten(settings)).items():

@@ -42,13 +42,9 @@ class Subscription:
         depth: int,
         raw: bool = True,
     ) -> None:
-        qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
-        self.subscription = node.create_subscription(
-            kind, topic, lambda _: None, qos, callback_group=_LeftToTheLoop(), raw=raw
-        )
-        self.name = self.subscription.topic_name
-        self._take = self.subscription.handle.take_message
-        self._arguments, self._deliver = (kind, raw), deliver
+        self._node, self._deliver, self._raw = node, deliver, raw
+        self._qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        self._open(topic, kind)
         self.count, self.heard_at = 0, -inf
         self.info: dict[str, int] = {}
         """The middleware's timestamps of the last message."""
@@ -63,14 +59,27 @@ class Subscription:
         self._deliver(message)
         return True
 
+    def reopen(self, topic: str, kind: Any) -> None:
+        """Hear another topic or type instead."""
+        self._node.destroy_subscription(self.subscription)
+        self._open(topic, kind)
+
+    def _open(self, topic: str, kind: Any) -> None:
+        self.subscription = self._node.create_subscription(
+            kind, topic, lambda _: None, self._qos, callback_group=_LeftToTheLoop(), raw=self._raw
+        )
+        self.name = self.subscription.topic_name
+        self._take, self._arguments = self.subscription.handle.take_message, (kind, self._raw)
+
 
 class Output:
     """A publisher. It is reliable, and so reaches subscribers of either reliability."""
 
-    def __init__(self, node: Node, topic: str) -> None:
+    def __init__(self, node: Node, topic: str, name: str = "") -> None:
         self._codec, self._body = CODECS[topic], body_frame(node.get_namespace())
         self._node, self._is_on_demand = node, DECLARED[topic].role == Role.ON_DEMAND
-        self._publisher = node.create_publisher(message_class(self._codec.type_name), topic, 10)
+        kind = message_class(self._codec.type_name)
+        self._publisher = node.create_publisher(kind, name or topic, 10)
 
     @property
     def is_alone(self) -> bool:

@@ -19,6 +19,7 @@ import yaml
 from tingh_control.analysis.kpis import Kpis
 from tingh_control.ros.graph import Graph
 from tingh_control.ros.main import BAD_INPUT
+from tingh_control.ros.owner import as_owner
 from tingh_control.settings.errors import TinghError
 
 _DOMAINS = range(60, 80)
@@ -58,7 +59,7 @@ def processes(
     """Start Python commands, and end them afterwards. The output of `read` is piped, and the
     messages of all go to `log` if there is one."""
     started: Processes = {}
-    environment = os.environ | environment | {"TINGH_OWNER_PID": str(os.getpid())}
+    environment = os.environ | environment | as_owner()
     environment.setdefault(
         "RCUTILS_CONSOLE_OUTPUT_FORMAT", ("" if log else "\r") + "[{severity}] [{name}]: {message}"
     )
@@ -104,7 +105,7 @@ def running(graph: Graph, log: IO[bytes] | None = None) -> Iterator[Processes]:
             path = Path(folder, f"{name}.yaml")
             tree = {"/**": {"ros__parameters": graph.parameters(name)}}
             path.write_text(yaml.safe_dump(tree, allow_unicode=True), encoding="utf-8")
-            remaps = {"__ns": graph.namespace, **graph.remaps}
+            remaps = {"__ns": "/" + graph.namespace.lstrip("/"), **graph.remappings(name)}
             commands[name] = [
                 "-m",
                 "tingh_control.ros.main",

@@ -2,7 +2,11 @@
 
 import difflib
 import importlib
+import shlex
+import sys
+import sysconfig
 from collections.abc import Iterable
+from pathlib import Path
 from types import ModuleType
 
 
@@ -25,4 +29,14 @@ def require(module: str, purpose: str, package: str = "") -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         package = package or module.partition(".")[0]
-        raise TinghError(f"{purpose} needs {package}: pip install '{package}' ({error})") from None
+        raise TinghError(
+            f"{purpose} needs {package}: {install_command(package)} ({error})"
+        ) from None
+
+
+def install_command(package: str) -> str:
+    """Return the command that installs a package for this very Python."""
+    marker = Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED")  # PEP 668
+    is_managed = sys.prefix == sys.base_prefix and marker.is_file()
+    flags = ["--user", "--break-system-packages"] * is_managed
+    return shlex.join([sys.executable, "-m", "pip", "install", *flags, package])

@@ -44,6 +44,7 @@ class ServoSettings:
     min_deg: float = number(-60.0, "deg", -80, 0, "Lowest cant angle, included.")
     max_deg: float = number(60.0, "deg", 0, 80, "Highest cant angle, excluded from the table.")
     feedback: bool = flag(False, "The measured angle is published on `actuator/state`.")
+    joint: str = word("", "Its name there. Empty: the joint `cant`, or else the first.")
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ class ToolSettings:
 class MocapSettings:
     """The motion-capture source. The simulator imitates what is set here."""
 
+    body: str = word("", "The vehicle's name among many bodies, or its child frame on `/tf`.")
     velocities: bool = flag(False, "The source gives velocities too (`mocap/odometry`), not poses alone (`mocap/pose`).")
     rate: float = number(100.0, "Hz", 20, 500, "Control rate. Much faster sources are thinned to it.")
     latency: float = number(0.012, "s", 0, 0.2, "Age of a sample at its stamp.")
@@ -238,6 +240,7 @@ class SupervisorSettings:
     max_tilt_deg: float = number(45.0, "deg", 5, 90, "Beyond this the autopilot gets the vehicle.")
     timeout: float = number(0.12, "s", 0.03, 2, "Silence after which a node counts as dead.")
     stream_timeout: float = number(0.25, "s", 0.03, 5, "Silence after which a streamed reference is held.")
+    check_takeoff: bool = flag(True, "Give up a take-off that moves nothing, or moves the vehicle the wrong way. Off only for a test without propellers.")
     require_actuator_ready: bool = flag(True, "Take off only while the hardware publishes true on `actuator/ready`.")
 
 

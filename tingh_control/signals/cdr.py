@@ -15,6 +15,17 @@ from tingh_control.signals.values import SECOND
 MALFORMED = (error, ValueError, IndexError)
 """What reading raises for bytes that are not the message expected."""
 
+
+class UnreadableError(ValueError):
+    """Bytes that may be well formed, but that we refuse. The text goes after the topic's name."""
+
+
+def why_malformed(error: Exception) -> str:
+    """Return the words for one of `MALFORMED`."""
+    return str(error) if isinstance(error, UnreadableError) else "is malformed"
+
+
+_ORDERS = {b"\0\0": ">", b"\0\1": "<"}  # by encapsulation kind
 _PREFIX = 4  # the encapsulation header; alignment counts from its end
 _SIZES = {"d": 8, "i": 4, "I": 4, "B": 1, "?": 1}
 
@@ -29,7 +40,12 @@ class Reader:
 
     def __init__(self, data: bytes) -> None:
         self._data, self._offset = data, _PREFIX
-        self._order = "<" if data[1] & 1 else ">"
+        self.frame = ""
+        """Of the last header."""
+        try:
+            self._order = _ORDERS[bytes(data[:2])]
+        except KeyError:  # XCDR2 aligns its numbers differently, so they would come out wrong
+            raise UnreadableError("is not in plain CDR (XCDR1), the only encoding read") from None
 
     def take(self, code: str, count: int = 1) -> Any:
         """Return a tuple of values of one `struct` type."""
@@ -57,6 +73,11 @@ class Reader:
         """Return a Time or Duration in nanoseconds."""
         seconds, nanoseconds = self.take("i", 2)
         return int(seconds * SECOND + nanoseconds)
+
+    def header(self) -> int:
+        """Return a Header's stamp."""
+        stamp, self.frame = self.time(), self.string()
+        return stamp
 
 
 class Writer:

@@ -8,18 +8,22 @@ from typing import Any, NamedTuple
 
 from tingh_control.model.rotations import IDENTITY, rotate, unrotate
 from tingh_control.model.vectors import ZERO
-from tingh_control.signals.cdr import Reader, Writer
+from tingh_control.signals.cdr import Reader, UnreadableError, Writer
 from tingh_control.signals.values import (
+    SECOND,
     Alarm,
     Command,
+    Doubt,
     Flight,
     Imu,
+    Joints,
     Mocap,
     Mode,
     Phase,
     PlantState,
     Progress,
     Reference,
+    Request,
     Response,
     Selection,
     State,
@@ -27,7 +31,10 @@ from tingh_control.signals.values import (
 )
 
 WORLD_FRAME = "world"
+MAX_POINTS = 2000
+"""Of one request: reading more would hold the supervisor up."""
 _NAN = float("nan")
+_REQUESTED = "as requested"
 _NO_COVARIANCE = (0.0,) * 36
 _NOT_MEASURED = (-1.0,) + (0.0,) * 8  # how Imu marks a field as absent
 _ALARM_LEVELS = Response.NONE, Response.LAND, Response.HAND_OVER  # for OK, WARN and ERROR
@@ -38,14 +45,16 @@ def body_frame(namespace: str) -> str:
     return f"{namespace.strip('/')}/base_link".lstrip("/")
 
 
-def _read_pose(source: Reader) -> Mocap:
+def read_pose(source: Reader) -> Mocap:
+    """Read a Pose or a Transform."""
     pose = source.take("d", 7)
     return Mocap(pose[:3], pose[3:])
 
 
-def _read_child_pose(source: Reader) -> Mocap:
+def read_child_pose(source: Reader) -> Mocap:
+    """Read the same after a child frame."""
     source.string()
-    return _read_pose(source)
+    return read_pose(source)
 
 
 def _write_pose(out: Writer, sample: Mocap, _: str) -> None:
@@ -53,7 +62,7 @@ def _write_pose(out: Writer, sample: Mocap, _: str) -> None:
 
 
 def _read_odometry(source: Reader) -> Mocap:
-    pose, twist = _read_child_pose(source), source.take("d", 42)[36:]
+    pose, twist = read_child_pose(source), source.take("d", 42)[36:]
     return Mocap(pose.position, pose.attitude, twist[:3], twist[3:])
 
 
@@ -65,7 +74,7 @@ def _write_odometry(out: Writer, sample: Mocap, body: str, variance: float = 0.0
 
 
 def _read_state(source: Reader) -> State:
-    pose, rest = _read_child_pose(source), source.take("d", 42)
+    pose, rest = read_child_pose(source), source.take("d", 42)
     return State(
         pose.position, pose.attitude, rotate(pose.attitude, rest[36:39]), rest[39:], rest[0]
     )
@@ -78,26 +87,52 @@ def _write_state(out: Writer, state: State, body: str) -> None:
     )
 
 
-def _read_reference(source: Reader) -> Reference:
-    """Read the first joint of the first point. Without one, the position is NaN."""
+def _read_goal(source: Reader) -> Request:
+    return Request((Reference(*read_pose(source)[:2]),), frame=source.frame)
+
+
+def _write_goal(out: Writer, goal: Request, _: str) -> None:
+    out.put("d", goal.points[0].position + goal.points[0].attitude)
+
+
+def _count_points(source: Reader) -> int:
     for _ in range(source.length()):
         source.string()
-    pose = source.take("d", 7 * source.length()) if source.length() else ()
-    if not pose:
-        return Reference((_NAN, _NAN, _NAN))
+    return source.length()
+
+
+def _read_point(source: Reader) -> Reference:
+    """Read a point's first joint. Without one, the position is NaN."""
+    pose = source.take("d", 7 * source.length()) or (_NAN, _NAN, _NAN, *IDENTITY)
     twist = source.take("d", 6 * source.length()) or ZERO + ZERO
     change = source.take("d", 6 * source.length()) or ZERO + ZERO
     return Reference(pose[:3], pose[3:7], twist[:3], twist[3:6], change[:3], change[3:6])
 
 
+def _read_reference(source: Reader) -> Reference:
+    return _read_point(source) if _count_points(source) else Reference((_NAN, _NAN, _NAN))
+
+
 def _write_reference(out: Writer, reference: Reference, body: str) -> None:
+    _write_trajectory(out, Request((reference,)), body)
+
+
+def _read_trajectory(source: Reader) -> Request:
+    if (count := _count_points(source)) > MAX_POINTS:
+        raise UnreadableError(f"refused: it has more than {MAX_POINTS} points")
+    timed = [(_read_point(source), source.time() / SECOND) for _ in range(count)]
+    return Request(tuple(p for p, _ in timed), tuple(t for _, t in timed), source.frame)
+
+
+def _write_trajectory(out: Writer, request: Request, body: str) -> None:
     out.length(1)
     out.string(body)
-    out.length(1)
-    for linear, angular in zip(reference[::2], reference[1::2]):
-        out.length(1)
-        out.put("d", linear + angular)
-    out.time(0)
+    out.length(len(request.points))
+    for point, time in zip(request.points, request.times):
+        for linear, angular in zip(point[::2], point[1::2]):
+            out.length(1)
+            out.put("d", linear + angular)
+        out.time(round(time * SECOND))
 
 
 def _read_selection(source: Reader) -> Selection:
@@ -176,23 +211,36 @@ def _read_alarm(source: Reader) -> Alarm:
 
 
 def _write_alarm(out: Writer, alarm: Alarm, _: str) -> None:
-    out.put("B", (_ALARM_LEVELS.index(alarm.response),))
-    for text in ("", alarm.reason, ""):
+    _write_status(out, _ALARM_LEVELS.index(alarm.response), "", alarm.reason)
+
+
+def _read_doubt(source: Reader) -> Doubt:
+    (level,) = source.take("B")
+    return Doubt(source.string(), source.string(), level > 1)
+
+
+def _write_doubt(out: Writer, doubt: Doubt, _: str) -> None:
+    _write_status(out, 1 + doubt.is_grave, doubt.topic, doubt.words)
+
+
+def _write_status(out: Writer, level: int, name: str, message: str) -> None:
+    out.put("B", (level,))
+    for text in (name, message, ""):
         out.string(text)
     out.length(0)
 
 
-def _read_servo(source: Reader) -> float:
-    for _ in range(source.length()):
-        source.string()
-    return float(source.take("d")[0]) if source.length() else _NAN
+def _read_joints(source: Reader) -> Joints:
+    names = tuple([source.string() for _ in range(source.length())])
+    return Joints(names, source.take("d", source.length()))
 
 
-def _write_servo(out: Writer, angle: float, _: str) -> None:
-    out.length(1)
-    out.string("cant")
-    out.length(1)
-    out.put("d", (angle,))
+def _write_joints(out: Writer, joints: Joints, _: str) -> None:
+    out.length(len(joints.names))
+    for name in joints.names:
+        out.string(name)
+    out.length(len(joints.positions))
+    out.put("d", joints.positions)
     out.put("I", (0, 0))  # no velocities, no efforts
 
 
@@ -206,18 +254,16 @@ class Codec(NamedTuple):
 
     def decode(self, data: bytes) -> tuple[int, Any]:
         """Return the stamp, which is 0 without a header, and the value."""
-        source, stamp = Reader(data), 0
-        if self.frame:
-            stamp = source.time()
-            source.string()
-        return stamp, self.read(source)
+        source = Reader(data)
+        return source.header() if self.frame else 0, self.read(source)
 
     def encode(self, stamp: int, value: Any, body: str = "base_link") -> bytes:
         """Return the message. `body` is the vehicle's frame."""
         out = Writer()
         if self.frame:
             out.time(stamp)
-            out.string(body if self.frame == "body" else self.frame)
+            frame = value.frame if self.frame == _REQUESTED else self.frame
+            out.string(body if self.frame == "body" else frame)
         self.write(out, value, body)
         return bytes(out.data)
 
@@ -236,30 +282,25 @@ def _write_plant(out: Writer, plant: PlantState, _: str) -> None:
     out.put("d", plant[:3] + plant.tip)
 
 
-POSE = Codec("geometry_msgs/msg/PoseStamped", _read_pose, _write_pose, WORLD_FRAME)
+POSE = Codec("geometry_msgs/msg/PoseStamped", read_pose, _write_pose, WORLD_FRAME)
+GOAL = Codec(POSE.type_name, _read_goal, _write_goal, _REQUESTED)
 ODOMETRY = Codec("nav_msgs/msg/Odometry", _read_odometry, _write_odometry, WORLD_FRAME)
 STATE = Codec(ODOMETRY.type_name, _read_state, _write_state, WORLD_FRAME)
 REFERENCE = Codec(
     "trajectory_msgs/msg/MultiDOFJointTrajectory", _read_reference, _write_reference, WORLD_FRAME
 )
+TRAJECTORY = Codec(REFERENCE.type_name, _read_trajectory, _write_trajectory, _REQUESTED)
 WRENCH = _numbers("geometry_msgs/msg/WrenchStamped", 6)
 VECTOR = _numbers("geometry_msgs/msg/Vector3Stamped", 3)
 BOOL = _single("std_msgs/msg/Bool", "?")
 FLOAT = _single("std_msgs/msg/Float64", "d")
 BYTE = _single("std_msgs/msg/UInt8", "B")
 IMU = Codec("sensor_msgs/msg/Imu", _read_imu, _write_imu)
-SERVO = Codec("sensor_msgs/msg/JointState", _read_servo, _write_servo)
+JOINTS = Codec("sensor_msgs/msg/JointState", _read_joints, _write_joints)
 ALARM = Codec("diagnostic_msgs/msg/DiagnosticStatus", _read_alarm, _write_alarm, "")
+DOUBT = Codec(ALARM.type_name, _read_doubt, _write_doubt, "")
 SELECTION = Codec("tingh_control/msg/CantSelection", _read_selection, _write_selection)
 COMMAND = Codec("tingh_control/msg/ActuatorCommand", _read_command, _write_command)
 FLIGHT = Codec("tingh_control/msg/FlightState", _read_flight, _write_flight, WORLD_FRAME)
 PLANT = Codec("tingh_control/msg/PlantState", _read_plant, _write_plant, WORLD_FRAME)
 CLOCK = Codec("rosgraph_msgs/msg/Clock", Reader.time, lambda w, time, _: w.time(time), "")
-
-POSE_READERS = {
-    POSE.type_name: POSE,
-    "geometry_msgs/msg/PoseWithCovarianceStamped": POSE,
-    "geometry_msgs/msg/TransformStamped": POSE._replace(read=_read_child_pose),
-    ODOMETRY.type_name: POSE._replace(read=_read_child_pose),
-}
-"""By type: how a pose is taken from the messages that other people's bags have it in."""

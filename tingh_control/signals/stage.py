@@ -4,6 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from tingh_control.signals.topics import DOUBT
+from tingh_control.signals.values import Doubt
+
 Handler = Callable[[int, Any], object]
 """Takes a stamp and a value."""
 
@@ -52,12 +55,17 @@ class Stage:
         self.stopwatch: Callable[[], float] = float
         """Processor seconds, for what a stage reports of its own cost. Always 0 if not measured."""
         self.now = 0
-        """The time of arrival in nanoseconds."""
+        """The time of arrival in nanoseconds, on a clock that is never set."""
         self.faults: Counter[str] = Counter()
 
     def wiring(self) -> Wiring:
         """Declare the triggers, side inputs, outputs and services."""
         raise NotImplementedError
+
+    def doubt(self, topic: str, words: str, is_grave: bool = False) -> None:
+        """Say, on /diagnostics too, that an input is contradicted. Repeat it while that lasts."""
+        self.faults[words] += 1
+        self.publish(DOUBT, 0, Doubt(topic, words, is_grave))
 
     def status(self) -> tuple[Mapping[str, object], str]:
         """Return values for /diagnostics, and an error if there is one."""

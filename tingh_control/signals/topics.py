@@ -34,17 +34,18 @@ def _declare(name: str, codec: codecs.Codec, role: Role, description: str) -> st
 
 # fmt: off
 # ruff: noqa: E501
-POSE = _declare("mocap/pose", codecs.POSE, Role.SENSOR, "The driver's pose")
+POSE = _declare("mocap/pose", codecs.POSE, Role.SENSOR, "The driver's pose. It may be of [another type](deployment.md#drivers).")
 ODOMETRY = _declare("mocap/odometry", codecs.ODOMETRY, Role.SENSOR, "The same with velocities, in the child frame")
 IMU = _declare("imu", codecs.IMU, Role.SENSOR, "Optional: angular velocity and, if it has one, linear acceleration with gravity. The PX4 bridge publishes it.")
-RAW = _declare("wrench/raw", codecs.WRENCH, Role.SENSOR, "The sensor's reading, in its own frame")
-SERVO = _declare("actuator/state", codecs.SERVO, Role.SENSOR, "Optional; `position[0]` is the measured cant angle in rad")
+RAW = _declare("wrench/raw", codecs.WRENCH, Role.SENSOR, "The sensor's reading, in its own frame; NaN on an axis that it lacks")
+SERVO = _declare("actuator/state", codecs.JOINTS, Role.SENSOR, "Optional; the position of `servo.joint` is the measured cant angle in rad")
 READY = _declare("actuator/ready", codecs.BOOL, Role.NOTE, "True while the hardware obeys our commands")
 ALARM = _declare("actuator/alarm", codecs.ALARM, Role.NOTE, "Optional; why the driver wants [a landing or a hand-over](deployment.md#other-hardware)")
 
 STATE = _declare("state", codecs.STATE, Role.SIGNAL, "The estimate, with its twist in the body frame")
 MEASURED = _declare("state/measured", codecs.STATE, Role.ON_DEMAND, "Those states that MoCap has just corrected, and no coasted one. After a jump of the pose, none until the vehicle is disarmed.")
 BLIND = _declare("state/blind", codecs.FLOAT, Role.NOTE, "Seconds since the last pose. It goes with each state that is past `estimator.coast_time` on the IMU alone.")
+DOUBT = _declare("input/doubt", codecs.DOUBT, Role.SIGNAL, "An input that is [contradicted](deployment.md#contradictions), for as long as it is. `name` is its topic. `WARN`: it was dropped. `ERROR`: the supervisor acts.")
 FILTERED = _declare("wrench/filtered", codecs.WRENCH, Role.SIGNAL, "The external wrench, in the body frame")
 REFERENCE = _declare("reference", codecs.REFERENCE, Role.SIGNAL, "One point. Linear parts in `world`, angular parts in the reference's body frame.")
 FLIGHT = _declare("flight/state", codecs.FLIGHT, Role.SIGNAL, "Flight state, failsafe, contact phase")
@@ -54,19 +55,21 @@ ROTOR = _declare("rotor/stopped", codecs.BYTE, Role.NOTE, "The number of a rotor
 SELECTION = _declare("cant/selection", codecs.SELECTION, Role.SIGNAL, "Angle, status, margin")
 COMMAND = _declare("actuator/command", codecs.COMMAND, Role.SIGNAL, "See [the contract](deployment.md#other-hardware)")
 
-GOAL = _declare("goal", codecs.POSE, Role.NOTE, "A pose to fly to")
-GOAL_2D = _declare("goal_pose", codecs.POSE, Role.NOTE, "The same, keeping the height: RViz's goal tool")
-STREAM = _declare("reference/stream", codecs.REFERENCE, Role.NOTE, "As `reference`. Velocities and accelerations are optional.")
-CONTACT_GOAL = _declare("contact/goal", codecs.POSE, Role.NOTE, "A point to touch; x points into the wall")
+GOAL = _declare("goal", codecs.GOAL, Role.NOTE, "A pose to fly to")
+GOAL_2D = _declare("goal_pose", codecs.GOAL, Role.NOTE, "The same, keeping the height: RViz's goal tool")
+STREAM = _declare("reference/stream", codecs.TRAJECTORY, Role.NOTE, "One point as `reference`, or [many timed ones](deployment.md#requests). Velocities and accelerations are optional.")
+CONTACT_GOAL = _declare("contact/goal", codecs.GOAL, Role.NOTE, "A point to touch; x points into the wall")
 CONTACT_FORCE = _declare("contact/force", codecs.FLOAT, Role.NOTE, "The normal force to command, in N")
 
 TRUTH = _declare("sim/ground_truth", codecs.STATE, Role.SIGNAL, "The true state, as `state`")
 PLANT = _declare("sim/plant", codecs.PLANT, Role.SIGNAL, "True cant angle, contact force and tip")
 FINISHED = _declare("sim/finished", codecs.BOOL, Role.UNRECORDED, "The run is over; a simulated supervisor then ends")
-CLOCK = _declare("/clock", codecs.CLOCK, Role.UNRECORDED, "Only in lockstep and in replay")
+CLOCK = _declare("/clock", codecs.CLOCK, Role.UNRECORDED, "Only in lockstep and in replay; in a namespace, also as `clock`")
 # fmt: on
 
 DIAGNOSTICS = "/diagnostics"
+OWN_CLOCK = "clock"
+"""The same time in a run's namespace, which its own nodes follow."""
 CODECS = {name: topic.codec for name, topic in DECLARED.items()}
 SENSORS = tuple(name for name, topic in DECLARED.items() if topic.role == Role.SENSOR)
 RECORDED = SENSORS + tuple(name for name, topic in DECLARED.items() if topic.role == Role.SIGNAL)

@@ -46,6 +46,30 @@ class Reference(NamedTuple):
     angular_acceleration: Vector = ZERO
 
 
+class Request(NamedTuple):
+    """What a user asks for, in a frame: one point, or several with their times in seconds."""
+
+    points: tuple[Reference, ...]
+    times: tuple[float, ...] = (0.0,)
+    frame: str = "world"
+
+
+class Joints(NamedTuple):
+    """The names and positions of a JointState."""
+
+    names: tuple[str, ...]
+    positions: tuple[float, ...]
+
+
+class Doubt(NamedTuple):
+    """An input contradicts the others, or the commands. If it `is_grave`, the supervisor acts;
+    otherwise the input has been dropped, and the flight can go on without it."""
+
+    topic: str
+    words: str
+    is_grave: bool = False
+
+
 class Status(IntEnum):
     """Which ball fitted around the desired force."""
 

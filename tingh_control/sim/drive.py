@@ -22,6 +22,8 @@ class Drive:
         self._sag, self._charge = flaws.battery_sag / 60.0, 1.0
         self._to_motors = Delay(settings.motor.delay, STOPPED)
         self._to_servo = Delay(settings.servo.delay + faults.extra_servo_delay, 0.0)
+        self._is_swapped, self._direction = faults.motors_swapped, 1 - 2 * faults.servo_reversed
+        self.is_jammed = False
         self.stopped_rotor = 0
         """The number of a rotor that no longer obeys, or 0."""
         self.place(0.0, STOPPED)
@@ -44,11 +46,12 @@ class Drive:
     def pieces(self, duration: float, speeds: Speeds, angle: float) -> Iterator[float]:
         """Send a command, and cut `duration` where commands arrive. `move` through each piece."""
         motors, servo = self._to_motors, self._to_servo
-        motors.put(speeds)
-        servo.put(angle)
+        motors.put(speeds[2::-1] + speeds[3:] if self._is_swapped else speeds)
+        servo.put(self._direction * angle)
         while duration > 0.0:
             piece = servo.steady_for(motors.steady_for(duration))
-            self._target_angle, self._targets = servo.value, motors.value
+            self._target_angle = self.servo_angle if self.is_jammed else servo.value
+            self._targets = motors.value
             if self.stopped_rotor or self._sag:
                 self._charge *= 1.0 - self._sag * piece * any(self._targets)
                 self._targets = tuple(

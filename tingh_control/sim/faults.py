@@ -1,11 +1,15 @@
 """Sensor and timing faults, as real drivers show them."""
 
 from math import nan
+from typing import Any, TypeVar
 
 from tingh_control.model.rotations import multiply
-from tingh_control.model.vectors import ZERO, Wrench, add
+from tingh_control.model.vectors import NO_WRENCH, ZERO, Wrench, add, minus, scale
 from tingh_control.settings.scenario import Faults
 from tingh_control.signals.values import SECOND, Imu, Mocap
+
+_T = TypeVar("_T")
+_OTHER_JOINT = 0.3  # rad
 
 
 class FaultInjector:
@@ -19,7 +23,8 @@ class FaultInjector:
             for start, length in spans
         ]
         self._last: tuple[int, Mocap] | None = None
-        self._odd = False
+        self._odd, self._faults = False, faults
+        self._held: dict[str, Any] = {}
 
     def active(self, time: float) -> set[str]:
         """Return the keys of the spans that hold this time."""
@@ -27,15 +32,20 @@ class FaultInjector:
             return set()
         return {kind for kind, start, length in self._spans if 0.0 <= time - start + 1e-9 < length}
 
+    def clock(self, time: float, stamp: int, *behind: str) -> int:
+        """Return a stamp as a driver's clock has it. `behind` are further keys that set it back."""
+        if not self._spans:
+            return stamp
+        signs = {"clock_ahead": 1.0, "clock_behind": -1.0, **dict.fromkeys(behind, -1.0)}
+        steps = [signs.get(kind, 0.0) * size for kind, start, size in self._spans if start <= time]
+        return max(stamp + round(sum(steps) * SECOND), 0)
+
     def mocap(self, time: float, stamp: int, sample: Mocap) -> tuple[int, Mocap] | None:
         """Return the stamp and the sample that the driver sends, if any."""
         if not self._spans:
             return stamp, sample
         active, self._odd = self.active(time), not self._odd
-        back = sum(
-            length for kind, start, length in self._spans if kind == "stamp_back" and start <= time
-        )
-        stamp = max(stamp - round(back * SECOND), 0)
+        stamp = self.clock(time, stamp, "stamp_back")
         last_stamp, last_sample = self._last or (stamp, sample)
         if "mocap_gap" in active:
             return None
@@ -57,22 +67,48 @@ class FaultInjector:
             attitude = multiply(attitude, (0.0, 0.0, 1.0, 0.0))
         if "mocap_jump" in active:
             position = add(position, (2.0, 0.0, 0.0))
+        if "twist_reversed" in active and velocity and rate:
+            velocity, rate = scale(velocity, -1.0), scale(rate, -1.0)
         if "mocap_nan" in active:
             attitude = nan, nan, nan, nan
         if "mocap_zero" in active:
             position, attitude = ZERO, (0.0, 0.0, 0.0, 0.0)
         return Mocap(position, attitude, velocity, rate)
 
+    def felt(self, time: float, external: Wrench) -> Wrench:
+        """Return what the force sensor feels of a wrench."""
+        active = self.active(time)
+        if "force_numb" in active:
+            return NO_WRENCH
+        return minus(NO_WRENCH, external) if "force_reversed" in active else external
+
     def force(self, time: float, reading: Wrench) -> Wrench | None:
         """Return the reading that the driver sends, if any."""
         active = self.active(time)
         if "force_gap" in active:
             return None
+        reading = self._unless_frozen("force_frozen", active, reading)
+        if self._faults.force_three_axis:
+            reading = *reading[:3], nan, nan, nan
         return (nan, nan, nan, nan, nan, nan) if "force_nan" in active else reading
+
+    def servo(self, time: float, angle: float) -> float:
+        """Return the angle that the driver sends."""
+        if self._faults.servo_wrong_joint:
+            return _OTHER_JOINT
+        return self._unless_frozen("servo_reading_frozen", self.active(time), angle)
 
     def imu(self, time: float, sample: Imu) -> Imu | None:
         """Return the sample that the driver sends, if any."""
         active = self.active(time)
         if "imu_gap" in active:
             return None
+        sample = self._unless_frozen("imu_frozen", active, sample)
+        if "imu_reversed" in active:
+            sample = sample._replace(rate=scale(sample.rate, -1.0))
         return Imu(sample.rate) if "imu_rate_only" in active else sample
+
+    def _unless_frozen(self, key: str, active: set[str], value: _T) -> _T:
+        held: _T = self._held.get(key, value) if key in active else value
+        self._held[key] = held
+        return held

@@ -10,7 +10,16 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Handler
 from tingh_control.signals.timing import extrapolate
-from tingh_control.signals.values import SECOND, Command, Flight, Mode, PlantState, Reference
+from tingh_control.signals.values import (
+    SECOND,
+    Command,
+    Flight,
+    Joints,
+    Mode,
+    PlantState,
+    Reference,
+    State,
+)
 from tingh_control.sim.builtin_plant import BuiltinPlant
 from tingh_control.sim.cameras import Cameras
 from tingh_control.sim.faults import FaultInjector
@@ -45,10 +54,10 @@ class World:
         self._dt = self.period / SECOND
         self._cameras = Cameras(settings, scenario.faults, seed, self.plant.state)
         self._gusts = scenario.wind and Gusts(scenario.wind, seed, self._dt)
-        self._before = self.plant.state
+        self._before = self._parked = self.plant.state
         self.start_at(SECOND)
         self._part, self._says_ready = 0, False
-        self.outcome = ""
+        self.outcome = self._doubt = ""
         self.flight = Flight()
         self._reference = 0, Reference(*self.plant.state[:2])
         self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
@@ -62,6 +71,7 @@ class World:
             topics.COMMAND: self.on_command,
             topics.REFERENCE: self.on_reference,
             topics.FLIGHT: self.on_flight,
+            topics.DOUBT: lambda _, doubt: setattr(self, "_doubt", doubt.words * doubt.is_grave),
         }
         """What it hears."""
 
@@ -88,7 +98,8 @@ class World:
     @property
     def reference(self) -> Reference:
         """The reference for the present stamp."""
-        return extrapolate(self._reference[1], (self.stamp - self._reference[0]) / SECOND)
+        now = self._faults.clock(self.time, self.stamp, "stamp_back")
+        return extrapolate(self._reference[1], (now - self._reference[0]) / SECOND)
 
     @property
     def plant_state(self) -> PlantState:
@@ -118,31 +129,37 @@ class World:
 
     def read(self) -> Messages:
         """Return what the drivers send at the present stamp. MoCap comes last, if at all."""
-        plant, settings, time, now = self.plant, self._settings, self.time, self.stamp
-        self._says_ready = not self._says_ready  # every other time is often enough
-        sent: Messages = [(topics.READY, 0, True)] if self._says_ready else []
+        plant, settings, faults, time = self.plant, self._settings, self._faults, self.time
+        now, self._says_ready = faults.clock(time, self.stamp), not self._says_ready
+        sent: Messages = [(topics.READY, 0, True)] * self._says_ready  # half the rate is enough
         if settings.wrench_filter.source == "sensor":
             # An impact is shorter than a period, so the sensor averages the wall's force over one.
-            push, impulse, k = (
-                _at(self._scenario.push, time),
-                self._contact.impulse_body,
-                1.0 / self._dt,
-            )
+            push, impulse = _at(self._scenario.push, time), self._contact.impulse_body
+            k = 1.0 / self._dt
             external = add(push[:3], impulse[:3], k) + add(push[3:], impulse[3:], k)
-            reading = self._sensors.force(external, self._before, plant.state)
-            if force := self._faults.force(time, reading):
+            reading = self._sensors.force(faults.felt(time, external), self._before, plant.state)
+            if force := faults.force(time, reading):
                 sent.append((topics.RAW, now, force))
         if settings.servo.feedback:
-            sent.append((topics.SERVO, now, plant.drive.servo_angle))
+            angle = faults.servo(time, plant.drive.servo_angle)
+            sent.append((topics.SERVO, now, Joints((settings.servo.joint or "cant",), (angle,))))
         if settings.imu.enabled and (
-            imu := self._faults.imu(time, self._sensors.imu(self._before, plant.state))
+            imu := faults.imu(time, self._sensors.imu(self._before, plant.state))
         ):
             sent.append((topics.IMU, now, imu))
-        is_stalled = "mocap_stall" in self._faults.active(time)
-        for stamp, seen in self._cameras.poll(now, plant.state, is_stalled):
-            if mocap := self._faults.mocap(time, stamp, self._sensors.mocap(seen)):
-                sent.append((self.mocap_topic, *mocap))
+        is_stalled = "mocap_stall" in faults.active(time)
+        for stamp, seen in self._cameras.poll(self.stamp, plant.state, is_stalled):
+            for body in self._tracked(seen):
+                if mocap := faults.mocap(time, stamp, self._sensors.mocap(body)):
+                    sent.append((self.mocap_topic, *mocap))
         return sent
+
+    def _tracked(self, vehicle: State) -> list[State]:
+        """Return the bodies whose poses the driver sends."""
+        faults, parked = self._scenario.faults, self._parked
+        if faults.mocap_two_bodies:
+            return [parked._replace(position=add(parked.position, (2.0, 0.0, 0.0))), vehicle]
+        return [parked if faults.mocap_wrong_body else vehicle]
 
     def truth(self) -> Messages:
         """Return what only a simulator knows."""
@@ -182,7 +199,7 @@ class World:
         return self._command.rotor_speeds, self._command.cant_angle
 
     def _why_on_ground(self) -> str:
-        return self.flight.reason or self.flight.mode.name.lower()
+        return self.flight.reason or self._doubt or self.flight.mode.name.lower()
 
     def _disturb(self, time: float) -> None:
         """Set what the scenario does to the vehicle in the period that begins."""
@@ -193,6 +210,7 @@ class World:
             plant.push = plus(plant.push, _at(scenario.unfelt_push, middle))
         if self._gusts:
             plant.wind = self._gusts.step(middle)
+        plant.drive.is_jammed = "servo_jam" in self._faults.active(middle)
         if scenario.rotor_stop and middle > scenario.rotor_stop.time:
             plant.drive.stopped_rotor = scenario.rotor_stop.rotor
 

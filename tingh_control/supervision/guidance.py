@@ -42,10 +42,10 @@ class Guidance:
 
     def __init__(self, settings: Settings, lut: Lut) -> None:
         limits = settings.supervisor
-        self.max_speed = limits.max_speed
-        turn_rate = radians(limits.max_turn_rate_deg)
-        self._position = Smoother(limits.max_speed, acceleration_limit(settings, lut))
-        self._angles = Smoother(turn_rate, 2.0 * turn_rate)
+        self.max_speed, self.max_acceleration = limits.max_speed, acceleration_limit(settings, lut)
+        self.max_turn_rate = radians(limits.max_turn_rate_deg)
+        self._position = Smoother(self.max_speed, self.max_acceleration)
+        self._angles = Smoother(self.max_turn_rate, 2.0 * self.max_turn_rate)
         self.reset(State())
 
     def reset(self, state: State) -> None:

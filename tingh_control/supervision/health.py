@@ -3,11 +3,13 @@
 from math import degrees, inf, radians
 
 from tingh_control.model.rotations import tilt
-from tingh_control.model.vectors import Vector, norm
+from tingh_control.model.vectors import norm
 from tingh_control.settings.schema import Settings
-from tingh_control.signals.values import Alarm, Response, State
+from tingh_control.signals import topics
+from tingh_control.signals.values import Alarm, Doubt, Response, State
+from tingh_control.supervision.room import Room
 
-COMMAND_SILENT = "actuator/command is silent: check pose_controller, cant_selector and allocator"
+COMMAND_SILENT = "actuator/command is silent"
 BLIND = "MoCap is lost: the state comes from the IMU alone"
 
 _STEADY_TIME = 0.995  # s that all must be well before arming
@@ -26,6 +28,9 @@ class Health:
         self.ready, self.alarm = False, Alarm()
         self._steady_for = self._blind_for = 0.0
         self.stopped_rotor = 0
+        self.room = Room(settings)
+        self._time, self._desired_at, self._selected_at = 0.0, -inf, -inf
+        self._doubts: dict[str, tuple[Doubt, float]] = {}
 
     @property
     def is_blind(self) -> bool:
@@ -40,8 +45,22 @@ class Health:
         """Note a stopped rotor, until somebody acknowledges it."""
         self.stopped_rotor = number
 
+    def on_doubt(self, _: int, doubt: Doubt) -> None:
+        """Note a contradicted input. It lapses unless it is repeated."""
+        if doubt.topic in topics.SENSORS:
+            self._doubts[doubt.topic] = doubt, self._time + self._limits.timeout
+
+    def on_desired(self, *_: object) -> None:
+        """Note that the controller is alive."""
+        self._desired_at = self._time
+
+    def on_selection(self, *_: object) -> None:
+        """Note that the selector is alive."""
+        self._selected_at = self._time
+
     def step(self, dt: float) -> None:
         """Age the inputs by one state."""
+        self._time += dt
         self.command_age += dt
         self.wrench_age += dt
         self.ready_age += dt
@@ -56,21 +75,22 @@ class Health:
         """Note that the states have stopped."""
         self._steady_for = 0.0
 
-    def inside(self, position: Vector, slack: float = 0.0) -> bool:
-        """Tell whether a position is within the geofence."""
-        (a, b, c), (d, e, f), (x, y, z) = (
-            self._limits.geofence_min,
-            self._limits.geofence_max,
-            position,
-        )
-        return (
-            a - slack <= x <= d + slack
-            and b - slack <= y <= e + slack
-            and c - slack <= z <= f + slack
-        )
+    def grave_doubt(self, *inputs: str) -> str:
+        """Return the words of a grave doubt about one of these topics, or about any."""
+        for topic, (doubt, until) in self._doubts.items():
+            if doubt.is_grave and self._time <= until and (topic in inputs or not inputs):
+                return doubt.words
+        return ""
+
+    @property
+    def why_no_state(self) -> str:
+        """The cause, once the states have stopped: a live estimator has named its own by then."""
+        return self.grave_doubt(topics.POSE) or "state_estimator is lost"
 
     def why_not_arm(self, state: State | None) -> str:
         """Return the first pre-arm check that fails, or an empty string."""
+        if doubt := self.grave_doubt():
+            return doubt
         if state is None:
             return "no state: check state_estimator and its MoCap topic"
         if silent := self._silent():
@@ -88,9 +108,8 @@ class Health:
         if tilt(state.attitude) > _MAX_GROUND_TILT:
             angle = degrees(tilt(state.attitude))
             return f"tilted by {angle:.0f}°: check mocap.up_axis and the markers"
-        return (
-            "" if self.inside(state.position) else "outside the geofence: check it and mocap.scale"
-        )
+        is_inside = self.room.contains(state.position)
+        return "" if is_inside else "outside the geofence: check it and mocap.scale"
 
     def why_not_take_off(self) -> str:
         """Return what the hardware lacks, or an empty string."""
@@ -113,15 +132,20 @@ class Health:
             return Response.HAND_OVER, "tilted beyond supervisor.max_tilt_deg"
         if self.stopped_rotor:
             return Response.LAND, f"rotor {self.stopped_rotor} has stopped"
+        if needs_hardware and (doubt := self.grave_doubt(topics.SERVO)):
+            return Response.LAND, doubt
         if self.wrench_age > self._limits.timeout:
             return Response.LAND, self._silent()
-        if not self.inside(state.position, _FENCE_SLACK):
+        if not self.room.contains(state.position, _FENCE_SLACK):
             return Response.LAND, "outside the geofence"
         return self.alarm if self.alarm.response else None
 
     def _silent(self) -> str:
         if self.command_age > self._limits.timeout:
-            return COMMAND_SILENT
+            since = self._time - 0.5 * self._limits.timeout
+            answering = (self._desired_at > since) + (self._selected_at > since)
+            lost = ("pose_controller", "cant_selector", "allocator")[answering]
+            return f"{COMMAND_SILENT}: {lost} has stopped answering"
         if self.wrench_age > self._limits.timeout:
             return "wrench/filtered is silent: check wrench_filter and its sensor"
         return ""

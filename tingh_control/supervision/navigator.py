@@ -1,5 +1,6 @@
-"""What the vehicle does while it flies: a mission, a goal, a stream or a contact."""
+"""What the vehicle does while it flies: a mission, a goal, a stream, a path or a contact."""
 
+from collections.abc import Sequence
 from math import inf, radians
 
 from tingh_control.model.euler import to_euler
@@ -9,14 +10,14 @@ from tingh_control.model.vectors import Vector, add, is_sane, norm
 from tingh_control.settings.consistency import MAX_SHARE_OF_LIMIT
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
+from tingh_control.signals import topics
 from tingh_control.signals.values import Progress, Reference, State
 from tingh_control.supervision.contact_task import ContactTask
 from tingh_control.supervision.guidance import Guidance, Plan
 from tingh_control.supervision.health import BLIND, Health
 from tingh_control.supervision.mission import Inspection, Mission
+from tingh_control.supervision.timed_path import TimedPath
 from tingh_control.supervision.trajectories import Motion
-
-_GROUND_TOLERANCE = 0.02  # m
 
 
 def _checked_attitude(pose: Reference) -> Quaternion:
@@ -33,8 +34,6 @@ class Navigator:
         self._settings, self._health = settings, health
         self.guidance = Guidance(settings, lut)
         self._force = settings.contact.force
-        self.ground = 0.0
-        """The height of the last take-off."""
         self.reset()
 
     def reset(self) -> None:
@@ -43,6 +42,7 @@ class Navigator:
         self.progress, self.reason, self.holding = Progress.NONE, "", False
         self._stream_age = inf
         self._interrupted: Plan | None = None
+        self._path: TimedPath | None = None
 
     def fly(self, mission: Mission) -> None:
         """Start a mission."""
@@ -62,6 +62,19 @@ class Navigator:
         self.guidance.follow(self._accept(point))
         self._stream_age = 0.0
 
+    def follow_path(self, points: Sequence[Reference], times: Sequence[float]) -> None:
+        """Fly through timed points, from now on."""
+        self._refuse_if_busy()
+        for number, point in enumerate(points):
+            try:
+                self._flyable_attitude(point)
+            except RefusedError as error:
+                raise RefusedError(f"points[{number}]: {error}") from None
+        path = TimedPath(points, times, self.guidance)
+        self._health.room.check(path.extent, self.guidance.stopping_point(*path.end[:2]))
+        self.reset()
+        self._path, self.progress = path, Progress.RUNNING
+
     def touch(self, pose: Reference) -> None:
         """Touch a wall at a position. The pose's x axis points into the wall."""
         normal = rotate(_checked_attitude(pose), (-1.0, 0.0, 0.0))
@@ -71,7 +84,7 @@ class Navigator:
         """Start touching a wall."""
         self._refuse_if_busy()
         task = ContactTask(self._settings, inspection, self.guidance)
-        if not all(map(self._health.inside, task.staging_points())):
+        if not all(map(self._health.room.contains, task.staging_points())):
             raise RefusedError("the approach to the wall leaves the geofence")
         self.reset()
         task.reset()
@@ -88,7 +101,7 @@ class Navigator:
 
     def abort(self, reason: str) -> None:
         """Stop what is being done. A contact is released first, so `task` may outlast this."""
-        self._stream_age = inf
+        self._stream_age, self._path = inf, None
         if self._interrupted:
             self._interrupted, self.holding, self.reason = None, False, ""
         if self.task:
@@ -102,10 +115,16 @@ class Navigator:
         if self._health.is_blind or self._interrupted:
             self._wait_for_mocap()
         if self.task:
+            if doubt := self._health.grave_doubt(topics.RAW):
+                self.task.abort(doubt)
             self.task.step(dt, state, force_body)
             self.progress, self.reason = self.task.progress, self.task.reason
             if self.progress != Progress.RUNNING:
                 self.task = None
+        elif self._path:
+            self._path.is_joining |= bool(self._interrupted)
+            if not self._interrupted and self._path.step(dt):
+                self._path, self.progress = None, Progress.COMPLETED
         elif guidance.mission and self.progress == Progress.RUNNING:
             if guidance.mission_time >= guidance.mission.end:
                 self._finish_path(guidance.mission)
@@ -144,19 +163,19 @@ class Navigator:
 
     def _accept(self, point: Reference) -> Reference:
         self._refuse_if_busy()
-        attitude = _checked_attitude(point)
-        limits = self._settings.supervisor
+        attitude, limits = self._flyable_attitude(point), self._settings.supervisor
         coasted = add(point.position, point.velocity, limits.stream_timeout)
-        ends = point.position, self.guidance.stopping_point(coasted, point.velocity)
-        if not all(map(self._health.inside, ends)):
-            raise RefusedError(f"at {point.position} it could not stop inside the geofence")
-        if point.position[2] < self.ground - _GROUND_TOLERANCE:
-            raise RefusedError("the position is below the take-off point; use land")
+        stop = self.guidance.stopping_point(coasted, point.velocity)
+        self._health.room.check([point.position], stop)
         if norm(point.acceleration) > limits.max_acceleration:
             raise RefusedError("the acceleration is above supervisor.max_acceleration")
-        if tilt(attitude) > 0.5 * radians(limits.max_tilt_deg):
+        self.reset()
+        return point._replace(attitude=attitude)
+
+    def _flyable_attitude(self, point: Reference) -> Quaternion:
+        attitude = _checked_attitude(point)
+        if tilt(attitude) > 0.5 * radians(self._settings.supervisor.max_tilt_deg):
             raise RefusedError(
                 "the attitude is tilted by more than half of supervisor.max_tilt_deg"
             )
-        self.reset()
-        return point._replace(attitude=attitude)
+        return attitude

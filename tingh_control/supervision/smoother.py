@@ -7,6 +7,8 @@ from tingh_control.supervision.trajectories import Motion
 
 _POLE = 4.0  # rad/s, three times over, while no limit is met
 _ARRIVED = 1e-7
+ACCELERATION_LAG = 1.0 / (3.0 * _POLE)
+"""Seconds by which it follows a target's acceleration."""
 
 
 class Smoother:

@@ -1,8 +1,7 @@
 """The flight states, and the answer to each loss."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
 
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import ZERO, Wrench, add, is_sane, norm, subtract
@@ -26,12 +25,15 @@ from tingh_control.supervision.health import Health
 from tingh_control.supervision.landing import Landing
 from tingh_control.supervision.mission import Mission
 from tingh_control.supervision.navigator import Navigator
+from tingh_control.supervision.requests import Requests
+from tingh_control.supervision.takeoff_watch import TakeoffWatch
 from tingh_control.supervision.trajectories import Motion
 
 _HEARTBEAT = 0.035  # s after which an unchanged flight state is sent again
 _START_TOLERANCE = 0.5  # m between the vehicle and a mission's first waypoint
 _CLEAR_OF_GROUND = 0.15  # m
 _LONGEST_TAKE_OFF = 5.0  # s
+_LOW = 0.4  # m: up to here, a take-off is given up by stopping the motors
 
 
 class Supervisor(Stage):
@@ -40,16 +42,8 @@ class Supervisor(Stage):
     NAME = "supervisor"
 
     def wiring(self) -> Wiring:
-        request, flying = self._request, self.in_flight
         return Wiring(
-            triggers=[
-                Input(topics.STATE, self._on_state, depth=2),
-                request(topics.GOAL, lambda pose: flying().go_to(Reference(*pose[:2]))),
-                request(topics.GOAL_2D, lambda pose: flying().go_to(Reference(*pose[:2]), True)),
-                request(topics.STREAM, lambda point: flying().follow(point)),
-                request(topics.CONTACT_GOAL, lambda pose: flying().touch(Reference(*pose[:2]))),
-                request(topics.CONTACT_FORCE, self.navigator.set_force),
-            ],
+            triggers=[Input(topics.STATE, self._on_state, depth=2), *self._requests.inputs()],
             side_inputs=[
                 Input(topics.FILTERED, self._wrenches.put),
                 Input(topics.READY, self.on_ready, required=False, depth=1),
@@ -57,6 +51,9 @@ class Supervisor(Stage):
                 Input(topics.COMMAND, self._commands.put),
                 Input(topics.BLIND, self.health.on_blind, required=False, depth=1),
                 Input(topics.ROTOR, self.health.on_rotor, required=False, depth=1),
+                Input(topics.DOUBT, self.health.on_doubt, required=False, depth=8),
+                Input(topics.DESIRED, self.health.on_desired, required=False, depth=1),
+                Input(topics.SELECTION, self.health.on_selection, required=False, depth=1),
             ],
             outputs=[topics.FLIGHT, topics.REFERENCE],
             services={
@@ -71,24 +68,32 @@ class Supervisor(Stage):
         )
 
     def __init__(
-        self, settings: Settings, mission: Mission | None = None, simulated: bool = False
+        self,
+        settings: Settings,
+        mission: Mission | None = None,
+        simulated: bool = False,
+        namespace: str = "",
     ) -> None:
         super().__init__()
+        self._settings = settings
         self._limits, self._rate = settings.supervisor, settings.mocap.rate
         self._mission, self._simulated = mission, simulated
         self._landing: Landing | None = None
         self._landed = False
         self.health = Health(settings)
         self.navigator = Navigator(settings, lut_for(settings), self.health)
+        self._requests = Requests(self, self.navigator, self._flying_state, namespace)
+        self._watch: TakeoffWatch | None = None
+        self._command: Command | None = None
         self._commands: Previous[Command] = Previous()
         self._wrenches: Previous[Wrench] = Previous()
         self._is_observed = settings.wrench_filter.source == "observer"
-        self._said, self._refused_at, self._just_stepped = "", -SECOND, False
+        self._said, self._just_stepped = "", False
         self._interval = Interval(self._rate)
         self.state: State | None = None
         self.stamp = self._mission_start = self._heard = self._reported = 0
         self._force_body = ZERO
-        self._flown_for = self._unreported_for = 0.0
+        self._dt = self._flown_for = self._unreported_for = 0.0
         self._last_report: Flight | None = None
         self._autostart = self._simulated and self._mission is not None
         self._stand_down(Mode.DISARMED, "")
@@ -110,9 +115,9 @@ class Supervisor(Stage):
     def take_off(self) -> None:
         """Ramp the thrust up, and climb."""
         top = add(self._ready_to_leave().position, (0.0, 0.0, self._limits.takeoff_height))
-        if not self.health.inside(top):
+        if not self.health.room.contains(top):
             raise RefusedError("supervisor.takeoff_height leads out of the geofence")
-        self.mode = Mode.TAKING_OFF
+        self._leave()
         self.navigator.guidance.go_to(Motion(top))
 
     def start_mission(self) -> None:
@@ -126,7 +131,7 @@ class Supervisor(Stage):
             raise RefusedError(
                 f"the vehicle is {distance:.1f} m from the scenario's first waypoint"
             )
-        self.mode = Mode.TAKING_OFF
+        self._leave()
         self._mission_start = self.stamp + round(self._limits.ramp_time * SECOND)
         self.navigator.fly(self._mission)
 
@@ -154,38 +159,28 @@ class Supervisor(Stage):
         self.health.alarm_age = 0.0
 
     def status(self) -> tuple[Mapping[str, object], str]:
-        values = {"state": self._said}
+        values = {"state": self._said, "last refusal": self._requests.refusal}
         if self.mode == Mode.DISARMED:
             values["pre-arm check"] = self.health.why_not_arm(self.state) or "passed"
         return values, self._said if self.mode >= Mode.FAILSAFE else ""
 
-    def _request(self, topic: str, action: Callable[[Any], None]) -> Input:
-        def handle(_: int, value: Any) -> None:
-            try:
-                action(value)
-            except RefusedError as error:
-                self.faults[f"{topic} refused"] += 1
-                if abs(self.now - self._refused_at) >= SECOND:
-                    self._refused_at = self.now
-                    self.log("warning", f"{topic} refused: {error}")
-
-        return Input(topic, handle, required=False, depth=2)
-
     def _on_state(self, stamp: int, state: State) -> None:
         if not is_sane(state.position + state.attitude + state.velocity):
             return
-        if self._commands.take(stamp):
-            self.health.command_age = 0.0
+        if command := self._commands.take(stamp):
+            self._command, self.health.command_age = command[1], 0.0
         # The observer's wrench answers a state as a command does. The sensor's does not.
         wrench = self._wrenches.take(stamp if self._is_observed else -1)
         if wrench and is_sane(wrench[1]):
             self._force_body, self.health.wrench_age = wrench[1][:3], 0.0
         reference, self._just_stepped = self._step(stamp, state), True
+        if self._watch and self._command and not self._response:
+            self._watch_take_off(self._watch, state, reference, self._command)
         self._report()
         self.publish(topics.REFERENCE, stamp, reference)
 
     def _step(self, stamp: int, state: State) -> Reference:
-        dt = self._interval.step(stamp)
+        self._dt = dt = self._interval.step(stamp)
         self.state, self.stamp, self._heard = state, stamp, self.now
         self._unreported_for += dt
         self.health.step(ageing(dt, self._rate))
@@ -194,7 +189,7 @@ class Supervisor(Stage):
             self._answer(*loss)
         if self.mode == Mode.ARMED or not self._in_control:
             guidance.reset(state)
-            self.navigator.ground, self._flown_for = state.position[2], 0.0
+            self.health.room.start, self._flown_for = state.position, 0.0
             self._start_by_itself()
             return Reference(state.position, state.attitude)
         if self._landed and self._landing and self._landing.is_falling(state):
@@ -215,9 +210,7 @@ class Supervisor(Stage):
             self.state = None
             self.health.interrupt()
             if self._in_control:
-                self._answer(
-                    Response.HAND_OVER, "state is silent: MoCap or state_estimator is lost"
-                )
+                self._answer(Response.HAND_OVER, f"state is silent: {self.health.why_no_state}")
         self._report()
 
     def _report(self) -> None:
@@ -258,6 +251,27 @@ class Supervisor(Stage):
         assert self.state is not None
         return self.state
 
+    def _flying_state(self) -> State:
+        self._require(Mode.FLYING)
+        assert self.state is not None
+        return self.state
+
+    def _leave(self) -> None:
+        self.mode = Mode.TAKING_OFF
+        if self._limits.check_takeoff:
+            self._watch = TakeoffWatch(self._settings, self.health.room.start)
+
+    def _watch_take_off(
+        self, watch: TakeoffWatch, state: State, reference: Reference, command: Command
+    ) -> None:
+        cause = watch.step(self._dt, state, reference, command, self._thrust < 1.0)
+        if cause and state.position[2] < self.health.room.start[2] + _LOW:
+            self._stand_down(Mode.DISARMED, cause)
+        elif cause:
+            self._answer(Response.HAND_OVER, cause)
+        elif watch.is_over or self._landed:
+            self._watch = None
+
     def _start_by_itself(self) -> None:
         if self._autostart:
             with suppress(RefusedError):
@@ -269,7 +283,7 @@ class Supervisor(Stage):
 
     def _stand_down(self, mode: Mode, reason: str) -> None:
         self.mode, self._reason, self._response, self._thrust = mode, reason, Response.NONE, 0.0
-        self._landing = None
+        self._landing = self._watch = None
         self._landed = False
         self.navigator.reset()
 
@@ -303,12 +317,12 @@ class Supervisor(Stage):
         self._flown_for += dt
         if self.navigator.task or self.mode in (Mode.TAKING_OFF, Mode.FLYING):
             self.navigator.step(dt, state, self._force_body)
-            clear = state.position[2] > self.navigator.ground + _CLEAR_OF_GROUND
+            clear = state.position[2] > self.health.room.start[2] + _CLEAR_OF_GROUND
             if self.mode == Mode.TAKING_OFF and (clear or self._flown_for > _LONGEST_TAKE_OFF):
                 self.mode = Mode.FLYING
             return
         if self._landing is None:
             self._landing = Landing(
-                self.navigator.guidance, self._limits.landing_speed, self.navigator.ground
+                self.navigator.guidance, self._limits.landing_speed, self.health.room.start[2]
             )
         self._landed = self._landing.step(dt, state)

@@ -10,7 +10,7 @@ from tingh_control.control.force_regulator import PRESSING
 from tingh_control.estimation.mounting import MocapMounting
 from tingh_control.model.rotations import normalized, rotate
 from tingh_control.model.vectors import Wrench, dot, is_sane
-from tingh_control.settings.scenario import Scenario
+from tingh_control.settings.scenario import LONGEST, Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.timing import extrapolate
@@ -27,6 +27,7 @@ from tingh_control.signals.values import (
 )
 
 MAX_ROWS = 4000
+_SAME_CLOCK = SECOND // 4  # by which two stamps may differ more than their times of arrival
 
 
 class Row(NamedTuple):
@@ -60,7 +61,9 @@ class FlightLog:
         self._latest: dict[str, Any] = {
             topics.FLIGHT: Flight() if topics.FLIGHT in bag.names else AIRBORNE
         }
-        self._reference_stamp = self._samples = 0
+        self._has_flights = topics.FLIGHT in bag.names
+        self._referenced = self._sampled = 0, 0  # the time of arrival, and the stamp
+        self._period, self._samples = round(SECOND / settings.mocap.rate), 0
         self._peak, self._begun = 0.0, False
         self._left_out = round(scenario.measured_from * SECOND) if scenario else 0
         time = 0
@@ -73,10 +76,14 @@ class FlightLog:
             self._hear(time, topic, stamp, value)
         if bag.was_cut:
             self.timeline.add(time, True, "the recording was cut off here")
+        for words in bag.problems:
+            self.timeline.add(time, True, f"left out: {words}")
         self.timeline.finish(time)
 
     def kpis(self) -> Kpis:
         """Return the KPIs over the time in the air."""
+        if not self._has_flights:
+            return self._meter.result("unknown: the recording has no flight states")
         return self._meter.result(
             f"the recording ends in the state: {self._latest[topics.FLIGHT].describe()}"
         )
@@ -88,7 +95,7 @@ class FlightLog:
             self._meter.handlers[topic](stamp, value)
         self.timeline.hear(time, topic, value)
         if topic == topics.REFERENCE:
-            self._reference_stamp = stamp
+            self._referenced = time, stamp
         elif (
             topic == self.source
             and is_sane(value.position + value.attitude)
@@ -104,9 +111,13 @@ class FlightLog:
             for topic in (topics.REFERENCE, topics.SELECTION, topics.COMMAND):
                 latest.pop(topic, None)
         flight, reference = latest[topics.FLIGHT], latest.get(topics.REFERENCE)
-        reference = reference and extrapolate(reference, (stamp - self._reference_stamp) / SECOND)
+        age = _elapsed(self._referenced, time, stamp) / SECOND
+        reference = reference and extrapolate(reference, age)
+        span = _elapsed(self._sampled, time, stamp) if self._samples else self._period
+        self._sampled = time, stamp
         if flight.mission_start and not self._begun:
-            self.zero, self._begun = flight.mission_start + time - stamp, True
+            ahead = flight.mission_start - stamp  # of no use if the two are on different clocks
+            self.zero, self._begun = time + (ahead if abs(ahead) <= LONGEST * SECOND else 0), True
         if topics.PLANT in latest:
             mean, peak, tip = latest[topics.PLANT][1:]
         else:
@@ -117,8 +128,8 @@ class FlightLog:
             tip = None
         is_left_out = self._left_out and time - self.zero < self._left_out
         if reference and flight.thrust_scale >= 1.0 and not is_left_out:
-            self._meter.sample(state, reference)
-            self._meter.contacts.sample(mean, peak, tip)
+            self._meter.sample(state, reference, max(span, 0))
+            self._meter.contacts.sample(max(span, 0), mean, peak, tip)
         self._peak = max(self._peak, peak)
         if self._samples % self._stride == 0:
             shown = map(latest.get, (topics.SELECTION, topics.COMMAND, topics.FILTERED))
@@ -128,3 +139,9 @@ class FlightLog:
             )
             self._peak = 0.0
         self._samples += 1
+
+
+def _elapsed(earlier: tuple[int, int], time: int, stamp: int) -> int:
+    """Return nanoseconds by the stamps, or by the times of arrival if those cannot be right."""
+    arrived, stamped = time - earlier[0], stamp - earlier[1]
+    return stamped if stamp and earlier[1] and abs(stamped - arrived) < _SAME_CLOCK else arrived

@@ -1,8 +1,8 @@
 """The states and faults of a recorded flight, in order."""
 
+from math import isfinite
 from typing import Any
 
-from tingh_control.model.vectors import is_sane
 from tingh_control.signals import topics
 from tingh_control.signals.values import SECOND, Mode, Status
 
@@ -17,6 +17,7 @@ class Timeline:
         self.events: list[tuple[int, bool, str]] = []
         self.left_out = 0
         self._heard: dict[str, int] = {}
+        self._finite: dict[str, int] = {}
         self._said: dict[str, str] = {}
         self._noted: dict[str, int] = {}
 
@@ -32,6 +33,8 @@ class Timeline:
                     True,
                     f"{status.name}: {status.message}" if status.level else "",
                 )
+        elif topic == topics.DOUBT:
+            self._on_repeat(time, value.words)
         elif topic == topics.SELECTION and value.status == Status.INFEASIBLE:
             self._on_repeat(time, "no cant angle holds the desired force with margin")
         elif topic == topics.COMMAND and any(value.saturated):
@@ -40,7 +43,10 @@ class Timeline:
             last, self._heard[topic] = self._heard.get(topic, time), time
             if time - last > _GAP:
                 self.add(last, True, f"{topic} silent for {(time - last) / SECOND:.2f} s")
-            if not is_sane(value if topic == topics.RAW else value.position + value.attitude):
+            numbers = value if topic == topics.RAW else value.position + value.attitude
+            finite = sum(map(isfinite, numbers))  # a force sensor may lack some axes throughout
+            self._finite[topic] = max(self._finite.get(topic, 1), finite)
+            if finite < (self._finite[topic] if topic == topics.RAW else len(numbers)):
                 self._on_repeat(time, f"{topic} not finite")
 
     def finish(self, time: int) -> None:

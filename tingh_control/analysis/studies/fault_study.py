@@ -12,6 +12,7 @@ from tingh_control.analysis.studies.campaign import Campaign, Result
 from tingh_control.analysis.studies.paper_studies import random_push
 from tingh_control.analysis.studies.statistics import WORST_ERROR
 from tingh_control.settings.errors import TinghError
+from tingh_control.settings.loading import changed
 from tingh_control.settings.scenario import (
     Faults,
     InspectionSpec,
@@ -38,31 +39,78 @@ _MOCAP_LOSSES = (
     "stamp_repeated",
 )
 
-# The key of `Faults`, its value or the fault's length in seconds, and the right outcome.
+_GIVEN_UP = "failsafe, landed: take-off given up"
+_SERVO_DOUBTED = "failsafe, landed: the measured cant angle"
+_ON_THE_GROUND = "no take-off within 30 s"
+_FOR_GOOD = 600.0  # s
+
+
+class Fault(NamedTuple):
+    """A key of `Faults`, its value or its length in seconds, and how a flight may end with it."""
+
+    key: str
+    value: float
+    outcomes: tuple[str, ...] = (COMPLETED,)
+    sensor: str = ""
+    """The flag that gives the vehicle the input that fails."""
+
+    def experiment(self, flight: Experiment, start: float) -> Experiment:
+        """Return the flight with this fault, from the scenario's time `start` if it has a span."""
+        is_span = isinstance(getattr(Faults(), self.key), tuple)
+        faults: dict[str, Any] = {self.key: ((start, self.value),) if is_span else self.value}
+        settings = changed(flight.settings, {self.sensor: True}) if self.sensor else flight.settings
+        return replace(
+            flight, settings=settings, scenario=replace(flight.scenario, faults=Faults(**faults))
+        )
+
+
 FAULTS = [
-    *((key, 0.2, COMPLETED) for key in _MOCAP_LOSSES),
+    *(Fault(key, 0.2) for key in _MOCAP_LOSSES),
+    *(Fault(key, 2.0) for key in ("mocap_sign", "stamp_zero", "stamp_unordered", "stamp_back")),
+    Fault("force_gap", 60.0),
+    Fault("force_nan", 1.0),
     *(
-        (key, 2.0, COMPLETED)
-        for key in ("mocap_sign", "stamp_zero", "stamp_unordered", "stamp_back")
-    ),
-    ("force_gap", 60.0, COMPLETED),
-    ("force_nan", 1.0, COMPLETED),
-    *(
-        (key, 1.0 + sign * error, COMPLETED)
+        Fault(key, 1.0 + sign * error)
         for key, error in (("mass_scale", 0.1), ("inertia_scale", 0.2), ("thrust_scale", 0.1))
         for sign in (-1, 1)
     ),
-    ("servo_offset_deg", -1.0, COMPLETED),
-    ("servo_offset_deg", 1.0, COMPLETED),
-    ("extra_latency", 0.018, COMPLETED),  # 30 ms in all, on the shipped vehicles
-    ("extra_latency", 0.03, COMPLETED),
+    Fault("servo_offset_deg", -1.0),
+    Fault("servo_offset_deg", 1.0),
+    Fault("extra_latency", 0.018),  # 30 ms in all, on the shipped vehicles
+    Fault("extra_latency", 0.03),
     *(
-        (key, 2.0, _HANDED_OVER)  # longer than an IMU bridges
-        for key in ("mocap_gap", "mocap_frozen", "mocap_jump", "mocap_flip")
+        Fault(key, 2.0, (f"{_HANDED_OVER}: {cause}",))  # longer than an IMU bridges
+        for key, cause in (
+            ("mocap_gap", "no pose comes"),
+            ("mocap_frozen", "MoCap's poses are rejected (frozen pose)"),
+            ("mocap_jump", "MoCap's poses are rejected (position jump)"),
+            ("mocap_flip", "MoCap's poses are rejected ("),
+        )
     ),
-    ("mocap_stall", 0.15, COMPLETED),
-    ("imu_gap", 1.0, COMPLETED),
-    ("imu_rate_only", 1.0, COMPLETED),
+    Fault("mocap_stall", 0.15),
+    *(Fault(key, 1.0, sensor="imu.enabled") for key in ("imu_gap", "imu_rate_only")),
+    *(Fault(key, _FOR_GOOD, sensor="imu.enabled") for key in ("imu_frozen", "imu_reversed")),
+    Fault("twist_reversed", _FOR_GOOD, sensor="mocap.velocities"),
+    *(Fault(key, 5.0) for key in ("clock_ahead", "clock_behind")),
+    Fault("force_three_axis", True),
+    Fault("force_frozen", _FOR_GOOD),
+    *(
+        Fault(key, _FOR_GOOD, (COMPLETED, "aborted: the force sensor"))
+        for key in ("force_numb", "force_reversed")
+    ),
+    # While the command rests, a frozen reading is still right.
+    Fault(
+        "servo_reading_frozen",
+        _FOR_GOOD,
+        (COMPLETED, _SERVO_DOUBTED, "failsafe, landing: the measured cant angle"),
+        "servo.feedback",
+    ),
+    Fault("servo_wrong_joint", True, (_SERVO_DOUBTED,), "servo.feedback"),
+    Fault("mocap_two_bodies", True, (f"{_ON_THE_GROUND}: MoCap's poses hop",)),
+    *(
+        Fault(key, True, (_GIVEN_UP,))
+        for key in ("mocap_wrong_body", "motors_swapped", "servo_reversed")
+    ),
 ]
 DEFAULT_RUNS = 243
 """Fixed, so that the same command still finds a stored study finished when faults are added."""
@@ -74,7 +122,7 @@ class Case(NamedTuple):
     run: int
     situation: str
     fault: str
-    expected: str
+    expected: tuple[str, ...]
     experiment: Experiment
 
 
@@ -92,9 +140,11 @@ def fly_case(case: Case) -> Result:
             bad += not (speeds and low <= value.cant_angle <= high)
 
     kpis = fly(case.experiment, check)
-    as_expected = kpis["outcome"].startswith(case.expected) and kpis["position_max"] <= WORST_ERROR
+    is_near = (kpis["position_max"] or 0.0) <= WORST_ERROR
+    as_expected = kpis["outcome"].startswith(case.expected) and is_near
     return {
-        **{key: getattr(case, key) for key in ("run", "situation", "fault", "expected")},
+        **{key: getattr(case, key) for key in ("run", "situation", "fault")},
+        "expected": " or ".join(case.expected),
         "outcome": kpis["outcome"],
         "survived": as_expected and not bad,
         "bad_commands": bad,
@@ -144,7 +194,7 @@ def _cases(settings: Settings, runs: int, seed: int) -> Iterator[Case]:
     touch = _time_of_touch(Experiment(settings, contact)) if runs > 2 else 0.0
     for run in range(runs):
         # Stepping both lists at once gives a short campaign a wide sample too.
-        key, value, expected = FAULTS[run % len(FAULTS)]
+        fault = FAULTS[run % len(FAULTS)]
         situation = SITUATIONS[(run % len(FAULTS) + run // len(FAULTS)) % len(SITUATIONS)]
         scenario, window = hover, (4.0, 8.0)
         if situation == "push":
@@ -153,10 +203,8 @@ def _cases(settings: Settings, runs: int, seed: int) -> Iterator[Case]:
         elif situation == "contact":
             scenario, window = contact, (touch + 1.5, touch + 3.5)
         start = round(np.random.default_rng([seed, run, 1]).uniform(*window), 2)
-        is_span = isinstance(getattr(Faults(), key), tuple)
-        fault: dict[str, Any] = {key: ((start, value),) if is_span else value}
-        experiment = Experiment(settings, replace(scenario, faults=Faults(**fault)), seed + run)
-        yield Case(run, situation, f"{key} {value:g}", expected, experiment)
+        experiment = fault.experiment(Experiment(settings, scenario, seed + run), start)
+        yield Case(run, situation, f"{fault.key} {fault.value:g}", fault.outcomes, experiment)
 
 
 def _time_of_touch(experiment: Experiment) -> float:

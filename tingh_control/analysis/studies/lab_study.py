@@ -108,23 +108,27 @@ def make_case(flight: str, settings: Settings, seed: int, physics: str = "builti
 def fly_case(case: Case) -> Result:
     """Fly, and hold the figures against their limits."""
     experiment, limits = case.experiment, LIMITS[case.flight]
-    drift, pressed, squares = 0.0, 0, []
+    drift, pressed, squares, doubts = 0.0, 0, [], set()
 
     def note(time: int, topic: str, stamp: int, value: Any) -> None:
         nonlocal drift, pressed
         if topic == topics.TRUTH:
             drift = max(drift, dist(value.position[:2], (0.0, 0.0)))
+        elif topic == topics.DOUBT:
+            doubts.add(value.words)
         elif topic == topics.FLIGHT:
             pressed = (pressed or time) if value.contact_phase == Phase.PRESS else 0
         elif topic == topics.PLANT and pressed and (time - pressed) * 1e-9 > _AT_FORCE:
             squares.append((value.contact_force - experiment.settings.contact.force) ** 2)
 
-    kpis = fly(experiment, note if limits.keys() & {"drift", "force_error_rms"} else None)
+    kpis = fly(experiment, note)
     kpis |= {"drift": drift, "force_error_rms": sqrt(np.mean(squares)) if squares else None}
     stop = experiment.scenario.rotor_stop
     expected = f"failsafe, landed: rotor {stop.rotor} has stopped" if stop else COMPLETED
     figures = {key: kpis.get(key) for key in limits}
     within = all(value is not None and value <= limits[key] for key, value in figures.items())
+    if doubts and not experiment.scenario.faults.mocap_gap:
+        kpis["outcome"] += f", with a false alarm: {min(doubts)}"
     return {
         "flight": case.flight,
         "seed": experiment.seed,

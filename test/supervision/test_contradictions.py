@@ -1,0 +1,149 @@
+"""Inputs that are not what they claim to be."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import Pilot, fly_and_log, hovering, settings_for, touching
+
+from tingh_control.analysis.flight_run import fly
+from tingh_control.analysis.studies.fault_study import FAULTS
+from tingh_control.settings.errors import RefusedError
+from tingh_control.settings.scenario import Push
+from tingh_control.signals.values import Joints, Mode
+from tingh_control.sim.direct import Experiment
+
+ZERO = (0.0, 0.0, 0.0)
+FEEDBACK = {"servo__feedback": True}
+PUSH = Push((2.0, 3.0, 4.5, 5.0), (ZERO, (5.0, -6.0, 2.0), (5.0, -6.0, 2.0), ZERO))
+
+
+def leaving(settings, seconds=3.0, change=None, **faults):
+    """Take off. `change` rewrites each message of the drivers."""
+    pilot = Pilot(settings, **faults)
+    if change:
+        read = pilot.loop.world.read
+        pilot.loop.world.read = lambda: [(*sent[:2], change(sent[0], sent[2])) for sent in read()]
+    pilot.run(1.3)
+    pilot.supervisor.arm()
+    pilot.supervisor.take_off()
+    return pilot.run(seconds)
+
+
+def doubts(log):
+    return {doubt.words for _, doubt in log.get("input/doubt", ())}
+
+
+@pytest.mark.parametrize("vehicle", ["realistic", "lab"])
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ("mocap_wrong_body", "thrust moves nothing"),
+        ("motors_swapped", "turns the wrong way"),
+        ("servo_reversed", "moves the wrong way"),
+    ],
+)
+def test_a_take_off_that_goes_wrong_is_given_up_within_moments(vehicle, fault, words):
+    history = leaving(settings_for(vehicle), **{fault: True})
+    assert history[180]["flight/state"].mode == Mode.DISARMED  # the ramp takes the first second
+    assert words in history[-1]["flight/state"].reason
+    assert max(step["truth"].position[2] for step in history) < 0.35
+
+
+@pytest.mark.parametrize("vehicle", ["realistic", "lab"])
+@pytest.mark.parametrize(("mass", "thrust"), [(1.2, 0.8), (0.8, 1.2)])
+def test_a_vehicle_that_is_far_from_its_file_still_takes_off(vehicle, mass, thrust):
+    history = leaving(settings_for(vehicle), mass_scale=mass, thrust_scale=thrust)
+    assert history[-1]["flight/state"].mode == Mode.FLYING
+
+
+def test_without_propellers_the_check_can_be_switched_off():
+    history = leaving(settings_for(supervisor__check_takeoff=False), 2.0, mocap_wrong_body=True)
+    assert history[-1]["flight/state"].mode == Mode.TAKING_OFF
+
+
+@pytest.mark.parametrize("vehicle", ["realistic", "lab"])
+def test_two_bodies_on_one_topic_keep_it_from_arming(vehicle):
+    with pytest.raises(RefusedError, match="two bodies share the topic"):
+        leaving(settings_for(vehicle), mocap_two_bodies=True)
+
+
+@pytest.mark.parametrize(
+    ("joint", "reported", "words"),
+    [
+        ("", lambda a: Joints(("tool", "cant"), (0.3, a)), ""),
+        ("", lambda a: Joints(("tilt", "tool"), (a, 0.3)), ""),
+        ("tilt", lambda a: Joints(("tool", "tilt"), (0.3, a)), ""),
+        ("", lambda a: Joints(("tool", "tilt"), (0.3, a)), "does not follow its command"),
+        ("", lambda a: Joints(("cant",), (-a,)), "does not follow its command"),
+        ("", lambda a: Joints(("cant",), (np.degrees(a),)), "does not follow its command"),
+        ("", lambda a: Joints(("cant",), (0.0,)), "does not follow its command"),
+        ("tlit", lambda a: Joints(("tilt",), (a,)), "has no joint 'tlit'"),
+    ],
+)
+def test_the_servos_joint_is_found_or_the_vehicle_stays_down(joint, reported, words):
+    def change(topic, value):
+        return reported(value.positions[0]) if topic == "actuator/state" else value
+
+    history = leaving(settings_for("realistic", servo__joint=joint, **FEEDBACK), change=change)
+    flight, height = history[-1]["flight/state"], max(s["truth"].position[2] for s in history)
+    assert (flight.mode, words in flight.reason) == (Mode.DISARMED if words else Mode.FLYING, True)
+    assert height < 0.001 if words else height > 0.8
+
+
+@pytest.mark.parametrize(
+    ("fault", "start"),
+    [("servo_reading_frozen", 1.0), ("servo_reading_frozen", 4), ("servo_jam", 4)],
+)
+def test_a_servo_or_a_reading_that_sticks_in_flight_is_landed(fault, start):
+    scenario = replace(hovering(15.0, **{fault: ((start, 99.0),)}), push=PUSH)
+    kpis = fly(Experiment(settings_for("lab", **FEEDBACK), scenario))
+    assert kpis["outcome"].startswith("failsafe, landed: the measured cant angle does not follow")
+    assert (kpis["position_max"] < 0.06, kpis["touchdown_speed"] < 0.35) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("key", "words"),
+    [
+        ("force_frozen", "the force sensor repeats one reading"),
+        ("force_reversed", "the force sensor reads a force that the motion contradicts"),
+        ("imu_frozen", "the IMU's rate contradicts MoCap"),
+        ("imu_reversed", "the IMU's rate contradicts MoCap"),
+        ("twist_reversed", "MoCap's twist contradicts its poses"),
+    ],
+)
+def test_a_contradicted_input_is_named_and_dropped(key, words):
+    flight = Experiment(settings_for("lab"), replace(hovering(7.0), push=PUSH))
+    flight = next(fault for fault in FAULTS if fault.key == key).experiment(flight, 1.5)
+    kpis, log = fly_and_log(flight.settings, flight.scenario)
+    assert [said[: len(words)] for said in doubts(log)] == [words]
+    assert (kpis["outcome"], kpis["position_max"] < 0.06) == ("completed", True)
+
+
+@pytest.mark.parametrize(
+    ("faults", "outcome"),
+    [
+        ({"force_three_axis": True}, "completed"),
+        ({"force_frozen": ((2.0, 99.0),)}, "completed"),
+        ({"force_numb": ((2.0, 99.0),)}, "aborted: the force sensor does not feel the wall"),
+    ],
+)
+def test_a_wall_is_never_pressed_hard_for_want_of_feeling_it(faults, outcome):
+    kpis = fly(Experiment(settings_for("lab"), touching(**faults)))
+    assert kpis["outcome"].startswith(outcome)
+    assert 4.0 < max(contact["peak_force"] for contact in kpis["contacts"]) < 10.0
+
+
+@pytest.mark.parametrize(
+    ("stage", "words"),
+    [
+        ("state_estimator", "state is silent: state_estimator is lost"),
+        ("pose_controller", "pose_controller has stopped answering"),
+        ("cant_selector", "cant_selector has stopped answering"),
+        ("allocator", "allocator has stopped answering"),
+    ],
+)
+def test_a_hand_over_names_the_stage_that_died(stage, words):
+    pilot = Pilot(settings_for()).take_off()
+    pilot.loop.stages[stage].publish = lambda *_: None
+    assert pilot.run(0.2)[-1]["flight/state"].reason.endswith(words)

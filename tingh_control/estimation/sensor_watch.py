@@ -1,0 +1,56 @@
+"""Holding the force sensor against the vehicle's motion."""
+
+from tingh_control.model.airframe import GRAVITY
+from tingh_control.model.vectors import ZERO, Vector, add, dot, subtract
+from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Flight, Phase
+
+FROZEN = "the force sensor repeats one reading"
+_PHANTOM = "the force sensor reads a force that the motion contradicts: check its sign and axes"
+_NUMB = "the force sensor does not feel the wall as the motion shows it"
+
+_LEVEL_TIME, _SETTLING = 2.0, 1.5  # s: the memory of the levels, and the time to find them at first
+_LARGE, _WALL = 0.08, 0.12  # of the weight: a change that must show, and one that must be felt
+_SHOWN = 0.2  # of a felt change
+_MODEL_ERROR = 0.3  # of a felt force
+_CONFIRMED = 0.15  # s
+_AT_THE_WALL = (Phase.APPROACH, Phase.PRESS, Phase.RELEASE)
+
+
+class SensorWatch:
+    """Compares changes of the felt force with those of the observer's, in the world frame.
+
+    The observer also finds wind and the model's errors, so in free flight only a felt force that
+    moves nothing is a contradiction. At a wall, so is a force along the normal that is not felt.
+    """
+
+    def __init__(self, settings: Settings, bandwidth: float) -> None:
+        self._weight, self._bandwidth = settings.airframe.mass * GRAVITY, bandwidth
+        self.reset()
+
+    def reset(self) -> None:
+        """Start a flight."""
+        self._felt = self._felt_level = self._found_level = ZERO
+        self._age = self._suspected_for = 0.0
+        self.contradiction = ""
+
+    def step(self, dt: float, flight: Flight, felt: Vector, found: Vector) -> None:
+        """Take the sensor's force and the observer's."""
+        self._age += dt
+        lagging = self._bandwidth * dt / (1.0 + self._bandwidth * dt)  # as the observer does
+        self._felt = add(self._felt, subtract(felt, self._felt), lagging)
+        felt, found = subtract(self._felt, self._felt_level), subtract(found, self._found_level)
+        is_at_wall = flight.contact_phase in _AT_THE_WALL
+        share = 1.0 if self._age < _SETTLING else 0.0 if is_at_wall else dt / _LEVEL_TIME
+        self._felt_level = add(self._felt_level, felt, share)
+        self._found_level = add(self._found_level, found, share)
+        square, words = dot(felt, felt), ""
+        if square > (_LARGE * self._weight) ** 2 and dot(found, felt) < _SHOWN * square:
+            words = _PHANTOM
+        elif is_at_wall:
+            pressing, shown = (dot(force, flight.contact_normal) for force in (felt, found))
+            if abs(shown - pressing) > _WALL * self._weight + _MODEL_ERROR * abs(pressing):
+                words = _NUMB
+        self._suspected_for = self._suspected_for + dt if words else 0.0
+        if self._suspected_for > _CONFIRMED:
+            self.contradiction = words

@@ -1,0 +1,72 @@
+"""Whether the vehicle answers its thrust as it should, in the first moments of a flight."""
+
+from math import hypot, radians
+
+from tingh_control.model.airframe import GRAVITY, Airframe
+from tingh_control.model.rotations import between, log
+from tingh_control.model.vectors import Vector, add, dot, norm, subtract
+from tingh_control.settings.schema import Settings
+from tingh_control.signals.values import Command, Reference, State
+
+_GIVEN_UP = "take-off given up"
+_NOTHING = f"{_GIVEN_UP}: thrust moves nothing; check the propellers, and which body MoCap tracks"
+_WIRING = "check the motor order, the servo's direction and MoCap's axes"
+
+_HEAVIEST = 1.45  # lift, as a share of the file's weight, that must raise any vehicle
+_OWED = 0.12  # m/s that such a vehicle would have gained
+_RISING, _MOVED, _LEFT_BEHIND = 0.04, 0.02, 0.3  # m/s, m, m
+_LIFTS, _UNSEEN = 1.1, 0.02  # a lift, and the metres under it that an IMU feels and MoCap does not
+_SMOOTHING = 0.04  # s
+_ASTRAY, _FLEEING = 0.08, 0.4  # m from the reference, m/s away from it
+_TILTED, _YAWED, _AHEAD = radians(25.0), radians(30.0), 0.15  # that many seconds ahead
+_HIGH, _LONG = 0.6, 1.5  # m and s after lift-off, at which the watch ends
+
+
+class TakeoffWatch:
+    """It is made at the start of the thrust ramp."""
+
+    def __init__(self, settings: Settings, start: Vector) -> None:
+        self._airframe, self._start, self._rest = Airframe(settings.airframe), start, start
+        motor = settings.motor
+        self._answer_time = motor.delay + motor.time_constant + settings.mocap.latency
+        self._owed = self._overdue = self._risen_for = self._smooth_height = self._unseen = 0.0
+        self.is_over = False
+
+    def step(
+        self, dt: float, state: State, reference: Reference, command: Command, is_ramping: bool
+    ) -> str:
+        """Return why the take-off must be given up, or an empty string."""
+        height, aimed = (p[2] - self._start[2] for p in (state.position, reference.position))
+        self._rest = state.position if is_ramping else self._rest  # legs stretch meanwhile
+        has_moved = max(height, norm(subtract(state.position, self._rest))) > _MOVED
+        self._risen_for = self._risen_for + dt if has_moved else 0.0
+        self.is_over = height > _HIGH or self._risen_for > _LONG
+        # Not the state's velocity, which an IMU may have given.
+        climb = (height - self._smooth_height) / (_SMOOTHING + dt)
+        self._smooth_height += climb * dt
+        if not (is_ramping or has_moved) and self._is_stuck(dt, state, command, aimed, climb):
+            return _NOTHING
+        # A mission that begins in the air, without a climb, may be pushed about at once.
+        return self._wrong_way(state, reference) if is_ramping or aimed > 0.0 else ""
+
+    def _is_stuck(
+        self, dt: float, state: State, command: Command, aimed: float, climb: float
+    ) -> bool:
+        airframe = self._airframe
+        lift = airframe.wrench(command.allocation_angle, command.rotor_speeds)[2] / airframe.weight
+        self._owed += max(lift / _HEAVIEST - 1.0, 0.0) * GRAVITY * dt
+        self._overdue += dt * (self._owed > _OWED)
+        self._unseen += (state.velocity[2] - climb) * dt * (lift > _LIFTS)
+        is_overdue = self._overdue > self._answer_time or aimed > _LEFT_BEHIND
+        return (is_overdue or self._unseen > _UNSEEN) and climb < _RISING
+
+    def _wrong_way(self, state: State, reference: Reference) -> str:
+        x, y, z = subtract(state.position, reference.position)
+        error = x, y, min(z, 0.0)  # a light vehicle may well rise early
+        if norm(error) > _ASTRAY and dot(state.velocity, error) > _FLEEING * norm(error):
+            return f"{_GIVEN_UP}: the vehicle moves the wrong way; {_WIRING}"
+        turned = log(between(reference.attitude, state.attitude))
+        roll, pitch, yaw = add(turned, subtract(state.rate, reference.rate), _AHEAD)
+        if hypot(roll, pitch) > _TILTED or abs(yaw) > _YAWED:
+            return f"{_GIVEN_UP}: the vehicle turns the wrong way; {_WIRING}"
+        return ""
