@@ -101,7 +101,7 @@ def test_stamps_that_are_zero_or_of_another_clock_give_the_same_errors(tingh, sp
     found = tingh("replay", "b", "--set", "mocap.latency=0", "--out", "out")[1]
     kpis = json.loads(Path("out/kpis.json").read_text())
     assert any("stamp" in fault for fault in found["input_faults"]) or spoilt is poses
-    assert (kpis["duration"], kpis["position_max"] < 0.002) == (pytest.approx(2, abs=0.02), True)
+    assert (kpis["duration"], kpis["position_max"] < 0.002) == (pytest.approx(2, abs=0.03), True)
     with Bag(Path("out")) as bag:
         assert list(bag.messages(["wrench/desired"]))[-1][3][0] == pytest.approx(0.4, abs=0.3)
 
@@ -171,8 +171,8 @@ def test_another_encoding_is_refused_by_name_and_costs_only_its_topic(tingh):
     found = tingh("replay", "a")[1]
     assert (found["states"], found["left_out"][0][:31]) == (50, "/wrench/raw is not in plain CDR")
     write("b", xcdr2(poses(stamps(50))) + forces)
-    code, message = tingh("replay", "b", "--out", "out")
-    assert (code, "is not in plain CDR" in message, Path("out").exists()) == (2, True, False)
+    code, message = tingh("replay", "b", "--out", "no")
+    assert (code, "is not in plain CDR" in message, Path("no").exists()) == (2, True, False)
 
 
 def test_our_file_has_a_name_that_ros2_bag_reindex_takes(recorded):

@@ -61,9 +61,9 @@ def test_a_body_that_is_not_there_is_named_with_those_that_are():
 
 def test_the_recorder_keeps_the_vehicles_poses_as_its_own_topic():
     with free_domain() as domain, rig(domain=domain) as outside:
+        send = driver(outside, TF, "/tf")
         with rig("recorder", domain=domain, record="bag", mocap__body="hexa") as ros:
-            written = ros.nodes["recorder"].status
-            ros.until(lambda: written()[0]["messages written"] > 20, driver(outside, TF, "/tf"))
+            ros.until(lambda: ros.nodes["recorder"].status()[0]["messages written"] > 20, send)
     with Bag(Path("bag")) as bag:
         assert {pose.position[:2] for *_, pose in bag.messages(["mocap/pose"])} == {(1.0, 2.0)}
 

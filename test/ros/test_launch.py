@@ -116,7 +116,7 @@ from launch_ros.substitutions import FindPackageShare
 
 
 def ours(space, kind="sim", **arguments):
-    path = PathJoinSubstitution([FindPackageShare("tingh_control"), "launch", f"{{kind}}.launch.py"])
+    path = PathJoinSubstitution([FindPackageShare("tingh_control"), f"launch/{{kind}}.launch.py"])
     included = IncludeLaunchDescription(path, launch_arguments=arguments.items())
     return GroupAction([PushRosNamespace(space), included])
 
@@ -143,14 +143,14 @@ def test_two_included_vehicles_fly_side_by_side(domain, simulated_time):
         "composed:=true",
         "rviz:=false",
         "rviz2:=true",
-        "set:=supervisor.timeout=0.3",
+        "set:=supervisor.timeout=0.24",
     )
     with outer(actions, *words, f"domain_id:={domain}") as terminal, rig(domain=domain) as ros:
         kind = message_class("tingh_control/msg/FlightState")
         heard = [ros.listen(f"/{name}/flight/state", kind) for name in ("uav1", "uav2")]
         clock = ros.listen("/clock")
         ros.until(lambda: terminal.process.poll() is not None)
-    assert terminal.process.returncode == 0
+    assert terminal.process.returncode == 0, terminal.text
     assert len(re.findall("Outcome +completed", terminal.text)) == 2
     assert all(any(flight.thrust_scale == 1 for flight in flights) for flights in heard)
     assert (bool(clock), clock == sorted(clock)) == (simulated_time, True)

@@ -103,7 +103,7 @@ def test_an_unknown_name_lists_the_choices():
 
 
 def test_a_missing_package_says_what_to_install():
-    with pytest.raises(TinghError, match="-m pip install .*no_such_package"):
+    with pytest.raises(TinghError, match=r"-m pip install .*no_such_package"):
         require("no_such_package.part", "this")
 
 

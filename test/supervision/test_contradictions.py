@@ -9,7 +9,7 @@ from support import Pilot, fly_and_log, hovering, settings_for, touching
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.studies.fault_study import FAULTS
 from tingh_control.settings.errors import RefusedError
-from tingh_control.settings.scenario import Push
+from tingh_control.settings.scenario import Push, ReferenceSpec
 from tingh_control.signals.values import Joints, Mode
 from tingh_control.sim.direct import Experiment
 
@@ -113,7 +113,8 @@ def test_a_servo_or_a_reading_that_sticks_in_flight_is_landed(fault, start):
     ],
 )
 def test_a_contradicted_input_is_named_and_dropped(key, words):
-    flight = Experiment(settings_for("lab"), replace(hovering(7.0), push=PUSH))
+    climb = ReferenceSpec((0.0, 1.5), (ZERO, (0.0, 0.0, 0.5)))
+    flight = Experiment(settings_for("lab"), replace(hovering(7.0), push=PUSH, reference=climb))
     flight = next(fault for fault in FAULTS if fault.key == key).experiment(flight, 1.5)
     kpis, log = fly_and_log(flight.settings, flight.scenario)
     assert [said[: len(words)] for said in doubts(log)] == [words]

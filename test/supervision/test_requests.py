@@ -67,7 +67,7 @@ def test_a_trajectory_is_flown_on_time(flying, with_velocities):
 
 
 def test_one_that_starts_elsewhere_waits_for_the_vehicle_and_cuts_no_corner(flying):
-    flown = followed(flying, path(LINE + (0, 1, 0)), 10.0)
+    flown = followed(flying, path(np.add(LINE, (0, 1, 0))), 10.0)
     assert np.abs(flown[flown[:, 0] > 0.01, 1] - 1).max() < 0.006
     assert flown[-1] == pytest.approx((1, 1, 1), abs=0.003)
 
@@ -81,7 +81,7 @@ def test_a_few_waypoints_are_passed_at_their_times(flying):
 def test_a_planner_may_send_its_horizon_again_and_again(flying):
     def plan(time):
         if round(100 * time) % 5 == 0:
-            ahead = np.outer(0.4 * (time + TIMES[:10]), (1, 0, 0)) + (0, 0, 1)
+            ahead = np.array([(0.4 * (time + t), 0, 1) for t in TIMES[:10]])
             flying.loop.bus.send("reference/stream", 0, path(ahead, TIMES[:10]))
 
     flying.run(4.0, plan)
@@ -93,7 +93,7 @@ def test_a_planner_may_send_its_horizon_again_and_again(flying):
     [
         (path(LINE * (2.5, 1, 1)), "it needs 1.37 m/s², above the 1 of"),
         (path(LINE * (2.9, 1, 1), 1.4 * TIMES), "at 2.10 s it needs 1.08 m/s, above the 1 of"),
-        (path(LINE + (2.5, 0, 0)), "it leaves the geofence"),
+        (path(np.add(LINE, (2.5, 0, 0))), "it leaves the geofence"),
         (path(LINE - (0, 0, 1.2)), "it leads into the floor"),
         (path(LINE, 0 * TIMES), "time_from_start must rise"),
         (path(np.where(TIMES[:, None] == 2, NAN, LINE)), "points[20]: the pose is not finite"),

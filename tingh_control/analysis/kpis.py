@@ -88,7 +88,7 @@ class KpiMeter:
         self._position_squares = self._attitude_squares = self._worst_square = self._lean = 0.0
         self._effort = self._force = self._input_squares = self._power = 0.0
         self._travel = self._time = self._tilt = self._cant = self._change_squares = 0.0
-        self._changes = 0
+        self._changes = self._commands = 0
         self.handlers: dict[str, Handler] = {
             topics.COMMAND: self._on_command,
             topics.SELECTION: self._on_selection,
@@ -117,9 +117,6 @@ class KpiMeter:
 
     def sample(self, state: State, reference: Reference, span: int) -> None:
         """Add a sample that stands for `span` nanoseconds, with the last command heard."""
-        command = self._command
-        if command is None:
-            return
         e_p = subtract(state.position, reference.position)
         e_r = attitude_error(between(reference.attitude, state.attitude))
         square = dot(e_p, e_p)
@@ -130,6 +127,11 @@ class KpiMeter:
         self._attitude_squares += dot(e_r, e_r)
         self._worst_square = max(self._worst_square, square)
         self._tilt, self._is_sampling = max(self._tilt, tilt(state.attitude)), True
+        if self._command:
+            self._sample_command(self._command)
+
+    def _sample_command(self, command: Command) -> None:
+        self._commands += 1
         self._cant += abs(command.cant_angle)
         speeds = command.rotor_speeds
         self._effort += max(speeds)
@@ -146,28 +148,32 @@ class KpiMeter:
 
     def result(self, outcome: str) -> Kpis:
         """Return the KPIs in SI units. Without a sample they are None."""
-        n, airframe = self._count or 1, self._airframe
-        values = {
+        n, k, airframe = self._count or 1, self._commands or 1, self._airframe
+        of_states = {
             "position_rms": sqrt(self._position_squares / n),
             "position_mean": norm(self._position_sum) / n,
             "position_max": sqrt(self._worst_square),
             "attitude_rms": sqrt(self._attitude_squares / n),
             "attitude_mean": norm(self._attitude_sum) / n,
-            "mei": self._effort / n / airframe.max_speed,
-            "fei": self._force / n / (6.0 * airframe.max_thrust),
-            "u_rms": sqrt(self._input_squares / n),
-            "allocation_time": self._time / n or None,
-            "cant_travel_deg": degrees(self._travel),
-            "cant_mean_deg": degrees(self._cant / n),
-            "rotor_jitter": sqrt(self._change_squares / (6 * self._changes or 1)),
-            "power_index": self._power / n / self._hover_power,
-            "infeasible_steps": self._infeasible,
-            "saturated_steps": self._saturated,
-            "lean_max_deg": degrees(self._lean),
             "tilt_max_deg": degrees(self._tilt),
             "duration": self._duration / SECOND,
         }
-        kpis: Kpis = {"outcome": outcome, **(values if self._count else dict.fromkeys(values))}
+        of_commands = {
+            "mei": self._effort / k / airframe.max_speed,
+            "fei": self._force / k / (6.0 * airframe.max_thrust),
+            "u_rms": sqrt(self._input_squares / k),
+            "allocation_time": self._time / k or None,
+            "cant_travel_deg": degrees(self._travel),
+            "cant_mean_deg": degrees(self._cant / k),
+            "rotor_jitter": sqrt(self._change_squares / (6 * self._changes or 1)),
+            "power_index": self._power / k / self._hover_power,
+            "infeasible_steps": self._infeasible,
+            "saturated_steps": self._saturated,
+            "lean_max_deg": degrees(self._lean),
+        }
+        kpis: Kpis = {"outcome": outcome}
+        kpis |= of_states if self._count else dict.fromkeys(of_states)
+        kpis |= of_commands if self._commands else dict.fromkeys(of_commands)
         if self._lists_contacts or self.contacts.result():
             kpis["contacts"] = self.contacts.result()
         return kpis

@@ -14,7 +14,7 @@ from tingh_control.bags.typestore import rosbags
 from tingh_control.settings.errors import TinghError
 
 _SUFFIXES = (".mcap", ".db3", ".bag", ".mcap.zstd", ".db3.zstd")
-_LISTED_FILE = re.compile(r"^\s*- ['\"]?(?:\S*/)?([^/:]+\.(?:mcap|db3))(?:\.zstd)?['\"]?$", re.M)
+_LISTED_FILE = re.compile(r"^\s*- ['\"]?(?:\S*/)?([^/:\n]+\.(?:mcap|db3))(?:\.zstd)?['\"]?$", re.M)
 
 
 class Storage:

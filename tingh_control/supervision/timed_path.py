@@ -53,15 +53,16 @@ class TimedPath:
 
     def step(self, dt: float) -> bool:
         """Steer the guidance for dt. Tell whether the reference has arrived at the end."""
-        first, last = self._times[0], self._times[-1]
+        first, last = float(self._times[0]), float(self._times[-1])
         time = min(max(self._time, first), last)
         position, angles = self._at(self._position, time), self._at(self._angles, time)
         self.is_joining = self.is_joining and self._distance(position) > _THERE
         if self.is_joining or not first <= self._time < last:
             position, angles = Motion(position.value), Motion(angles.value)
         self._guidance.go_to(position, angles)
+        has_arrived = self._time >= last and self._distance(position) < _THERE
         self._time += 0.0 if self.is_joining and self._time >= first else dt
-        return self._time >= last and self._distance(position) < _THERE
+        return has_arrived
 
     def _curves(self, points: Sequence[Reference]) -> Iterator[Any]:
         """Yield readings of the points: with their velocities; from rest to rest; in motion."""
