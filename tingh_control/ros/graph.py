@@ -4,7 +4,6 @@ Building a graph validates its inputs, so that bad input gives one message and n
 """
 
 import importlib
-import os
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,7 +14,6 @@ from tingh_control.bags.typestore import rosbags
 from tingh_control.chain import CHAIN
 from tingh_control.model.lut_file import lut_for
 from tingh_control.px4.outputs import Px4Outputs
-from tingh_control.ros.participants import CYCLONE_URI
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import dated_directory
 from tingh_control.settings.run_options import RunOptions
@@ -54,20 +52,6 @@ class Graph:
 def remap_words(text: str) -> list[str]:
     """Split the `remap` option."""
     return text.replace(",", " ").split()
-
-
-def isolation(domain_id: int) -> dict[str, str]:
-    """Return the environment that keeps a run on loopback, in its own domain."""
-    environment = {
-        "ROS_DOMAIN_ID": str(domain_id),
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-        "ROS_STATIC_PEERS": "",
-        "ROS_DISCOVERY_SERVER": "",
-        "CYCLONEDDS_URI": CYCLONE_URI,
-    }
-    if os.environ.get("ROS_DISTRO") == "humble" or "ROS_LOCALHOST_ONLY" in os.environ:
-        environment["ROS_LOCALHOST_ONLY"] = "1"
-    return environment
 
 
 def px4_messages() -> Any:

@@ -6,11 +6,9 @@ import inspect
 import os
 import signal
 import sys
-from contextlib import ExitStack
 from pathlib import Path
 
 from tingh_control.ros.owner import Owner
-from tingh_control.ros.participants import take_a_high_number
 from tingh_control.settings.errors import TinghError
 
 BAD_INPUT = 2
@@ -23,9 +21,7 @@ def main() -> int:
         signal.signal(number, lambda received, _: signals.append(received))
     name = sys.argv.pop(1) if __name__ == "__main__" else Path(sys.argv[0]).name
     try:
-        with ExitStack() as stack:
-            take_a_high_number(stack)
-            return _run(name, signals)
+        return _run(name, signals)
     except TinghError as error:
         print(f"{name}: {error}", file=sys.stderr)
         return BAD_INPUT

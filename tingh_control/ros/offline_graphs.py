@@ -11,7 +11,8 @@ from tingh_control.chain import CHAIN
 from tingh_control.model.lut_file import lut_for
 from tingh_control.px4.outputs import Px4Outputs, with_some_calibration
 from tingh_control.px4.parameters import output_pins, px4_parameters
-from tingh_control.ros.graph import Graph, assemble, isolation, px4_messages, remap_words
+from tingh_control.ros.graph import Graph, assemble, px4_messages, remap_words
+from tingh_control.ros.isolation import isolation
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.scenario import NEED_PX4

@@ -3,7 +3,7 @@
 from typing import Any
 
 from tingh_control.analysis.benchmarks.simulator import resident_megabytes
-from tingh_control.ros.graph import isolation
+from tingh_control.ros.isolation import isolation
 from tingh_control.ros.offline_graphs import sim_graph
 from tingh_control.ros.runner import await_kpis, free_domain, processes, running
 from tingh_control.settings.errors import TinghError
