@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tingh_control.analysis.flight_run import fly
-from tingh_control.settings.loading import changed, load_settings
+from tingh_control.settings.loading import changed, flatten, load_settings
 from tingh_control.settings.scenario import (
     Faults,
     InspectionSpec,
@@ -120,3 +120,43 @@ def px4_build():
     if not os.environ.get("TINGH_PX4"):
         pytest.skip("PX4 is not distributed with the project; name a SITL build in TINGH_PX4")
     return str(ROOT / os.environ["TINGH_PX4"])
+
+
+def sized(mass, lag, base="lab"):
+    """The vehicle scaled to another mass, with the same thrust to weight, and other motors."""
+    given, k = flatten(settings_for(base)), mass / 3.5
+    length = k ** (1 / 3)
+    factors = {
+        "airframe.mass": k,
+        "airframe.arm_length": length,
+        "airframe.inertia": k * length**2,
+        "airframe.thrust_coefficient": k * length,
+        "airframe.torque_coefficient": k * length**2,
+        "airframe.max_rotor_speed_hz": length**-0.5,
+        "aerodynamics.rotor_drag": k,
+        "aerodynamics.flapping": k * length,
+        "aerodynamics.frame_drag": length**2,
+        "force_sensor.carried_mass": k,
+        "force_sensor.variance": k**2,
+        "force_sensor.moment_variance": (k * length) ** 2,
+        "tool.stiffness": k,
+        "tool.damping": k,
+        "flaws.force_drift": k,
+        **dict.fromkeys(("tool.tip", "force_sensor.carried_position"), length),
+        **dict.fromkeys(("flaws.centre_of_mass", "flaws.leg_height"), length),
+    }
+    values = {key: np.multiply(given[key], factor).tolist() for key, factor in factors.items()}
+    return changed(settings_for(base), values | {"motor.time_constant": lag})
+
+
+def oscillates(settings, delay):
+    """Tell whether a shove rings on, with every command that much later."""
+    up, force = (0.0, 0.0, 0.0), tuple(np.multiply((0.3, 0.3, 0.3), settings.airframe.mass))
+    shove = Push((1.0, 1.1, 1.3, 1.4), (up, force, force, up), (0.05, -0.05, 0.0))
+    scenario = replace(hovering(20.0, extra_delay=delay), unfelt_push=shove)
+    loop = DirectLoop(Experiment(settings, scenario))
+    faults = loop.stages["pose_controller"].faults
+    while not (loop.world.outcome or any("oscillated" in fault for fault in faults)):
+        loop.answer()
+        loop.world.advance()
+    return loop.world.outcome != "completed"

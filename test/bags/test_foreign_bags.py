@@ -70,7 +70,10 @@ def test_a_ros_1_bag_replays(tingh):
     from rosbags.rosbag1 import Writer
 
     old = typesys.get_typestore(typesys.Stores.ROS1_NOETIC)
-    with Writer(Path("flight.bag")) as writer:
+    writer = Writer(Path("flight.bag"))
+    writer.set_compression(Writer.CompressionFormat.BZ2)
+    writer.chunk_threshold = 1000
+    with writer:
         connection = writer.add_connection("/mocap/pose", poses([0])[0][2], typestore=old)
         for time, _, kind, data in poses(stamps(100)):
             message = store().deserialize_cdr(data, kind)
@@ -79,6 +82,10 @@ def test_a_ros_1_bag_replays(tingh):
     assert tingh("replay", "flight.bag", "--out", "out")[1]["states"] == 100
     with Bag(Path("out")) as bag:
         assert list(bag.messages(["state"]))[-1][3].velocity[0] == pytest.approx(0.5, abs=0.01)
+    data = Path("flight.bag").read_bytes().split(b"BZh")
+    Path("flight.bag").write_bytes(b"BZh".join(data[:3]) + b"???" + b"BZh".join(data[3:]))
+    times, problems = read("flight.bag")
+    assert (85 < len(times) < 100, times[-1], len(problems)) == (True, stamps(100)[-1], 1)
 
 
 @pytest.mark.parametrize("rate", [50, 120, 360])

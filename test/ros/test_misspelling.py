@@ -12,6 +12,8 @@ from tingh_control.settings.run_options import LAUNCH_ARGUMENTS, OPTIONS
         ("Profile", "profile"),
         ("selector.margn", "selector.margin"),
         ("selctor.margin", "selector.margin"),
+        ("supervisor_max_speed", "supervisor.max_speed"),
+        ("mocap/body", "mocap.body"),
         ("gains.pos_p", "gains.position_p"),
         ("servo.max_rate", "servo.max_rate_deg"),
         *((name, "") for name in ("speed", "robot_name", "vehicle2", "camera.rate", "imu.topic")),

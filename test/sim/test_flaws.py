@@ -35,7 +35,10 @@ def world_of(settings, scenario, physics):
 
 
 def test_lab_has_every_flaw():
-    assert all(getattr(LAB.flaws, field.name) != field.default for field in fields(Flaws))
+    absent = [
+        field.name for field in fields(Flaws) if getattr(LAB.flaws, field.name) == field.default
+    ]
+    assert absent == ["rotor_shares", "servo_zero_deg"]  # measured values, where lab draws its own
 
 
 def test_only_the_simulator_names_the_flaws():

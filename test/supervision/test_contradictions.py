@@ -1,5 +1,6 @@
 """Inputs that are not what they claim to be."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +9,9 @@ from support import Pilot, fly_and_log, hovering, settings_for, touching
 
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.studies.fault_study import FAULTS
+from tingh_control.model.rotations import exp, multiply
 from tingh_control.settings.errors import RefusedError
-from tingh_control.settings.scenario import Push, ReferenceSpec
+from tingh_control.settings.scenario import Push, ReferenceSpec, Wind
 from tingh_control.signals.values import Joints, Mode
 from tingh_control.sim.direct import Experiment
 
@@ -55,6 +57,66 @@ def test_a_take_off_that_goes_wrong_is_given_up_within_moments(vehicle, fault, w
 def test_a_vehicle_that_is_far_from_its_file_still_takes_off(vehicle, mass, thrust):
     history = leaving(settings_for(vehicle), mass_scale=mass, thrust_scale=thrust)
     assert history[-1]["flight/state"].mode == Mode.FLYING
+
+
+@pytest.mark.parametrize("shift", [(0.025, 0.0, 0.0), (0.0, 0.0, 0.025)])
+def test_a_wrong_body_that_shifts_a_little_is_found_out_all_the_same(shift):
+    count = itertools.count()
+
+    def change(topic, value):
+        if topic != "mocap/pose":
+            return value
+        share = np.clip((next(count) - 225) / 15, 0, 1)
+        return value._replace(position=tuple(np.add(value.position, np.multiply(share, shift))))
+
+    history = leaving(settings_for("realistic"), change=change, mocap_wrong_body=True)
+    assert "thrust moves nothing" in history[-1]["flight/state"].reason
+    assert max(step["truth"].position[2] for step in history) < 0.5
+
+
+def test_a_hover_under_a_heavy_load_is_no_take_off():
+    kpis = fly(Experiment(settings_for("realistic"), hovering(4.0, (0.0, 0.0, -17.0))))
+    assert kpis["outcome"] == "completed"
+
+
+def test_a_marker_that_slips_says_nothing_against_the_imu():
+    count = itertools.count()
+
+    def change(topic, value):
+        if topic == "mocap/pose" and 400 < next(count) < 420:
+            return value._replace(attitude=multiply(value.attitude, exp((0.07, 0.0, 0.0))))
+        return value
+
+    assert "input/doubt" not in leaving(settings_for("lab"), 4.0, change)[-1]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_gusts_at_a_wall_say_nothing_against_the_force_sensor(seed):
+    scenario = replace(touching(), duration=25.0, wind=Wind((4.0, 3.0, 0.0)))
+    assert not doubts(fly_and_log(settings_for("lab"), scenario, seed=seed)[1])
+
+
+def test_with_no_observer_a_frozen_sensor_ends_the_contact():
+    settings = settings_for("lab", wrench_filter__fallback=False)
+    kpis = fly(Experiment(settings, touching(force_frozen=((2.0, 99.0),))))
+    assert (kpis["outcome"], kpis["contacts"]) == (
+        "aborted: the force sensor repeats one reading",
+        [],
+    )
+
+
+@pytest.mark.parametrize(("wrong_by", "mode"), [(0.0, Mode.FLYING), (0.3, Mode.DISARMED)])
+def test_slow_feedback_among_other_publishers_joints_is_checked_too(wrong_by, mode):
+    count = itertools.count()
+
+    def change(topic, value):
+        if topic != "actuator/state":
+            return value
+        ours = Joints(("cant",), (value.positions[0] + wrong_by,))
+        return ours if next(count) % 10 == 5 else Joints(("tool",), (0.3,))
+
+    history = leaving(settings_for("realistic", **FEEDBACK), change=change)
+    assert history[-1]["flight/state"].mode == mode
 
 
 def test_without_propellers_the_check_can_be_switched_off():

@@ -95,6 +95,7 @@ def test_a_planner_may_send_its_horizon_again_and_again(flying):
         (path(LINE * (2.9, 1, 1), 1.4 * TIMES), "at 2.10 s it needs 1.08 m/s, above the 1 of"),
         (path(np.add(LINE, (2.5, 0, 0))), "it leaves the geofence"),
         (path(LINE - (0, 0, 1.2)), "it leads into the floor"),
+        (path(np.outer(1 - 0.105 * TIMES**2, (0, 0, 1))), "it leads into the floor"),
         (path(LINE, 0 * TIMES), "time_from_start must rise"),
         (path(np.where(TIMES[:, None] == 2, NAN, LINE)), "points[20]: the pose is not finite"),
         (Request((), ()), "it has no points"),
@@ -114,6 +115,7 @@ def test_a_trajectory_is_refused_aloud_and_as_a_whole(flying, bad, words):
         (-0.7, 0.05, (1, 0, -0.4), ""),
         (0.0, 0.85, (1, 0, -0.1), "geofence"),
         (0.0, 0.85, (0.1, 0, 0.6), "what the vehicle took off from"),
+        (0.0, 0.85, (-1, 0, 0.4), "what the vehicle took off from"),
         (-0.5, 0.85, (1, 0, -0.2), "the floor"),
         (-0.5, 0.2, (1, 0, 0.1), "the floor"),
     ],
@@ -122,7 +124,7 @@ def test_goals_below_a_raised_take_off_point(floor, start, goal, words):
     room = Room(settings_for(supervisor__geofence_min=(-3, -3, floor)))
     room.start, refusal = (0.0, 0.0, start), ""
     try:
-        room.check([goal], goal)
+        room.check((1.0, 0.0, 1.0), [goal], goal)
     except RefusedError as error:
         refusal = str(error)
     assert (bool(refusal), words in refusal) == (bool(words), True)

@@ -8,7 +8,8 @@ from tingh_control.signals.values import Joints
 _TOLERANCE, _GAIN_ERROR = radians(2.5), 0.1
 _PROGRESS = radians(1.0)
 _PATIENCE = 0.2  # s, beyond the servo's delay and lag
-_READING_LIFE = 0.05  # s
+_READING_LIFE = 0.15  # s
+_OURS = "cant"
 
 
 class ServoWatch:
@@ -19,7 +20,7 @@ class ServoWatch:
     """
 
     def __init__(self, servo: ServoSettings) -> None:
-        self._joint = servo.joint
+        self._joint, self._is_named = servo.joint, bool(servo.joint)
         self._patience = _PATIENCE + servo.delay + 3.0 * servo.time_constant
         self._reading, self._age, self._has_joint = nan, inf, False
         self.reset()
@@ -43,10 +44,11 @@ class ServoWatch:
     def read(self, joints: Joints) -> float:
         """Take a message. Return the servo's angle, or NaN if it is about other joints."""
         names, positions = joints
-        name = self._joint or "cant"
-        index = names.index(name) if name in names else inf if self._joint else 0
+        if not self._is_named and names and (not self._joint or _OURS in names):
+            self._joint = _OURS if _OURS in names else names[0]  # and no other from now on
+        index = names.index(self._joint) if self._joint in names else inf if self._joint else 0
         if index >= len(positions):
-            self._age = self._age if self._has_joint or not self._joint else 0.0
+            self._age = self._age if self._has_joint or not self._is_named else 0.0
             return nan
         self._reading, self._age, self._has_joint = positions[int(index)], 0.0, True
         return self._reading
@@ -60,9 +62,9 @@ class ServoWatch:
             # angle both explanations agree, and beyond it the wrong one only softens them.
             is_stuck = abs(reading - mark) < _TOLERANCE
             return mark if is_stuck and mark * target >= 0.0 and abs(mark) > abs(target) else target
-        if self._age > _READING_LIFE:
-            self._stalled_for = 0.0
-        elif abs(reading - target) <= _TOLERANCE + _GAIN_ERROR * abs(target):
+        if self._age > _READING_LIFE:  # silence contradicts nothing
+            return target
+        if abs(reading - target) <= _TOLERANCE + _GAIN_ERROR * abs(target):
             self.is_believed, self._followed_to, self._stalled_for = True, reading, 0.0
         elif abs(reading - target) < abs(mark - target) - _PROGRESS:
             self._followed_to, self._stalled_for = reading, 0.0

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tingh_control.analysis.tuning.loop import margins as loop_margins
 from tingh_control.model.five_rotors import why_not_on_five
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import Vector
@@ -12,6 +13,7 @@ from tingh_control.model.wrench_table import WrenchTable
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.schema import Settings
 
+_THIN = {"phase_margin_deg": 25.0, "delay_margin": 0.025, "delay_margin_after_a_loss": 0.005}
 _DIRECTIONS = {
     "+x": (1.0, 0.0, 0.0),
     "-x": (-1.0, 0.0, 0.0),
@@ -70,8 +72,25 @@ def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
         "lands_on_five_rotors": not lacks,
         "five_rotors_lack": lacks or None,
         "lut_file": lut.file and str(lut.file),
-        "warnings": _warnings(settings, thrust_to_weight),
+        "margins": (loops := loop_margins(settings)),
+        "warnings": _warnings(settings, thrust_to_weight) + _thin(loops),
     }
+
+
+def margin_words(margins: dict[str, float]) -> str:
+    """Say one loop's margins."""
+    if not margins["delay_margin"]:
+        return "unstable"
+    whole, lost = (1e3 * margins[key] for key in ("delay_margin", "delay_margin_after_a_loss"))
+    return f"{margins['phase_margin_deg']:.0f}°, {whole:.0f} ms ({lost:.0f} ms after a loss)"
+
+
+def _thin(loops: dict[str, dict[str, float]]) -> list[str]:
+    return [
+        f"the {name} loop has thin margins, {margin_words(margins)}; tingh tune gives wider ones"
+        for name, margins in loops.items()
+        if any(margins[key] < least for key, least in _THIN.items())
+    ]
 
 
 def _warnings(settings: Settings, lift: float) -> list[str]:

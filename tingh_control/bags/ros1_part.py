@@ -14,7 +14,12 @@ class Ros1Part(Part):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         self._reader = rosbags("rosbag1").Reader(path)
-        self._reader.open()
+        try:
+            self._reader.open()
+        except rosbags("rosbag1").ReaderError as error:
+            raise ValueError(
+                f"{error} If it was cut off, ROS 1's `rosbag reindex` mends it"
+            ) from None
         for connection in self._reader.connections:
             kind = TF if connection.msgtype == "tf/msg/tfMessage" else connection.msgtype
             encoding = "cdr" if kind in typestore().types else "ros1"
@@ -23,16 +28,23 @@ class Ros1Part(Part):
 
     def messages(self, wanted: Collection[int]) -> Iterator[tuple[int, int, bytes]]:
         connections = [c for c in self._reader.connections if c.id in wanted]
-        convert, unsuited = typestore().ros1_to_cdr, rosbags("serde").SerdeError
+        starts, since = sorted(chunk.start_time for chunk in self._reader.chunk_infos), 0
+        while True:
+            try:
+                for connection, time, data in self._reader.messages(connections, since):
+                    since = time
+                    yield time, connection.id, self._converted(connection.id, data)
+                return
+            except Exception:  # each kind of compression has errors of its own
+                self.is_damaged = True
+                if not (since := next((start for start in starts if start > since), 0)):
+                    return
+
+    def _converted(self, channel: int, data: bytes) -> bytes:
         try:
-            for connection, time, data in self._reader.messages(connections):
-                try:
-                    converted = bytes(convert(data, self.channels[connection.id].type_name))
-                except unsuited:
-                    converted = b"\0\1\0\0"  # a message without its fields, which is then counted
-                yield time, connection.id, converted
-        except Exception:  # each kind of compression has errors of its own
-            self.is_damaged = True
+            return bytes(typestore().ros1_to_cdr(data, self.channels[channel].type_name))
+        except rosbags("serde").SerdeError:
+            return b"\0\1\0\0"  # a message without its fields, which is then counted
 
     def close(self) -> None:
         self._reader.close()

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from tingh_control.analysis.airframe_check import check_airframe
+from tingh_control.analysis.airframe_check import check_airframe, margin_words
 from tingh_control.cli.common import Answer, add_settings_arguments, run_options
 from tingh_control.model.lut_file import lut_for, lut_origin
 from tingh_control.settings.loading import DEFAULT_VEHICLE
@@ -32,6 +32,10 @@ def run(arguments: Namespace) -> Answer:
         + ", ".join(f"{way} {force:.1f} N" for way, force in found["largest_push"].items()),
         "A stopped rotor   "
         + (f"no landing on five: {lack}" if lack else "it lands on the other five"),
+        *(
+            f"{f'Margins, {loop}':<18}{margin_words(margins)}"
+            for loop, margins in found["margins"].items()
+        ),
         *(f"Warning: {words}" for words in found["warnings"]),
     ]
     return found, "\n".join(lines), True

@@ -3,7 +3,7 @@
 import json
 import shlex
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,8 +46,10 @@ def add_settings_arguments(
     )
 
 
-def add_bag_arguments(parser: ArgumentParser) -> None:
-    """Add a bag, and how to read it."""
+def add_bag_arguments(
+    parser: ArgumentParser, out: str = "DIR", purpose: str = "the folder for the results"
+) -> None:
+    """Add a bag, how to read it, and where the result goes."""
     parser.add_argument(
         "bag",
         type=Path,
@@ -62,7 +64,7 @@ def add_bag_arguments(parser: ArgumentParser) -> None:
         help="take the bag's topic FROM as our TO",
     )
     parser.add_argument("--namespace", default="", help="which vehicle, if the bag holds several")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder under ./out")
+    parser.add_argument("--out", type=Path, metavar=out, help=f"{purpose} (default: under ./out)")
     add_settings_arguments(parser, "the bag's own, else paper", "the bag's own, else flight")
 
 
@@ -74,6 +76,12 @@ def run_options(arguments: Namespace) -> RunOptions:
 def write_json(path: Path, content: dict[str, Any]) -> None:
     """Write a result."""
     write_atomically(path, json.dumps(content, indent=1) + "\n")
+
+
+def columns(rows: Sequence[Sequence[str]]) -> str:
+    """Return rows as aligned text."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def listing(content: dict[str, Any], indent: str = "") -> str:

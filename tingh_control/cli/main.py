@@ -15,11 +15,13 @@ _COMMANDS = {
     "sim": "fly a scenario in simulation",
     "select": "choose the cant angle for one force",
     "lut": "build or show the table of force polytopes",
-    "study": "run many flights: weights, monte-carlo, faults or handover",
+    "study": "run many flights: weights, monte-carlo, faults, lab, identify or handover",
     "bench": "measure speed, latency and memory",
     "replay": "run a bag through the controller again",
     "report": "turn a bag into one HTML page",
     "check": "validate a vehicle, and show what it can do",
+    "identify": "find a vehicle's parameters from the bag of a flight",
+    "tune": "choose a vehicle's gains, and fly them in simulation",
     "px4": "write the PX4 parameters that a vehicle implies",
 }
 

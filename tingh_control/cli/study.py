@@ -5,7 +5,12 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from tingh_control.analysis.studies import fault_study, lab_study, paper_studies
+from tingh_control.analysis.studies import (
+    fault_study,
+    identification_study,
+    lab_study,
+    paper_studies,
+)
 from tingh_control.analysis.studies.campaign import Campaign, Result
 from tingh_control.analysis.studies.statistics import summary_table
 from tingh_control.cli.common import (
@@ -33,6 +38,7 @@ _RUNS = {
     "faults": fault_study.DEFAULT_RUNS,
     "handover": handover.DEFAULT_RUNS,
     "lab": lab_study.DEFAULT_SEEDS,
+    "identify": identification_study.DEFAULT_RUNS,
 }
 _NOT_FOR = {
     "weights": ("profile", "px4", "physics"),
@@ -40,8 +46,9 @@ _NOT_FOR = {
     "faults": ("methods", "duration", "px4", "physics"),
     "handover": ("methods", "duration", "scheduler", "physics"),
     "lab": ("methods", "duration", "px4"),
+    "identify": ("methods", "duration", "px4"),
 }
-_VEHICLES = {"faults": "realistic", "handover": "realistic", "lab": "lab"}
+_VEHICLES = {"faults": "realistic", "handover": "realistic", "lab": "lab", "identify": "lab"}
 _CORES_FOR_PX4 = 2  # that one flight through the nodes and PX4 keeps busy
 
 
@@ -52,8 +59,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--runs",
         type=ranged(int, 1, 100_000),
         metavar="N",
-        help="for each method, or each flight of lab; for faults and handover, in all "
-        f"(default: {_RUNS})",
+        help=f"for each method, or each flight of lab; for the others, in all (default: {_RUNS})",
     )
     parser.add_argument(
         "--jobs",
@@ -76,7 +82,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--px4", default="", metavar="BUILD", help="handover: a SITL build of PX4")
     parser.add_argument(
-        "--physics", choices=OPTIONS["physics"].choices, help="lab: the plant (default: builtin)"
+        "--physics",
+        choices=OPTIONS["physics"].choices,
+        help="lab, identify: the plant (default: builtin)",
     )
     parser.add_argument("--seed", type=SEED, default=0, metavar="N")
     parser.add_argument(
@@ -87,8 +95,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_settings_arguments(
         parser,
-        "paper; for faults and handover, realistic; for lab, lab",
-        "flight; only those three take one",
+        "paper; for faults and handover, realistic; for lab and identify, lab",
+        "flight; only those four take one",
     )
 
 
@@ -105,8 +113,13 @@ def run(arguments: Namespace) -> Answer:
     options = replace(options, vehicle=options.vehicle or _VEHICLES.get(name, ""))
     settings = options.settings()
     lut_for(settings)
+    physics = arguments.physics or "builtin"
+    if name == "identify":
+        summary = identification_study.identification_study(
+            campaign, settings, runs, arguments.seed, physics
+        )
+        return summary, listing(summary) + where, not summary["failed"]
     if name == "lab":
-        physics = arguments.physics or "builtin"
         summary = lab_study.lab_study(campaign, settings, runs, arguments.seed, physics)
         return summary, lab_study.lab_table(summary) + where, not summary["failed"]
     if name in ("faults", "handover"):

@@ -37,8 +37,13 @@ class GainSchedule:
     def _stiffened(self, gains: Gains) -> Gains:
         # Pushing on a stick buckles a soft attitude loop, and a soft position loop drifts.
         bandwidths = self._contact.position_bandwidth, self._contact.attitude_bandwidth
-        floors = [floor for w in bandwidths for floor in (w**2, 1.7 * w, 0.15 * w**3)]
+        floors = [floor for w in bandwidths for floor in wall_gains(w)]
         return Gains(*map(_at_least, astuple(gains), (*floors, 0.0, 0.0, 0.0)))
+
+
+def wall_gains(bandwidth: float) -> Vector:
+    """Return the least p, d and i near a wall."""
+    return bandwidth**2, 1.7 * bandwidth, 0.15 * bandwidth**3
 
 
 def on_five_rotors(gains: Gains) -> Gains:

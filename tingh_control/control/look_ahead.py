@@ -10,7 +10,7 @@ from tingh_control.signals.values import SECOND, Reference, State
 
 # Of the lag, for the position: the acceleration that is predicted with does not last through all of
 # it. The attitude is carried through the whole lag, which widens its margin against more delay.
-_SHARE = 0.6
+POSITION_SHARE = 0.6
 _LARGEST_JERK = 10.0  # m/s³: more than this is a step of the reference, which cannot be led
 
 
@@ -55,7 +55,7 @@ class LookAhead:
         if not self._lag and smoothing == ZERO:
             return state, reference
         t, ones = self._lag, (1.0, 1.0, 1.0)
-        ahead, lead = add(smoothing, ones, _SHARE * t), add(smoothing, ones, t)
+        ahead, lead = add(smoothing, ones, POSITION_SHARE * t), add(smoothing, ones, t)
         acceleration = add(
             (0.0, 0.0, -GRAVITY), rotate(state.attitude, acting[:3]), 1.0 / self._mass
         )

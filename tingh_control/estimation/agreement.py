@@ -2,11 +2,12 @@
 
 from math import exp
 
-from tingh_control.model.vectors import ZERO, Vector, add, norm, scale, subtract
+from tingh_control.model.vectors import ZERO, Vector, add, limit, norm, scale, subtract
 
 _MEMORY = 0.3  # s
 _LONGEST_STEP = 0.06  # s: across a gap one reading says little of the change
 _SKEW = 0.06  # s by which the rate may lead or lag the poses
+_ONE_POSE = 0.4  # of the tolerance: a marker that slips says nothing against the rate
 _PENALTY = 3.0  # s of agreement before it is believed again
 
 
@@ -24,7 +25,8 @@ class Agreement:
         if not 0.0 < dt <= _LONGEST_STEP:
             return
         kept = exp(-dt / _MEMORY)
-        self._error = add(scale(self._error, kept), subtract(scale(rate, dt), change))
+        missed = limit(subtract(scale(rate, dt), change), _ONE_POSE * self._tolerance)
+        self._error = add(scale(self._error, kept), missed)
         self._speed = max(kept * self._speed, min(norm(rate), norm(change) / dt))
         if norm(self._error) > self._tolerance + _SKEW * self._speed:
             self._doubted_for = _PENALTY

@@ -9,7 +9,7 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Mocap, State
 
 _UNMEASURED = (None, None, None)
-_TRUST_ACCELERATION = 0.03  # s: further ahead, its noise would cost more than it predicts
+TRUST_ACCELERATION = 0.03  # s: further ahead, its noise would cost more than it predicts
 
 
 class PoseFilter:
@@ -72,7 +72,7 @@ class PoseFilter:
 def _carry(axes: list[AxisFilter], ahead: float) -> tuple[Vector, Vector]:
     x, y, z = axes
     # Across a gap the acceleration is dropped: the controller would fight its noise all the way.
-    t = ahead if ahead < _TRUST_ACCELERATION else 0.0
+    t = ahead if ahead < TRUST_ACCELERATION else 0.0
     u, v, w = x.rate + t * x.acceleration, y.rate + t * y.acceleration, z.rate + t * z.acceleration
     k = 0.5 * ahead
     values = x.value + k * (x.rate + u), y.value + k * (y.rate + v), z.value + k * (z.rate + w)

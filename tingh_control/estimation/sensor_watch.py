@@ -1,7 +1,9 @@
 """Holding the force sensor against the vehicle's motion."""
 
+from math import sqrt
+
 from tingh_control.model.airframe import GRAVITY
-from tingh_control.model.vectors import ZERO, Vector, add, dot, subtract
+from tingh_control.model.vectors import ZERO, Vector, across, add, dot, subtract, unit
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Flight, Phase
 
@@ -13,6 +15,7 @@ _LEVEL_TIME, _SETTLING = 2.0, 1.5  # s: the memory of the levels, and the time t
 _LARGE, _WALL = 0.08, 0.12  # of the weight: a change that must show, and one that must be felt
 _SHOWN = 0.2  # of a felt change
 _MODEL_ERROR = 0.3  # of a felt force
+_FELT, _GUST_TIME, _SIGMAS = 0.02, 8.0, 4.0  # of the weight; s; of the gusts, added to both sizes
 _CONFIRMED = 0.15  # s
 _AT_THE_WALL = (Phase.APPROACH, Phase.PRESS, Phase.RELEASE)
 
@@ -31,7 +34,7 @@ class SensorWatch:
     def reset(self) -> None:
         """Start a flight."""
         self._felt = self._felt_level = self._found_level = ZERO
-        self._age = self._suspected_for = 0.0
+        self._age = self._suspected_for = self._unfelt_variance = self._gust_time = 0.0
         self.contradiction = ""
 
     def step(self, dt: float, flight: Flight, felt: Vector, found: Vector) -> None:
@@ -44,13 +47,23 @@ class SensorWatch:
         share = 1.0 if self._age < _SETTLING else 0.0 if is_at_wall else dt / _LEVEL_TIME
         self._felt_level = add(self._felt_level, felt, share)
         self._found_level = add(self._found_level, found, share)
-        square, words = dot(felt, felt), ""
-        if square > (_LARGE * self._weight) ** 2 and dot(found, felt) < _SHOWN * square:
+        square, words, gusts = dot(felt, felt), "", _SIGMAS * sqrt(self._unfelt_variance)
+        if square > (_LARGE * self._weight + gusts) ** 2 and dot(found, felt) < _SHOWN * square:
             words = _PHANTOM
         elif is_at_wall:
             pressing, shown = (dot(force, flight.contact_normal) for force in (felt, found))
-            if abs(shown - pressing) > _WALL * self._weight + _MODEL_ERROR * abs(pressing):
+            if abs(shown - pressing) > _WALL * self._weight + gusts + _MODEL_ERROR * abs(pressing):
                 words = _NUMB
+        if not is_at_wall and self._age > _SETTLING:
+            # Across the felt force: what contradicts it must not pass for a gust.
+            unfelt = (
+                across(found, unit(felt))
+                if square > (_FELT * self._weight) ** 2
+                else subtract(found, felt)
+            )
+            self._gust_time = min(self._gust_time + dt, _GUST_TIME)
+            change = unfelt[0] ** 2 + unfelt[1] ** 2 - self._unfelt_variance
+            self._unfelt_variance += change * dt / self._gust_time
         self._suspected_for = self._suspected_for + dt if words else 0.0
         if self._suspected_for > _CONFIRMED:
             self.contradiction = words

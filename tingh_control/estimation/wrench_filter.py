@@ -16,11 +16,16 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval, Previous, ageing
-from tingh_control.signals.values import Command, Flight, Mode, State
+from tingh_control.signals.values import Command, Flight, Mode, Phase, State
 
 _OFFSET_TIME = 2.0  # s over which the observer's disagreement with the sensor is learnt
 _FROZEN_AFTER = 0.15  # s of one reading: a sensor as slow as 10 Hz may be polled faster
 _GRAVE_FOR = 0.3  # s after a contradiction in which a contact is given up, and none begun
+
+
+def observer_bandwidth(settings: Settings) -> float:
+    """Return rad/s. A velocity from poses lags, and a fast observer would oscillate on it."""
+    return settings.wrench_filter.observer_bandwidth or (8.0 if settings.mocap.velocities else 3.0)
 
 
 class WrenchFilter(Stage):
@@ -57,10 +62,7 @@ class WrenchFilter(Stage):
         self._load = CarriedLoad(settings.force_sensor)
         self._observes = options.fallback or not self.has_sensor
         self._balance, self._observer = MomentumBalance(settings), Observer()
-        # A velocity that is filtered from poses lags, and a fast observer would oscillate on it.
-        self._bandwidth = (
-            options.observer_bandwidth or (8.0 if settings.mocap.velocities else 3.0),
-        ) * 3
+        self._bandwidth = (observer_bandwidth(settings),) * 3
         self._acting: Command | None = None
         self._flights: Previous[Flight] = Previous()
         self._states: deque[tuple[int, State]] = deque(maxlen=8)
@@ -173,7 +175,7 @@ class WrenchFilter(Stage):
         self._refresh()
         if wrench := self.step(stamp, reading):
             if self._doubt:  # on the ground, or with no observer to stand in
-                self.doubt(topics.RAW, self._doubt)
+                self.doubt(topics.RAW, self._doubt, self.flight.contact_phase != Phase.NONE)
             self.publish(topics.FILTERED, stamp, wrench)
 
     def _on_command(self, stamp: int, command: Command) -> None:

@@ -3,6 +3,7 @@
 import gc
 import os
 import posixpath
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -50,7 +51,8 @@ def describe(
         options = replace(options, domain_id=options.domain_id + 1)
 
     def start(context: Any) -> list[Any]:
-        _refuse_misspelt(context.launch_configurations, (*names, _SIMULATED_TIME))
+        is_alone = any(word.endswith(f"{kind}.launch.py") for word in sys.argv)
+        _refuse_misspelt(context.launch_configurations, (*names, _SIMULATED_TIME), is_alone)
         given = {name: context.launch_configurations[name] for name in names}
         is_simulated = _wants_simulated_time(context)
         if is_simulated and "lockstep" in names:  # the simulation is then the source of time
@@ -75,10 +77,10 @@ def describe(
     return LaunchDescription([GroupAction([*arguments, OpaqueFunction(function=start)])])
 
 
-def _refuse_misspelt(given: Iterable[str], names: tuple[str, ...]) -> None:
+def _refuse_misspelt(given: Iterable[str], names: tuple[str, ...], is_alone: bool) -> None:
     """The launch tool ignores an unknown argument. One that any file declares is not ours."""
     for word in given:
-        if meant := meant_argument(word, names):
+        if meant := meant_argument(word, names, is_alone):
             # The tool keeps no list of them, and the other files cannot be reached from ours.
             declared = (each for each in gc.get_objects() if type(each) is DeclareLaunchArgument)
             if all(argument.name != word for argument in declared):

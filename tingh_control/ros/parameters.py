@@ -32,11 +32,12 @@ def declare_all(node: Node, adjustable: tuple[str, ...]) -> tuple[RunOptions, Se
     entries = as_entries(given, "parameter")
     pop_version(entries)
     declared = OPTIONS | PARAMETERS
-    for name in sorted(entries.keys() - declared.keys()):  # a launch file may set them for all
+    unknown = sorted(entries.keys() - declared.keys())  # a launch file may set them for all nodes
+    for name in unknown:
         if meant := meant_parameter(name, declared):
             raise TinghError(f"unknown parameter {name!r}; the nearest is {meant!r}")
-        if any(key.startswith(name.partition(".")[0] + ".") for key in PARAMETERS):
-            node.get_logger().warning(f"the parameter {name!r} is not one of ours, and is ignored")
+    if unknown:
+        node.get_logger().warning(f"ignoring parameters that are not ours: {', '.join(unknown)}")
     options = build(RunOptions, {k: v for k, v in entries.items() if k in OPTIONS}, "parameters")
     settings = options.settings({k: v for k, v in entries.items() if k in PARAMETERS})
     for name, value in (vars(options) | flatten(settings)).items():

@@ -41,3 +41,10 @@ def dated_directory(purpose: str) -> Path:
     name = time.strftime(f"out/{purpose}-%Y%m%d-%H%M%S")
     names = (Path(f"{name}-{n}" if n > 1 else name) for n in itertools.count(1))
     return next(path for path in names if not path.exists())
+
+
+def new_file(path: Path) -> Path:
+    """Refuse a name that is taken."""
+    if path.exists():
+        raise TinghError(f"{path}: it exists already; name another with --out, or move it")
+    return path

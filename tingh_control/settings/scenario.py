@@ -49,6 +49,7 @@ class ReferenceSpec:
     roll_deg: tuple[float, ...] = number((), "deg", -80, 80, "One for each time, or none.", shape=_LIST)
     pitch_deg: tuple[float, ...] = number((), "deg", -80, 80, "One for each time, or none.", shape=_LIST)
     yaw_deg: tuple[float, ...] = number((), "deg", -1e5, 1e5, "One for each time, or none.", shape=_LIST)
+    relative: bool = flag(False, "On a vehicle, move the path to where it stands, and turn its attitudes to its heading.")
     sway: SwaySpec | None = optional(SwaySpec)
 
 
@@ -117,6 +118,7 @@ class Faults:
     thrust_scale: float = number(1.0, "", 0.5, 2, "True thrust coefficient over the file's.")
     servo_offset_deg: float = number(0.0, "deg", -10, 10, "True cant angle minus the servo's own.")
     extra_latency: float = number(0.0, "s", 0, 0.2, "True MoCap latency minus `mocap.latency`.")
+    extra_delay: float = number(0.0, "s", 0, 0.5, "Every command takes this much longer to reach the motors and the servo.")
     extra_motor_lag: float = number(0.0, "s", 0, 1, "True lag of the motors minus `motor.time_constant`.")
     extra_servo_delay: float = number(0.0, "s", 0, 0.2, "True delay of the servo minus `servo.delay`.")
     slope_deg: float = number(0.0, "deg", -30, 30, "Pitch of the ground.")

@@ -39,7 +39,9 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
             if not group.times or any(a >= b for a, b in pairwise(group.times)):
                 yield f"{name}.times", "give one time or more, each later than the last"
             for key, values in vars(group).items():
-                is_free = key in ("sway", "point") or (key.endswith("_deg") and not values)
+                is_free = key in ("sway", "point", "relative") or (
+                    key.endswith("_deg") and not values
+                )
                 if not is_free and len(values) != len(group.times):
                     yield (
                         f"{name}.{key}",
@@ -58,6 +60,8 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
             "on_request",
             "it flies no plan; give one waypoint, on the ground, and no sway or inspection",
         )
+    if path.relative and scenario.inspection:
+        yield "reference.relative", "an inspection's points are fixed; leave one of the two out"
     if path.sway and path.sway.end <= path.sway.start:
         yield "reference.sway.end", "it must be later than the start"
     if scenario.wall:
@@ -67,7 +71,7 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
 
 
 def _beyond_fence(path: ReferenceSpec, settings: Settings | None) -> Iterator[tuple[str, str]]:
-    if settings is None:
+    if settings is None or path.relative:  # checked at take-off
         return
     limits = settings.supervisor
     reach = path.sway.amplitudes if path.sway else (0.0, 0.0, 0.0)

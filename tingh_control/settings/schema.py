@@ -270,6 +270,8 @@ class Flaws:
 
     centre_of_mass: Vector = vector(_ZERO, "m", -0.5, 0.5, "From the centre of the rotor plane, which stays the body frame's origin.")
     thrust_spread: float = number(0.0, "", 0, 0.3, "Each rotor's thrust is off by a share within this.")
+    rotor_shares: tuple[float, ...] = number((1.0,) * 6, "", 0.3, 2, "Each rotor's thrust over the file's, where that is known.", shape=(6,))
+    servo_zero_deg: float = number(0.0, "deg", -15, 15, "The true cant angle at a command of zero.")
     mounting_error_deg: float = number(0.0, "deg", 0, 10, "Each rotor leans within this, both along and across its arm.")
     motor_asymmetry: float = number(0.0, "", 0, 0.9, "The motors' lag is shorter by this share when they speed up, and longer by it when they slow down.")
     battery_sag: float = number(0.0, "1/min", 0, 0.2, "Share of rotor speed lost in a minute of running.")

@@ -20,6 +20,8 @@ class Experiment:
     scenario: Scenario
     seed: int = 0
     physics: str = "builtin"
+    truth: Settings | None = None
+    """The vehicle, where it is not as the controller's `settings` say."""
 
 
 class DirectLoop:
@@ -27,7 +29,9 @@ class DirectLoop:
 
     def __init__(self, experiment: Experiment) -> None:
         settings, scenario = experiment.settings, experiment.scenario
-        self.world = World(settings, scenario, experiment.seed, experiment.physics)
+        self.world = World(
+            experiment.truth or settings, scenario, experiment.seed, experiment.physics
+        )
         mission = None if scenario.on_request else to_mission(scenario)
         self.supervisor = Supervisor(settings, mission, simulated=True)
         self.stages = {stage.NAME: stage(settings) for stage in STAGES}

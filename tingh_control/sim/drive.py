@@ -16,12 +16,15 @@ class Drive:
 
     def __init__(self, settings: Settings, faults: Faults) -> None:
         flaws, lag = settings.flaws, settings.motor.time_constant + faults.extra_motor_lag
-        self._servo, self._offset = Servo(settings.servo), radians(faults.servo_offset_deg)
+        self._servo = Servo(settings.servo)
+        self._offset = radians(faults.servo_offset_deg + flaws.servo_zero_deg)
         self._play = 0.5 * radians(flaws.servo_backlash_deg)
         self._lags = lag * (1.0 - flaws.motor_asymmetry), lag * (1.0 + flaws.motor_asymmetry)
         self._sag, self._charge = flaws.battery_sag / 60.0, 1.0
-        self._to_motors = Delay(settings.motor.delay, STOPPED)
-        self._to_servo = Delay(settings.servo.delay + faults.extra_servo_delay, 0.0)
+        self._to_motors = Delay(settings.motor.delay + faults.extra_delay, STOPPED)
+        self._to_servo = Delay(
+            settings.servo.delay + faults.extra_servo_delay + faults.extra_delay, 0.0
+        )
         self._is_swapped, self._direction = faults.motors_swapped, 1 - 2 * faults.servo_reversed
         self.is_jammed = False
         self.stopped_rotor = 0

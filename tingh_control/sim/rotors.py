@@ -18,10 +18,11 @@ class Rotors:
     def __init__(self, frame: AirframeSettings, flaws: Flaws, seed: int) -> None:
         self._airframe, self._flaws = Airframe(frame), flaws
         draws = np.random.default_rng([seed, 4]).uniform(-1.0, 1.0, (6, 3))
-        self.shares: list[float] = (1.0 + flaws.thrust_spread * draws[:, 0]).tolist()
+        shares = (1.0 + flaws.thrust_spread * draws[:, 0]) * flaws.rotor_shares
+        self.shares: list[float] = shares.tolist()
         self.errors: list[list[float]] = (radians(flaws.mounting_error_deg) * draws[:, 1:]).tolist()
         self._are_exact = not (
-            flaws.thrust_spread
+            (shares != 1.0).any()
             or flaws.mounting_error_deg
             or flaws.wake_loss
             or flaws.ground_effect

@@ -1,9 +1,9 @@
 """What the vehicle is told to do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import radians
 
-from tingh_control.model.vectors import Vector, unit
+from tingh_control.model.vectors import Vector, add, subtract, unit
 from tingh_control.settings.scenario import Scenario
 from tingh_control.supervision.trajectories import Motion, Sway, Waypoints
 
@@ -25,6 +25,22 @@ class Mission:
     angles: Waypoints
     sway: Sway | None = None
     inspection: Inspection | None = None
+    is_relative: bool = False
+
+    def starting_at(self, position: Vector, yaw: float) -> "Mission":
+        """Return the same path from another point, with its attitudes turned to a heading."""
+        shift = subtract(position, self.positions.values[0])
+        turn = 0.0, 0.0, yaw - self.angles.values[0][2]
+        moved, turned = (
+            replace(path, values=tuple(add(value, by) for value in path.values))
+            for path, by in ((self.positions, shift), (self.angles, turn))
+        )
+        return replace(self, positions=moved, angles=turned)
+
+    def corners(self) -> list[Vector]:
+        """Return points whose bounding box holds the path."""
+        x, y, z = map(abs, self.sway.amplitudes) if self.sway else (0.0, 0.0, 0.0)
+        return [add(at, (x, y, z), side) for at in self.positions.values for side in (-1.0, 1.0)]
 
     @property
     def end(self) -> float:
@@ -50,4 +66,5 @@ def to_mission(scenario: Scenario) -> Mission:
         Waypoints(path.times, angles),
         Sway(**vars(path.sway)) if path.sway else None,
         Inspection(plan.points, unit(plan.normal), plan.hold) if plan else None,
+        path.relative,
     )

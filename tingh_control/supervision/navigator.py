@@ -71,7 +71,8 @@ class Navigator:
             except RefusedError as error:
                 raise RefusedError(f"points[{number}]: {error}") from None
         path = TimedPath(points, times, self.guidance)
-        self._health.room.check(path.extent, self.guidance.stopping_point(*path.end[:2]))
+        stop = self.guidance.stopping_point(*path.end[:2])
+        self._health.room.check(self.guidance.position.value, path.extent, stop)
         self.reset()
         self._path, self.progress = path, Progress.RUNNING
 
@@ -166,7 +167,7 @@ class Navigator:
         attitude, limits = self._flyable_attitude(point), self._settings.supervisor
         coasted = add(point.position, point.velocity, limits.stream_timeout)
         stop = self.guidance.stopping_point(coasted, point.velocity)
-        self._health.room.check([point.position], stop)
+        self._health.room.check(self.guidance.position.value, [point.position], stop)
         if norm(point.acceleration) > limits.max_acceleration:
             raise RefusedError("the acceleration is above supervisor.max_acceleration")
         self.reset()

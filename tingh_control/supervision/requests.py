@@ -9,20 +9,25 @@ from tingh_control.model.rotations import Quaternion, multiply, rotate
 from tingh_control.model.vectors import add
 from tingh_control.settings.errors import RefusedError
 from tingh_control.signals import topics
-from tingh_control.signals.codecs import WORLD_FRAME, body_frame
+from tingh_control.signals.codecs import WORLD_FRAME
 from tingh_control.signals.stage import Input, Stage
 from tingh_control.signals.values import SECOND, Reference, Request, State
 from tingh_control.supervision.navigator import Navigator
 
 
 class Requests:
-    """`flying` returns the present state, or refuses. `stage` is the one that speaks."""
+    """`flying` returns the present state, or refuses. `stage` is the one that speaks, and `frames`
+    are the names of the vehicle's own."""
 
     def __init__(
-        self, stage: Stage, navigator: Navigator, flying: Callable[[], State], namespace: str
+        self,
+        stage: Stage,
+        navigator: Navigator,
+        flying: Callable[[], State],
+        frames: tuple[str, ...],
     ) -> None:
         self._stage, self._navigator, self._flying = stage, navigator, flying
-        self._own_frames = body_frame(""), body_frame(namespace)
+        self._own_frames = frames
         self._refused_at, self._has_warned = -SECOND, False
         self.refusal = "none"
         """The last one."""
@@ -64,7 +69,7 @@ class Requests:
         state, frame = self._flying(), request.frame.lstrip("/")
         if not request.points:
             raise RefusedError("it has no points")
-        if frame in self._own_frames:
+        if frame and frame in self._own_frames:
             aimed = from_euler(self._navigator.guidance.angles.value)
             return tuple(_from_body(point, state, aimed) for point in request.points)
         if frame not in ("", WORLD_FRAME) and not self._has_warned:
@@ -72,7 +77,7 @@ class Requests:
             self._stage.log(
                 "warning",
                 f"the frame {frame!r} is taken as {WORLD_FRAME!r}, as is any but "
-                f"{self._own_frames[1]!r}: no transform is looked up",
+                f"{self._own_frames[0]!r}: no transform is looked up",
             )
         return request.points
 

@@ -31,17 +31,21 @@ class Room:
             and c - slack <= z <= f + slack
         )
 
-    def check(self, positions: Any, stop: Vector) -> None:
-        """Refuse positions, unless all may be flown to, and so may the point to `stop` at."""
-        points: Any = np.asarray(positions)
-        if not all(map(self.contains, (points.min(0), points.max(0), stop))):
+    def check(self, start: Vector, positions: Any, stop: Vector) -> None:
+        """Refuse a way from `start` through positions, that could then `stop` at a point."""
+        points: Any = np.vstack([positions, stop])
+        if not all(map(self.contains, (points.min(0), points.max(0)))):
             raise RefusedError("it leaves the geofence, or could not stop inside it")
-        low = points[points[:, 2] < self.start[2] - _TOLERANCE]
-        if not low.size:
-            return
-        if self.start[2] < self._floor + _RAISED or low[:, 2].min() < self._floor:
+        lowest, ground = points[:, 2].min(), self.start[2] - _TOLERANCE
+        if lowest < ground and (self.start[2] < self._floor + _RAISED or lowest < self._floor):
             raise RefusedError(
                 "it leads into the floor; use land, or give a lower one in supervisor.geofence_min"
             )
-        if np.linalg.norm(low[:, :2] - self.start[:2], axis=1).min() < self._arm:
-            raise RefusedError("it leads into what the vehicle took off from; use land")
+        if min(lowest, start[2]) >= ground:
+            return
+        way = np.vstack([np.linspace(start, points[0], 100), points])
+        distances = np.linalg.norm(way[:, :2] - self.start[:2], axis=1)
+        if distances[0] < self._arm and start[2] < ground:  # so nothing is there any more
+            return
+        if np.any((distances < self._arm) & (way[:, 2] < ground)):
+            raise RefusedError("it leads into what the vehicle took off from; fly round, or land")

@@ -8,6 +8,7 @@ from tingh_control.model.vectors import ZERO, Wrench, add, is_sane, norm, subtra
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
+from tingh_control.signals.codecs import body_frame
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval, Previous, ageing
 from tingh_control.signals.values import (
@@ -31,6 +32,7 @@ from tingh_control.supervision.trajectories import Motion
 
 _HEARTBEAT = 0.035  # s after which an unchanged flight state is sent again
 _START_TOLERANCE = 0.5  # m between the vehicle and a mission's first waypoint
+_SLACK = 0.01  # m: a vehicle may stand right on the floor of the geofence
 _CLEAR_OF_GROUND = 0.15  # m
 _LONGEST_TAKE_OFF = 5.0  # s
 _LOW = 0.4  # m: up to here, a take-off is given up by stopping the motors
@@ -82,7 +84,8 @@ class Supervisor(Stage):
         self._landed = False
         self.health = Health(settings)
         self.navigator = Navigator(settings, lut_for(settings), self.health)
-        self._requests = Requests(self, self.navigator, self._flying_state, namespace)
+        frames = body_frame(namespace), body_frame(""), settings.mocap.body.lstrip("/")
+        self._requests = Requests(self, self.navigator, self._flying_state, frames)
         self._watch: TakeoffWatch | None = None
         self._command: Command | None = None
         self._commands: Previous[Command] = Previous()
@@ -124,16 +127,19 @@ class Supervisor(Stage):
         """Ramp the thrust up, and fly the scenario."""
         if self._mission is None:
             raise RefusedError("no scenario was given at start-up")
-        distance = norm(
-            subtract(self._ready_to_leave().position, self._mission.position_at(0.0).value)
-        )
+        mission, position = self._mission, self._ready_to_leave().position
+        if mission.is_relative:
+            mission = mission.starting_at(position, self.navigator.guidance.angles.value[2])
+            if not all(self.health.room.contains(at, _SLACK) for at in mission.corners()):
+                raise RefusedError("from here, the scenario's path leaves the geofence")
+        distance = norm(subtract(position, mission.position_at(0.0).value))
         if distance > _START_TOLERANCE:
             raise RefusedError(
                 f"the vehicle is {distance:.1f} m from the scenario's first waypoint"
             )
         self._leave()
         self._mission_start = self.stamp + round(self._limits.ramp_time * SECOND)
-        self.navigator.fly(self._mission)
+        self.navigator.fly(mission)
 
     def land(self) -> None:
         """Descend, and disarm on the ground."""

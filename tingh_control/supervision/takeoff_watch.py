@@ -16,20 +16,23 @@ _HEAVIEST = 1.45  # lift, as a share of the file's weight, that must raise any v
 _OWED = 0.12  # m/s that such a vehicle would have gained
 _RISING, _MOVED, _LEFT_BEHIND = 0.04, 0.02, 0.3  # m/s, m, m
 _LIFTS, _UNSEEN = 1.1, 0.02  # a lift, and the metres under it that an IMU feels and MoCap does not
+_CLIMB = 0.005  # m of reference above the start
 _SMOOTHING = 0.04  # s
 _ASTRAY, _FLEEING = 0.08, 0.4  # m from the reference, m/s away from it
 _TILTED, _YAWED, _AHEAD = radians(25.0), radians(30.0), 0.15  # that many seconds ahead
 _HIGH, _LONG = 0.6, 1.5  # m and s after lift-off, at which the watch ends
+_LONGEST = 15.0  # s after the ramp, for a mission that never climbs
 
 
 class TakeoffWatch:
     """It is made at the start of the thrust ramp."""
 
     def __init__(self, settings: Settings, start: Vector) -> None:
-        self._airframe, self._start, self._rest = Airframe(settings.airframe), start, start
+        self._airframe, self._start = Airframe(settings.airframe), start
         motor = settings.motor
         self._answer_time = motor.delay + motor.time_constant + settings.mocap.latency
-        self._owed = self._overdue = self._risen_for = self._smooth_height = self._unseen = 0.0
+        self._owed = self._overdue = self._unseen = self._mark = self._smooth_height = 0.0
+        self._age = self._followed_for = 0.0
         self.is_over = False
 
     def step(
@@ -37,28 +40,30 @@ class TakeoffWatch:
     ) -> str:
         """Return why the take-off must be given up, or an empty string."""
         height, aimed = (p[2] - self._start[2] for p in (state.position, reference.position))
-        self._rest = state.position if is_ramping else self._rest  # legs stretch meanwhile
-        has_moved = max(height, norm(subtract(state.position, self._rest))) > _MOVED
-        self._risen_for = self._risen_for + dt if has_moved else 0.0
-        self.is_over = height > _HIGH or self._risen_for > _LONG
         # Not the state's velocity, which an IMU may have given.
         climb = (height - self._smooth_height) / (_SMOOTHING + dt)
         self._smooth_height += climb * dt
-        if not (is_ramping or has_moved) and self._is_stuck(dt, state, command, aimed, climb):
+        if is_ramping or height > self._mark + _MOVED:  # legs stretch in the ramp
+            self._mark, self._owed, self._overdue, self._unseen = height, 0.0, 0.0, 0.0
+        self._age += dt * (not is_ramping)
+        self._followed_for += dt * (height > _MOVED and aimed - height < _ASTRAY)
+        self.is_over = height > _HIGH or self._followed_for > _LONG or self._age > _LONGEST
+        if not is_ramping and aimed <= _CLIMB:  # a mission that begins in the air is no take-off
+            return ""
+        if not is_ramping and self._is_stuck(dt, state, command, aimed - height, climb):
             return _NOTHING
-        # A mission that begins in the air, without a climb, may be pushed about at once.
-        return self._wrong_way(state, reference) if is_ramping or aimed > 0.0 else ""
+        return self._wrong_way(state, reference)
 
     def _is_stuck(
-        self, dt: float, state: State, command: Command, aimed: float, climb: float
+        self, dt: float, state: State, command: Command, lacking: float, climb: float
     ) -> bool:
         airframe = self._airframe
         lift = airframe.wrench(command.allocation_angle, command.rotor_speeds)[2] / airframe.weight
         self._owed += max(lift / _HEAVIEST - 1.0, 0.0) * GRAVITY * dt
         self._overdue += dt * (self._owed > _OWED)
         self._unseen += (state.velocity[2] - climb) * dt * (lift > _LIFTS)
-        is_overdue = self._overdue > self._answer_time or aimed > _LEFT_BEHIND
-        return (is_overdue or self._unseen > _UNSEEN) and climb < _RISING
+        is_overdue = self._overdue > self._answer_time or lacking > _LEFT_BEHIND
+        return (is_overdue or self._unseen > _UNSEEN) and climb < _RISING and lacking > 0.0
 
     def _wrong_way(self, state: State, reference: Reference) -> str:
         x, y, z = subtract(state.position, reference.position)

@@ -11,6 +11,7 @@ from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.studies.campaign import Campaign, Result
 from tingh_control.analysis.studies.paper_studies import random_push
 from tingh_control.analysis.studies.statistics import WORST_ERROR
+from tingh_control.model.vectors import scale
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import changed
 from tingh_control.settings.scenario import (
@@ -42,6 +43,7 @@ _MOCAP_LOSSES = (
 _GIVEN_UP = "failsafe, landed: take-off given up"
 _SERVO_DOUBTED = "failsafe, landed: the measured cant angle"
 _ON_THE_GROUND = "no take-off within 30 s"
+_PAPER_MASS, _PAPER_PRESS = 3.5, 5.0  # kg, N: pushes go with the mass, and so may the contact
 _FOR_GOOD = 600.0  # s
 
 
@@ -184,6 +186,10 @@ def fault_study(campaign: Campaign, settings: Settings, runs: int, seed: int) ->
 
 
 def _cases(settings: Settings, runs: int, seed: int) -> Iterator[Case]:
+    size = settings.airframe.mass / _PAPER_MASS
+    if size < 1.0:
+        force = min(settings.contact.force, max(_PAPER_PRESS * size, 0.5))
+        settings = replace(settings, contact=replace(settings.contact, force=force))
     hover = Scenario(
         duration=12.0, reference=ReferenceSpec((0.0, 3.0), ((0.0, 0.0, 0.0), (0.0, 0.0, 1.0)))
     )
@@ -198,7 +204,8 @@ def _cases(settings: Settings, runs: int, seed: int) -> Iterator[Case]:
         situation = SITUATIONS[(run % len(FAULTS) + run // len(FAULTS)) % len(SITUATIONS)]
         scenario, window = hover, (4.0, 8.0)
         if situation == "push":
-            push = Push((0.0, 3.0, 8.0, 14.0, 20.0), random_push(seed, run).forces)
+            forces = tuple(scale(force, size) for force in random_push(seed, run).forces)
+            push = Push((0.0, 3.0, 8.0, 14.0, 20.0), forces)
             scenario, window = replace(hover, duration=20.0, push=push), (7.0, 16.0)
         elif situation == "contact":
             scenario, window = contact, (touch + 1.5, touch + 3.5)

@@ -1,0 +1,1 @@
+"""Finding a vehicle's parameters from the bag of a flight."""

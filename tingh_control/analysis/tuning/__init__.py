@@ -1,0 +1,1 @@
+"""The loops as linear systems: their margins, and gains that keep them."""

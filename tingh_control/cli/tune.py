@@ -1,0 +1,68 @@
+"""tingh tune"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from tingh_control.analysis.airframe_check import check_airframe, margin_words
+from tingh_control.analysis.identification.page import numbers
+from tingh_control.analysis.tuning import design
+from tingh_control.analysis.tuning.loop import LOOPS, margins
+from tingh_control.analysis.tuning.trial import FIGURES, trial, tune
+from tingh_control.cli.common import Answer, add_settings_arguments, columns, run_options
+from tingh_control.settings.files import dated_directory, new_file, write_atomically
+from tingh_control.settings.loading import DEFAULT_VEHICLE, flatten
+from tingh_control.settings.overlay import overlay
+from tingh_control.sim.outcome import COMPLETED
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    add_settings_arguments(parser)
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="the vehicle file to write (default: under ./out)"
+    )
+
+
+def run(arguments: Namespace) -> Answer:
+    """Design, fly, and only then write."""
+    out = new_file(arguments.out or dated_directory("tune") / "vehicle.yaml")
+    name, settings = arguments.vehicle or DEFAULT_VEHICLE, run_options(arguments).settings()
+    check_airframe(design.to_size(settings), name)
+    tuned, flown = tune(settings)
+    before = trial(settings) | {"margins": margins(settings)}
+    after, old = flown | {"margins": margins(tuned)}, flatten(settings)
+    changes = {key: value for key, value in flatten(tuned).items() if value != old[key]}
+    bounds = {
+        "phase_margin_deg": design.PHASE_MARGIN_DEG,
+        "delay_margin": design.DELAY_MARGIN,
+        "delay_margin_after_a_loss": design.DELAY_MARGIN_AFTER_A_LOSS,
+        "rotor_jitter": design.JITTER * design.hover_speed(settings),
+    }
+    kept = f"{margin_words(bounds)}; rotor jitter within {bounds['rotor_jitter']:.2g} Hz"
+    has_flown = flown["outcome"] == COMPLETED
+    if has_flown:
+        write_atomically(out, overlay(out, name, tuned, f"Tuned for at least {kept}.", {}))
+    rows: list[tuple[str, ...]] = [
+        ("", "Before", "After"),
+        *((k, numbers(old[k]), numbers(v)) for k, v in changes.items()),
+    ]
+    rows += [
+        (f"Margins, {loop}", *(margin_words(each["margins"][loop]) for each in (before, after)))
+        for loop in LOOPS
+    ]
+    rows += [
+        (label, *(_shown(each[key], factor, unit) for each in (before, after)))
+        for key, (label, unit, factor) in FIGURES.items()
+    ]
+    lines = [f"Each loop keeps at least {kept}.", columns(rows)]
+    lines += [f"Before, in simulation: {before['outcome']}"] * (before["outcome"] != COMPLETED)
+    lines.append(
+        f"The vehicle is in {out}" if has_flown else f"Nothing was written: {flown['outcome']}"
+    )
+    found = {"bounds": bounds, "before": before, "after": after, "parameters": changes}
+    return found | {"file": str(out) if has_flown else None}, "\n".join(lines), has_flown
+
+
+def _shown(value: Any, factor: float, unit: str) -> str:
+    return "none" if value is None else f"{factor * value:.3g} {unit}"
