@@ -150,13 +150,16 @@ def sized(mass, lag, base="lab"):
 
 
 def oscillates(settings, delay):
-    """Tell whether a shove rings on, with every command that much later."""
-    up, force = (0.0, 0.0, 0.0), tuple(np.multiply((0.3, 0.3, 0.3), settings.airframe.mass))
+    """Tell whether a shove still rings after 25 s, with every command that much later, and with
+    nothing to soften the gains."""
+    up, force = (0.0, 0.0, 0.0), (0.3 * settings.airframe.mass,) * 3
     shove = Push((1.0, 1.1, 1.3, 1.4), (up, force, force, up), (0.05, -0.05, 0.0))
-    scenario = replace(hovering(20.0, extra_delay=delay), unfelt_push=shove)
-    loop = DirectLoop(Experiment(settings, scenario))
-    faults = loop.stages["pose_controller"].faults
-    while not (loop.world.outcome or any("oscillated" in fault for fault in faults)):
+    scenario = replace(hovering(30.0, extra_delay=delay), unfelt_push=shove)
+    loop, speeds = DirectLoop(Experiment(settings, scenario)), []
+    loop.stages["pose_controller"]._guard.watch = lambda *_: False
+    while not loop.world.outcome:
         loop.answer()
         loop.world.advance()
-    return loop.world.outcome != "completed"
+        state = loop.world.plant.state
+        speeds.append((*state.velocity, *np.multiply(state.rate, settings.airframe.arm_length)))
+    return loop.world.outcome != "completed" or np.std(speeds[-500:], axis=0).max() > 0.1

@@ -33,7 +33,8 @@ class Landing:
         is_pulled_down = self._guidance.position.rate[2] < -0.8 * self._speed
         stalled = is_pulled_down and abs(state.velocity[2]) < 0.3 * self._speed
         self._stalled_for = self._stalled_for + dt if stalled else 0.0
-        return self._stalled_for > _STALL_TIMES[height > self._ground + _KNOWN_GROUND]
+        is_near_ground = height <= self._ground + _KNOWN_GROUND
+        return self._stalled_for > _STALL_TIMES[0 if is_near_ground else 1]
 
     def is_falling(self, state: State) -> bool:
         """Tell, once it is down, whether what held it up was not the ground after all."""

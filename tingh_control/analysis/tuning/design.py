@@ -21,6 +21,7 @@ JITTER = 0.024
 
 _SENSITIVITY, _SPARE = 1.9, 1.02  # the largest peak; and by how much each margin is passed
 _JITTER_SHARES = {"lateral": 0.45, "vertical": 0.12, "tilt": 0.28, "yaw": 0.15}  # of its square
+_DAMPING = 0.6  # of critical, in position: along the normal of a wall nothing else acts
 _DISTURBANCE = 0.4  # m/s², or rad/s² at the end of an arm
 _SENSOR_JITTER = 0.3  # of the bound, that the force sensor's noise may cause
 _PAPER_WEIGHT, _PAPER_ARM = 3.5 * GRAVITY, 0.385  # that the selector's default margins suit
@@ -135,6 +136,7 @@ class _Search:
         self._loops: list[list[Loop]] = [loops_of(settings, axis) for axis in axes]
         self._shaking = shaking[list(axes)] / (jitter * np.sqrt(_JITTER_SHARES[name]))
         self._disturbance = _DISTURBANCE / (1.0 if axes[0] < 3 else settings.airframe.arm_length)
+        self._least_damping = _DAMPING * (axes[0] < 3)
         self._rejects = settings.controller.reject_disturbances
         self._smooths = self._rejects and name == "lateral"
 
@@ -165,6 +167,7 @@ class _Search:
         figures = [[loop.figures(gains) for loop in cases] for cases in self._loops]
         jitter = np.linalg.norm(self._shaking * [each[0].jitter for each in figures])
         missed = [min(jitter - 1.0, 3.0), *(part for each in figures for part in _shortfalls(each))]
+        missed.append(self._least_damping - 0.5 * gains.d / gains.p**0.5)
         error = sum(
             np.hypot(self._disturbance * each[0].yielding, each[0].wander) for each in figures
         )
