@@ -66,7 +66,7 @@ def test_bench_reports_ratios_of_its_own_times(tingh):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("sim nowhere --out x", "one of figure_eight, free, hover, level_eight"),
+        ("sim nowhere --out x", "one of figure_eight, free, hover"),
         ("sim free --out x", "add --ros"),
         ("study handover", "needs --px4"),
         ("study faults --px4 x", "does not go with"),
