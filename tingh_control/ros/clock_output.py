@@ -16,11 +16,11 @@ class ClockOutput:
     def __init__(self, node: Node) -> None:
         self._node, self._own = node, Output(node, topics.CLOCK, topics.OWN_CLOCK)
         self._shared = Output(node, topics.CLOCK) if node.get_namespace() != "/" else None
-        self._is_first, self._due = False, 0.0
+        self._is_first, self._due = True, 0.0
 
     def __call__(self, time: int) -> None:
         self._own(0, time)
-        if not self._shared:
+        if not (self._shared and self._is_first):  # taking over later could set /clock back
             return
         if monotonic() >= self._due:
             others = self._node.get_publishers_info_by_topic(topics.CLOCK)

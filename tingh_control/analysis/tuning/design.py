@@ -26,9 +26,8 @@ _DISTURBANCE = 0.4  # m/s², or rad/s² at the end of an arm
 _SENSOR_JITTER = 0.3  # of the bound, that the force sensor's noise may cause
 _PAPER_WEIGHT, _PAPER_ARM = 3.5 * GRAVITY, 0.385  # that the selector's default margins suit
 _LEAST_CANT = radians(8.0)
-_BOUNDS = np.log(
-    [(1.0, 400.0), (1.0, 40.0), (0.2, 10.0), (0.002, 0.12)]
-)  # p, d, observer, smoothing
+# On p, d, the observer and the smoothing.
+_BOUNDS = np.log([(1.0, 400.0), (1.0, 40.0), (0.2, 10.0), (0.002, 0.12)])
 
 
 def hover_speed(settings: Settings) -> float:
@@ -117,12 +116,12 @@ def _shaking(settings: Settings) -> Any:
     return np.sqrt(np.mean(squares**2, axis=0)) / (2.0 * hover_speed(settings) ** 2)
 
 
-def _shortfalls(figures: list[Figures], delay_margin: float = DELAY_MARGIN) -> list[float]:
+def _shortfalls(figures: list[Figures]) -> list[float]:
     """Return by what share each margin is missed; below zero, it is kept."""
     whole = figures[0]
     return [
         _SPARE - whole.phase_margin_deg / PHASE_MARGIN_DEG,
-        _SPARE - whole.delay_margin / delay_margin,
+        _SPARE - whole.delay_margin / DELAY_MARGIN,
         _SPARE - min(each.delay_margin for each in figures) / DELAY_MARGIN_AFTER_A_LOSS,
         min(whole.sensitivity / _SENSITIVITY - 1.0, 3.0),
     ]
