@@ -205,3 +205,17 @@ def test_a_landing_for_a_lasting_alarm_ramps_down_as_any_other(flying):
     history = flying.run(8.0, lambda _: flying.supervisor.on_alarm(0, low))
     assert np.abs(np.diff([step["flight/state"].thrust_scale for step in history])).max() < 0.11
     assert history[-1]["flight/state"].describe() == "disarmed: the battery is low"
+
+
+def test_hardware_with_a_handshake_has_its_say_before_the_next_arming():
+    pilot = Pilot(settings_for())
+    pilot.run(1.2)
+    pilot.supervisor.arm()
+    pilot.supervisor.disarm()
+    pilot.supervisor.arm()
+    pilot.loop.bus.send("actuator/ready", 0, False)
+    pilot.supervisor.disarm()
+    with pytest.raises(RefusedError, match="still disarming"):
+        pilot.supervisor.arm()
+    pilot.run(0.15)
+    pilot.supervisor.arm()

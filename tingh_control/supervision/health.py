@@ -30,6 +30,7 @@ class Health:
         self.stopped_rotor = 0
         self.room = Room(settings)
         self._time, self._desired_at, self._selected_at = 0.0, -inf, -inf
+        self._has_handshake, self._busy_until = False, -inf
         self._doubts: dict[str, tuple[Doubt, float]] = {}
 
     @property
@@ -44,6 +45,15 @@ class Health:
     def on_rotor(self, _: int, number: int) -> None:
         """Note a stopped rotor, until somebody acknowledges it."""
         self.stopped_rotor = number
+
+    def on_ready(self, _: int, ready: bool) -> None:
+        """Note whether the hardware obeys our commands."""
+        self.ready, self.ready_age = ready, 0.0
+        self._has_handshake |= not ready
+
+    def note_disarming(self) -> None:
+        """Hardware that arms and disarms with us needs a moment to say that it is still busy."""
+        self._busy_until = self._time + self._limits.timeout if self._has_handshake else -inf
 
     def on_doubt(self, _: int, doubt: Doubt) -> None:
         """Note a contradicted input. It lapses unless it is repeated."""
@@ -97,6 +107,8 @@ class Health:
             return silent
         if self.alarm.response:
             return self.alarm.reason
+        if self._time < self._busy_until:
+            return "the hardware is still disarming"
         if self.stopped_rotor:
             return f"rotor {self.stopped_rotor} stopped in flight: mend it, then call disarm"
         if self.is_blind:

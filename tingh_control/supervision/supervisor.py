@@ -48,7 +48,7 @@ class Supervisor(Stage):
             triggers=[Input(topics.STATE, self._on_state, depth=2), *self._requests.inputs()],
             side_inputs=[
                 Input(topics.FILTERED, self._wrenches.put),
-                Input(topics.READY, self.on_ready, required=False, depth=1),
+                Input(topics.READY, self.health.on_ready, required=False, depth=1),
                 Input(topics.ALARM, self.on_alarm, required=False, depth=1),
                 Input(topics.COMMAND, self._commands.put),
                 Input(topics.BLIND, self.health.on_blind, required=False, depth=1),
@@ -99,6 +99,7 @@ class Supervisor(Stage):
         self._dt = self._flown_for = self._unreported_for = 0.0
         self._last_report: Flight | None = None
         self._autostart = self._simulated and self._mission is not None
+        self._thrust = 0.0
         self._stand_down(Mode.DISARMED, "")
 
     def arm(self) -> None:
@@ -154,10 +155,6 @@ class Supervisor(Stage):
         """Return the navigator, for a request that only a flying vehicle takes."""
         self._require(Mode.FLYING)
         return self.navigator
-
-    def on_ready(self, _: int, ready: bool) -> None:
-        """Note whether the hardware obeys our commands."""
-        self.health.ready, self.health.ready_age = ready, 0.0
 
     def on_alarm(self, _: int, alarm: Alarm) -> None:
         """Note what the hardware's driver asks for. It lapses unless it is repeated."""
@@ -288,6 +285,8 @@ class Supervisor(Stage):
                     self.arm()
 
     def _stand_down(self, mode: Mode, reason: str) -> None:
+        if self._thrust:
+            self.health.note_disarming()
         self.mode, self._reason, self._response, self._thrust = mode, reason, Response.NONE, 0.0
         self._landing = self._watch = None
         self._landed = False
