@@ -19,7 +19,7 @@ from tingh_control.settings.scenario import (
     Wall,
 )
 from tingh_control.signals.topics import RECORDED
-from tingh_control.signals.values import SECOND
+from tingh_control.signals.values import SECOND, Mode
 from tingh_control.sim.direct import DirectLoop, Experiment
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -97,6 +97,10 @@ class Pilot:
             self.loop.world.advance()
             history.append({**self.last, "truth": self.plant.state})
         return history
+
+    def navigator(self):
+        assert self.supervisor.mode == Mode.FLYING
+        return self.supervisor.navigator
 
     def take_off(self):
         self.run(1.2)

@@ -39,7 +39,7 @@ def followed(pilot, request, seconds):
 
 @pytest.mark.parametrize("frame", ["base_link", "/base_link"])
 def test_a_goal_in_the_vehicles_frame_is_relative(flying, frame):
-    flying.supervisor.in_flight().go_to(Reference((1.0, 0.5, 1.0), exp((0, 0, np.pi / 2))))
+    flying.navigator().go_to(Reference((1.0, 0.5, 1.0), exp((0, 0, np.pi / 2))))
     flying.run(6.0)
     goal = Reference((0.5, 0.0, 0.2), exp((0, 0, 0.3)))
     flying.loop.bus.send("goal", 0, Request((goal,), frame=frame))
@@ -132,7 +132,7 @@ def test_goals_below_a_raised_take_off_point(floor, start, goal, words):
 
 def test_from_a_table_it_flies_lower_and_lands_on_the_floor(flying):
     flying.supervisor.health.room.start = (1.0, 1.0, 0.8)
-    flying.supervisor.in_flight().go_to(Reference((0.0, 0.0, 0.5)))
+    flying.navigator().go_to(Reference((0.0, 0.0, 0.5)))
     assert flying.run(5.0)[-1]["truth"].position[2] == pytest.approx(0.5, abs=0.005)
     flying.supervisor.land()
     assert flying.run(5.0)[-1]["flight/state"].describe() == "disarmed: landed"

@@ -75,7 +75,7 @@ def test_requests_are_refused_with_the_reason():
 
 
 def test_a_goal_is_reached_within_the_limits_and_a_2d_goal_keeps_the_height(flying):
-    flying.supervisor.in_flight().go_to(Reference((2.0, -2.0, 0.0), exp((0, 0, 2.0))), True)
+    flying.navigator().go_to(Reference((2.0, -2.0, 0.0), exp((0, 0, 2.0))), True)
     references = [step["reference"] for step in flying.run(9.0)]
     assert max(np.linalg.norm(r.velocity) for r in references) <= 1.01
     assert max(np.linalg.norm(r.acceleration) for r in references) <= 1.0 + 1e-9
@@ -88,14 +88,14 @@ def test_a_goal_is_reached_within_the_limits_and_a_2d_goal_keeps_the_height(flyi
         Reference((0, 0, 1), exp((1, 0, 0))),
     ):
         with pytest.raises(RefusedError):
-            flying.supervisor.in_flight().go_to(bad)
+            flying.navigator().go_to(bad)
     with pytest.raises(RefusedError):
         flying.supervisor.disarm()
 
 
 def test_a_stream_is_followed_and_held_when_it_stops(flying):
     def stream(time):
-        flying.supervisor.in_flight().follow(Reference((0.4 * time, 0, 1), velocity=(0.4, 0, 0)))
+        flying.navigator().follow(Reference((0.4 * time, 0, 1), velocity=(0.4, 0, 0)))
 
     flying.run(4.0, stream)
     assert flying.plant.state.position[0] == pytest.approx(1.6, abs=0.02)
@@ -151,15 +151,15 @@ def test_a_bridge_that_falls_silent_brings_the_hand_over(flying):
 def test_a_contact_goal_faces_its_wall_and_must_fit_the_geofence(flying):
     facing_left = exp((0, 0, np.pi / 2))
     with pytest.raises(RefusedError, match="geofence"):
-        flying.supervisor.in_flight().touch(Reference((0.0, 3.9, 1.0), facing_left))
+        flying.navigator().touch(Reference((0.0, 3.9, 1.0), facing_left))
     assert flying.supervisor.navigator.guidance.target.value[2] == pytest.approx(1, abs=0.002)
-    flying.supervisor.in_flight().touch(Reference((0.0, 1.5, 1.0), facing_left))
+    flying.navigator().touch(Reference((0.0, 1.5, 1.0), facing_left))
     flight = flying.run(7.0)[-1]["flight/state"]
     assert flight.contact_normal == pytest.approx((0, -1, 0))
     assert flying.plant.tip[::2] == pytest.approx((0, 1), abs=0.01)
     assert 1.17 < flying.plant.tip[1] < 1.43
     with pytest.raises(RefusedError, match="contact task"):
-        flying.supervisor.in_flight().go_to(Reference((0.0, 0.0, 1.0)))
+        flying.navigator().go_to(Reference((0.0, 0.0, 1.0)))
 
 
 def test_a_stream_must_be_able_to_stop_above_the_ground_and_inside_the_fence(flying):
@@ -169,7 +169,7 @@ def test_a_stream_must_be_able_to_stop_above_the_ground_and_inside_the_fence(fly
         Reference((0.0, 0.0, 1.0), acceleration=(0.0, 0.0, 9.81)),
     ):
         with pytest.raises(RefusedError):
-            flying.supervisor.in_flight().follow(point)
+            flying.navigator().follow(point)
 
 
 def test_a_landing_on_something_that_gives_way_goes_on_to_the_ground(flying):

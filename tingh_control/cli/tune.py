@@ -10,6 +10,7 @@ from tingh_control.analysis.tuning import design
 from tingh_control.analysis.tuning.loop import LOOPS, margins
 from tingh_control.analysis.tuning.trial import FIGURES, trial, tune
 from tingh_control.cli.common import Answer, add_settings_arguments, columns, run_options
+from tingh_control.model.airframe import Airframe
 from tingh_control.settings.files import dated_directory, new_file, write_atomically
 from tingh_control.settings.loading import DEFAULT_VEHICLE, flatten
 from tingh_control.settings.overlay import overlay
@@ -37,7 +38,7 @@ def run(arguments: Namespace) -> Answer:
         "phase_margin_deg": design.PHASE_MARGIN_DEG,
         "delay_margin": design.DELAY_MARGIN,
         "delay_margin_after_a_loss": design.DELAY_MARGIN_AFTER_A_LOSS,
-        "rotor_jitter": design.JITTER * design.hover_speed(settings),
+        "rotor_jitter": design.JITTER * Airframe(settings.airframe).hover_speed,
     }
     kept = f"{margin_words(bounds)}; rotor jitter within {bounds['rotor_jitter']:.2g} Hz"
     has_flown = flown["outcome"] == COMPLETED

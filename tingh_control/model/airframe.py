@@ -30,6 +30,7 @@ class Airframe:
         self.weight = settings.mass * GRAVITY
         self.inertia = settings.inertia
         self.thrust_coefficient = settings.thrust_coefficient
+        self.hover_speed = (self.weight / (6.0 * self.thrust_coefficient)) ** 0.5  # Hz, uncanted
         self.max_speed = settings.max_rotor_speed_hz
         self.max_thrust = self.thrust_coefficient * self.max_speed**2
         self._arm = settings.arm_length

@@ -38,7 +38,7 @@ class RecorderNode(TinghNode):
         save_configuration(Path(options.record), self.settings, scenario)
         self._types = {t: CODECS[t].type_name for t in topics.RECORDED + topics.NOTES}
         self._types[topics.DIAGNOSTICS] = "diagnostic_msgs/msg/DiagnosticArray"
-        self._follows_clock = options.lockstep or bool(options.bag) or self.is_time_simulated
+        self._follows_clock = self._has_own_clock or self.is_time_simulated
         if self._follows_clock:
             self._types[topics.CLOCK] = CODECS[topics.CLOCK].type_name
         self._ports = {
@@ -52,12 +52,8 @@ class RecorderNode(TinghNode):
         self.side_inputs += self._ports.values()
         self._waiting: list[tuple[int, str, bytes]] = []
         self._time = self._written = 0
-        self._start = time.time_ns() - time.monotonic_ns()
-        self._arrivals = Arrivals(self._steady())
+        self._arrivals = Arrivals(self.wall_time())
         self.get_logger().info(f"recording to {options.record}")
-
-    def _steady(self) -> int:
-        return self._start + time.monotonic_ns()
 
     def _on_pose(self, stamp: int, pose: Mocap) -> None:
         self._queue(topics.POSE, self._poses.data or CODECS[topics.POSE].encode(stamp, pose))
@@ -66,14 +62,14 @@ class RecorderNode(TinghNode):
         info = self._ports[topic].info
         if self._follows_clock:  # on one machine the senders' clocks give the true order
             info = {"source_timestamp": info.get("source_timestamp", 0)}
-        self._waiting.append((self._arrivals.time_of(topic, info, self._steady()), topic, data))
+        self._waiting.append((self._arrivals.time_of(topic, info, self.wall_time()), topic, data))
 
     def poll(self) -> None:
-        self._arrivals.begin_round(self._steady(), time.time_ns())
+        self._arrivals.begin_round(self.wall_time(), time.time_ns())
         super().poll()
 
     def tick(self) -> float:
-        self._write(self._steady() - _SETTLING)
+        self._write(self.wall_time() - _SETTLING)
         return _PERIOD
 
     def _write(self, until: int) -> None:

@@ -65,15 +65,19 @@ class TinghNode(Node):
         """Finish, while publishing is still possible."""
 
     def now(self) -> int:
-        """Return nanoseconds of simulated time, or of the wall clock as it ran at start-up: if that
-        is set afterwards, no watchdog may take the step for silence."""
+        """Return nanoseconds of simulated time, or else `wall_time`."""
         if self.is_time_simulated:
             return int(self.get_clock().now().nanoseconds)
-        return self._epoch + monotonic_ns()
+        return self.wall_time()
 
     def steady_time(self) -> float:
-        """Return the same in seconds."""
+        """Return `now` in seconds."""
         return self.now() / SECOND
+
+    def wall_time(self) -> int:
+        """Return nanoseconds of the wall clock as it ran at start-up: if that is set afterwards, no
+        watchdog may take the step for silence."""
+        return self._epoch + monotonic_ns()
 
     def log(self, level: str, words: str) -> None:
         """Log as "info", "warning" or "error". rclpy ties each calling line to one level."""

@@ -151,11 +151,6 @@ class Supervisor(Stage):
         """Cut the motors now, wherever the vehicle is."""
         self._stand_down(Mode.EMERGENCY_STOP, "stop was requested")
 
-    def in_flight(self) -> Navigator:
-        """Return the navigator, for a request that only a flying vehicle takes."""
-        self._require(Mode.FLYING)
-        return self.navigator
-
     def on_alarm(self, _: int, alarm: Alarm) -> None:
         """Note what the hardware's driver asks for. It lapses unless it is repeated."""
         self.health.alarm = alarm._replace(reason=alarm.reason or "the hardware raised an alarm")

@@ -11,6 +11,7 @@ from tingh_control.analysis.identification.findings import NOT_EXCITED, Findings
 from tingh_control.analysis.identification.motion import Motion, Smoother, fitted_part
 from tingh_control.analysis.identification.recording import Series
 from tingh_control.analysis.identification.vehicle_model import Values, VehicleModel, unknowns
+from tingh_control.model.airframe import GRAVITY
 from tingh_control.settings.schema import Settings
 
 # By axis: its label, and the width of its smoothing in seconds. MoCap is best along z.
@@ -71,7 +72,7 @@ class Fit:
     def __init__(
         self, settings: Settings, motion: Motion, commands: Series, is_usable: Any
     ) -> None:
-        self._settings, self._model = settings, VehicleModel(settings, motion, commands)
+        self._model = VehicleModel(settings, motion, commands)
         self._unknowns = unknowns(settings)
         self._smoothers = [Smoother(width, is_usable) for width in _AXES.values()]
         instants = np.concatenate([smooth.instants for smooth in self._smoothers])
@@ -133,12 +134,13 @@ def find_dynamics(fit: Fit, arm: float, findings: Findings) -> None:
     """Solve, and keep what is known well enough."""
     spread, results = fit.solve(), _results(arm)
     findings.traces[:0] = traces = fit.traces()
-    if np.sqrt(np.mean((traces[2].fitted - traces[2].measured) ** 2)) > _MISFIT * 9.81:
+    if np.sqrt(np.mean((traces[2].fitted - traces[2].measured) ** 2)) > _MISFIT * GRAVITY:
         findings.leave(KEYS, "the commands do not explain the motion: check the mass and geometry")
         return
 
     def outputs(x: Any) -> Any:
-        return np.hstack([result.of(fit.values(x)) for result in results.values()])
+        named = fit.values(x)
+        return np.hstack([result.of(named) for result in results.values()])
 
     values = outputs(fit.x)
     slopes = np.column_stack(

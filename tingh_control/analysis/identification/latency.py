@@ -34,13 +34,10 @@ def find_latency(recording: Recording, motion: Motion, findings: Findings) -> No
         return
     # Its integral, so that every sample counts, at any rate.
     angles = CubicSpline(imu.times, imu.values[:, :3]).antiderivative()
-    edges, weights = (
-        np.append(motion.times, motion.times[-1] + STEP) - 0.5 * STEP,
-        np.ones(len(seen)),
-    )
+    weights = np.ones(len(seen))
 
     def gyro(latency: float) -> Any:
-        rates = smooth(np.diff(angles(edges - latency), axis=0) / STEP)
+        rates = smooth(np.diff(angles(motion.edges - latency), axis=0) / STEP)
         return np.column_stack([rates, np.ones(len(rates))])
 
     def predicted(latency: float) -> Any:

@@ -27,12 +27,15 @@ class Motion:
 
     def __init__(self, poses: Series) -> None:
         self.times = times = np.arange(poses.times[0], poses.times[-1], STEP)
+        self.edges = np.append(times, times[-1] + STEP) - 0.5 * STEP
+        """Of the cells around those times."""
         turns = poses.values[:, 3:]
         flips = np.cumprod(np.where(np.sum(turns[1:] * turns[:-1], axis=1) < 0.0, -1.0, 1.0))
         turns = turns * np.append(1.0, flips)[:, None]
         curve = CubicSpline(poses.times, np.hstack([poses.values[:, :3], turns]))
-        attitude = Rotation.from_quat(curve(times)[:, 3:] + 1e-12)
-        self.height = curve(times)[:, 2]
+        on_grid = curve(times)
+        attitude = Rotation.from_quat(on_grid[:, 3:] + 1e-12)
+        self.height = on_grid[:, 2]
         turned = (attitude[:-2].inv() * attitude[2:]).as_rotvec() / (2.0 * STEP)
         self.raw_rate = np.pad(turned, ((1, 1), (0, 0)), "edge")
         self.spin = np.gradient(self.raw_rate, STEP, axis=0)

@@ -38,7 +38,7 @@ def unknowns(settings: Settings) -> dict[str, Unknown]:
         settings.aerodynamics,
     )
     mass, arm = frame.mass, frame.arm_length
-    hover = (Airframe(frame).weight / (6.0 * frame.thrust_coefficient)) ** 0.5
+    hover = Airframe(frame).hover_speed
     drag = max(air.rotor_drag, 0.05 * mass / hover)
     return {
         "log_thrust": Unknown(log(frame.thrust_coefficient), 0.4),
@@ -73,7 +73,6 @@ class VehicleModel:
         """`commands` are on the clock of the poses' stamps, with MoCap's latency added."""
         self._settings, self._motion = settings, motion
         self._airframe = Airframe(settings.airframe)
-        self._edges = np.append(motion.times, motion.times[-1] + STEP) - 0.5 * STEP
         self._sent = commands.times
         held = commands.values[:-1] * np.diff(commands.times)[:, None]
         self._integrals = np.vstack([np.zeros(7), np.cumsum(held, axis=0)]).T
@@ -115,7 +114,8 @@ class VehicleModel:
 
     def _arriving(self, column: int, delay: float) -> Any:
         """Return a command's mean over each cell of the grid, which is smooth in the delay."""
-        return np.diff(np.interp(self._edges - delay, self._sent, self._integrals[column])) / STEP
+        edges = self._motion.edges - delay
+        return np.diff(np.interp(edges, self._sent, self._integrals[column])) / STEP
 
     def _motors(self, delay: float, lag: float, asymmetry: float) -> Any:
         """τ (1 − a²) ṅ = e + a |e|, with e the speed that is lacking, solved by iteration."""

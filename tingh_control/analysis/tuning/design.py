@@ -30,13 +30,7 @@ _LEAST_CANT = radians(8.0)
 _BOUNDS = np.log([(1.0, 400.0), (1.0, 40.0), (0.2, 10.0), (0.002, 0.12)])
 
 
-def hover_speed(settings: Settings) -> float:
-    """Return the rotors' speed in a flat hover, in Hz."""
-    frame = settings.airframe
-    return float(np.sqrt(frame.mass * GRAVITY / (6.0 * frame.thrust_coefficient)))
-
-
-def design(settings: Settings, jitter: float = JITTER) -> Settings:
+def design(settings: Settings, jitter: float) -> Settings:
     """Return the settings with new gains and filters."""
     settings = changed(
         to_size(settings), {"wrench_filter.cutoff_hz": _cutoff(settings, jitter)}, "tuning"
@@ -113,7 +107,7 @@ def _shaking(settings: Settings) -> Any:
         *[airframe.mass] * 3,
         *airframe.inertia,
     )
-    return np.sqrt(np.mean(squares**2, axis=0)) / (2.0 * hover_speed(settings) ** 2)
+    return np.sqrt(np.mean(squares**2, axis=0)) / (2.0 * airframe.hover_speed**2)
 
 
 def _shortfalls(figures: list[Figures]) -> list[float]:

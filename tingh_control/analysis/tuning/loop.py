@@ -63,6 +63,7 @@ class Loop:
         self._w = w = frequencies(settings.mocap.rate)
         self._s, self._back = s, back = 1j * w, np.exp(-1j * w * dt)
         self._shares = np.gradient(w) * dt / pi  # of a white noise's variance
+        self._slow = np.gradient(w) * 2.0 * _SLOW / pi / (w**2 + _SLOW**2)  # of a disturbance's
         self._motors = (
             (1 - back) / (s * dt) * np.exp(-s * motor.delay) / (1 + s * motor.time_constant)
         )
@@ -106,12 +107,11 @@ class Loop:
         noises = [on_value * value + on_rate * rate for value, rate in estimate.noises]
         noises.append(smooth * (1 + d * ahead) * (1 - fast) * self._felt_noise)
         command = self._shares * sum(np.abs(noise) ** 2 for noise in noises) / np.abs(closed) ** 2
-        slow = np.gradient(self._w) * 2.0 * _SLOW / pi / (self._w**2 + _SLOW**2)
         return Figures(
             float(np.degrees(np.minimum(phases, 2.0 * pi - phases).min())),
             float((phases / rates).min()),
             float(1.0 / np.abs(1 + loop).min()),
-            float(np.sqrt(slow @ np.abs(s * s * (1 + loop)) ** -2.0)),
+            float(np.sqrt(self._slow @ np.abs(s * s * (1 + loop)) ** -2.0)),
             float(np.sqrt(command @ np.abs(self._motors / (s * s)) ** 2)),
             float(np.sqrt(command @ np.abs(1 - back) ** 2)),
         )

@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from tingh_control.analysis.flight_run import fly
-from tingh_control.analysis.tuning.design import JITTER, design, hover_speed
-from tingh_control.model.airframe import GRAVITY
+from tingh_control.analysis.tuning.design import JITTER, design
+from tingh_control.model.airframe import GRAVITY, Airframe
 from tingh_control.model.vectors import ZERO
 from tingh_control.settings.scenario import Push, ReferenceSpec, Scenario, SwaySpec
 from tingh_control.settings.schema import Settings
@@ -57,7 +57,7 @@ def trial(settings: Settings) -> Trial:
 
 def tune(settings: Settings) -> tuple[Settings, Trial]:
     """Design and fly. If the rotors shake more than the model said, do so again for less."""
-    allowed, bound = 0.93 * JITTER, JITTER * hover_speed(settings)
+    allowed, bound = 0.93 * JITTER, JITTER * Airframe(settings.airframe).hover_speed
     for _ in range(_TRIES):
         tuned = design(settings, allowed)
         flown = trial(tuned)
