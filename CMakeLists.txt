@@ -4,17 +4,25 @@ project(tingh_control)
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
+find_package(action_msgs REQUIRED)
 find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
+find_package(nav_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
+find_package(trajectory_msgs REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ActuatorCommand.msg
   msg/CantSelection.msg
   msg/FlightState.msg
+  msg/Order.msg
+  msg/OrderAnswer.msg
   msg/PlantState.msg
-  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
+  action/Contact.action
+  action/FollowTrajectory.action
+  action/GoTo.action
+  DEPENDENCIES action_msgs builtin_interfaces geometry_msgs nav_msgs std_msgs trajectory_msgs)
 
 # CMake refuses to export an include folder inside the sources, which NumPy's is under ./.venv.
 set(bindings ${PROJECT_NAME}__rosidl_generator_py)
@@ -43,7 +51,7 @@ endfunction()
 
 foreach(node
     state_estimator wrench_filter pose_controller cant_selector allocator supervisor
-    plant_sim px4_bridge visualizer recorder player composed)
+    action_server plant_sim px4_bridge visualizer recorder player composed)
   install_entry_point(${node} ros.main lib/${PROJECT_NAME})
 endforeach()
 install_entry_point(tingh cli.main lib/${PROJECT_NAME} bin)

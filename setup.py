@@ -25,7 +25,10 @@ setup(
     python_requires=">=3.10",
     packages=[*find_packages(include=["tingh_control*"]), *DATA],
     package_dir=DATA,
-    package_data={name: ["*.yaml", "*.json", "*.msg", "*.rviz"] for name in DATA},
+    package_data={
+        "tingh_control": ["py.typed"],
+        **{name: ["*.yaml", "*.json", "*.msg", "*.rviz"] for name in DATA},
+    },
     install_requires=[
         "numpy>=1.21",
         "scipy>=1.8",

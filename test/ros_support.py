@@ -3,6 +3,8 @@
 import importlib
 import time
 from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from terminal import PATIENCE
@@ -14,8 +16,10 @@ from rclpy.parameter import Parameter  # noqa: E402
 from std_srvs.srv import Trigger  # noqa: E402
 
 from tingh_control.ros.loop import Loop  # noqa: E402
+from tingh_control.ros.offline_graphs import sim_graph  # noqa: E402
 from tingh_control.ros.ports import message_class  # noqa: E402
-from tingh_control.ros.runner import free_domain  # noqa: E402
+from tingh_control.ros.runner import free_domain, running  # noqa: E402
+from tingh_control.settings.run_options import RunOptions  # noqa: E402
 from tingh_control.signals.topics import CODECS  # noqa: E402
 
 
@@ -40,7 +44,7 @@ class Rig:
         publisher = self.probe.create_publisher(message_class(CODECS[topic].type_name), topic, qos)
         return lambda stamp, value: publisher.publish(CODECS[topic].encode(stamp, value))
 
-    def listen(self, topic, kind=None):
+    def listen(self, topic, kind=None, namespace=""):
         """Return a list that fills with (stamp, value), or with messages of another `kind`."""
         heard = []
         if kind:
@@ -49,7 +53,7 @@ class Rig:
             kind = message_class(CODECS[topic].type_name)
             decode = CODECS[topic].decode
             self.probe.create_subscription(
-                kind, topic, lambda m: heard.append(decode(m)), 50, raw=True
+                kind, f"{namespace}/{topic.lstrip('/')}", lambda m: heard.append(decode(m)), 50, raw=True
             )
         return heard
 
@@ -88,3 +92,13 @@ def rig(*names, domain=None, **parameters):
                 made.probe.destroy_node()
         finally:
             context.shutdown()
+
+
+@contextmanager
+def free_flight(**options):
+    """The nodes of scenario `free`. Gives a rig in their domain, their environment, and them."""
+    with free_domain() as domain, Path("log").open("wb") as log:
+        given = RunOptions(scenario="free", domain_id=domain, lockstep=True, rviz=False)
+        graph = sim_graph(replace(given, **options))
+        with running(graph, log) as started, rig(domain=domain) as ros:
+            yield ros, graph.environment, started

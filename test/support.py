@@ -67,7 +67,7 @@ def fly_and_log(settings, scenario, **options):
     return fly(Experiment(settings, scenario, **options), record), log
 
 
-class Pilot:
+class Cockpit:
     """The direct loop with nobody but the test at the controls."""
 
     def __init__(self, settings, **faults):
@@ -167,3 +167,10 @@ def oscillates(settings, delay):
         state = loop.world.plant.state
         speeds.append((*state.velocity, *np.multiply(state.rate, settings.airframe.arm_length)))
     return loop.world.outcome != "completed" or np.std(speeds[-500:], axis=0).max() > 0.1
+
+
+def sliding(*points, **wall):
+    """A slide through (y, z) points of a wall that is expected at x = 0.9 m, and is 5° off."""
+    plan = InspectionSpec(tuple((0.9, y, z) for y, z in points), (-1.0, 0.0, 0.0), slide=True)
+    there = replace(Wall((0.9, 0.0, 1.0), (-1.0, 0.07, 0.0525), friction=0.4), **wall)
+    return replace(hovering(200.0), inspection=plan, wall=there)

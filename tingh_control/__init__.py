@@ -1,11 +1,48 @@
 """Flight control for a tilting hexarotor.
 
-The public interface is the `tingh` command, the launch files, and the nodes' topics, services,
-messages and parameters. Every Python module but `tingh_control.msg` is private.
+The names in `__all__` are the public Python interface, with the messages in `tingh_control.msg`
+and `tingh_control.action`. Every other module is private.
 """
 
+from importlib import import_module
 from pkgutil import extend_path
+from typing import TYPE_CHECKING
 
 # From a checkout, this folder would otherwise hide the generated `tingh_control.msg`.
 __path__ = extend_path(__path__, __name__)
-__all__: list[str] = []
+__all__ = [
+    "AbortedError",
+    "FlightResult",
+    "Hexarotor",
+    "Pilot",
+    "RefusedError",
+    "Selector",
+    "TinghError",
+    "compare",
+    "read_bag",
+    "simulate",
+]
+
+if TYPE_CHECKING:
+    from tingh_control.api import (
+        AbortedError,
+        FlightResult,
+        Hexarotor,
+        Pilot,
+        RefusedError,
+        Selector,
+        TinghError,
+        compare,
+        read_bag,
+        simulate,
+    )
+else:
+
+    def __getattr__(name: str) -> object:
+        """Load the interface on first use: no flight node needs the simulator behind it."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("tingh_control.api"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

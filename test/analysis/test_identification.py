@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import SECOND, Pilot, fly_and_log, hovering, settings_for, shared_data
+from support import SECOND, Cockpit, fly_and_log, hovering, settings_for, shared_data
 
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.identification.findings import covariance
@@ -125,7 +125,7 @@ def test_soft_gains_and_a_poor_data_sheet_fly_the_scenario_near_the_hover_point(
 
 @pytest.mark.parametrize("x", [1.5, 2.8])
 def test_on_a_vehicle_the_scenario_starts_where_it_stands(x):
-    pilot = Pilot(settings_for(supervisor__geofence_max=(3, 3, 2.5)))
+    pilot = Cockpit(settings_for(supervisor__geofence_max=(3, 3, 2.5)))
     pilot.plant.state = pilot.plant.state._replace(
         position=(x, -1.0, 0.0), attitude=exp((0, 0, 2.0))
     )

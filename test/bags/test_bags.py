@@ -8,7 +8,7 @@ import pytest
 import yaml
 from support import PERIOD, SECOND, SHORT_PUSH, settings_for, shared_data
 
-from tingh_control.analysis.report.flight_log import FlightLog
+from tingh_control.analysis.report.flight_log import read_log
 from tingh_control.bags.reader import Bag
 from tingh_control.bags.typestore import typestore
 from tingh_control.bags.writer import BagWriter
@@ -220,7 +220,7 @@ def test_two_vehicles_in_one_bag_need_a_choice(tingh):
 
 def test_a_report_of_poses_alone_is_in_the_vehicles_units():
     with Bag(write_poses("b")) as bag:
-        log = FlightLog(bag, settings_for(mocap__scale=0.5, mocap__up_axis="y"), None)
+        log = read_log(bag, settings_for(mocap__scale=0.5, mocap__up_axis="y"), None)
     assert log.rows[0].state.position == pytest.approx((0.5, -0.5, 0.0))
 
 
@@ -269,6 +269,6 @@ def test_a_report_shows_no_command_after_a_hand_over():
             writer.write(stamp + 1, topics.REFERENCE, stamp, Reference())
             writer.write(stamp + 2, topics.POSE, stamp, pose)
     with Bag(Path("b")) as bag:
-        log = FlightLog(bag, settings_for(), None)
+        log = read_log(bag, settings_for(), None)
     assert [bool(row.command) for row in log.rows] == [True] * 50 + [False] * 150
     assert log.kpis()["duration"] == 0.5

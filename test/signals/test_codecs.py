@@ -10,6 +10,7 @@ from tingh_control.signals.pose_sources import read_poses
 from tingh_control.signals.topics import CODECS
 from tingh_control.signals.values import (
     Alarm,
+    Answer,
     Command,
     Doubt,
     Flight,
@@ -17,6 +18,8 @@ from tingh_control.signals.values import (
     Joints,
     Mocap,
     Mode,
+    Order,
+    Outcome,
     Phase,
     PlantState,
     Progress,
@@ -26,6 +29,7 @@ from tingh_control.signals.values import (
     Selection,
     State,
     Status,
+    Task,
 )
 
 STAMP = 1_700_000_000_123_456_789
@@ -74,6 +78,25 @@ SAMPLES = {
     "reference/stream": (
         Request((Reference(A), Reference(B, HALF_TURN, C)), (0.0, 1.5)),
         {"points.1.velocities.0.linear.x": 2.1, "points.1.time_from_start.nanosec": 5e8},
+    ),
+    "contact/path": (
+        Request((Reference(A), Reference(B, HALF_TURN)), (), "map"),
+        {"header.frame_id": "map", "poses.1.pose.position.y": 1.2, "poses.1.pose.orientation.z": 1},
+    ),
+    "order": (
+        Order(Task.CONTACT, Request((Reference(A),)), True, 1.0, 2.0, 3.0, 4.0, 2**32 - 1),
+        {
+            "task": 6,
+            "keeps_heading": True,
+            "height": 1,
+            "force": 2,
+            "speed": 4,
+            "number": 2**32 - 1,
+        },
+    ),
+    "order/answer": (
+        Answer(7, Outcome.ABORTED, "né", 0.5, A, Phase.PRESS, 5.0),
+        {"number": 7, "outcome": 3, "message": "né", "position.z": 0.3, "contact_force": 5},
     ),
     "lean": (A, {"vector.z": 0.3}),
     "actuator/ready": (True, {"data": True}),
@@ -249,6 +272,8 @@ def test_our_constants_are_those_of_the_messages():
         (flight, "MISSION_", Progress),
         (flight, "CONTACT_", Phase),
         (selection, "", Status),
+        (types["tingh_control/msg/Order"], "", Task),
+        (types["tingh_control/msg/OrderAnswer"], "", Outcome),
     ):
         assert [getattr(message, prefix + member.name) for member in kind] == list(kind)
 

@@ -91,7 +91,7 @@ def test_the_force_can_be_changed_in_contact_and_landing_lets_go_first(pressing)
 
 def test_a_wall_that_gives_way_is_not_lunged_after(pressing):
     plant, farthest = pressing.world.plant, 0.0
-    plant._wall = None
+    plant.surface = None
     while not pressing.world.outcome:
         pressing.answer()
         pressing.world.advance()

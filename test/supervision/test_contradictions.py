@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import Pilot, fly_and_log, hovering, settings_for, touching
+from support import Cockpit, fly_and_log, hovering, settings_for, touching
 
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.studies.fault_study import FAULTS
@@ -22,7 +22,7 @@ PUSH = Push((2.0, 3.0, 4.5, 5.0), (ZERO, (5.0, -6.0, 2.0), (5.0, -6.0, 2.0), ZER
 
 def leaving(settings, seconds=3.0, change=None, **faults):
     """Take off. `change` rewrites each message of the drivers."""
-    pilot = Pilot(settings, **faults)
+    pilot = Cockpit(settings, **faults)
     if change:
         read = pilot.loop.world.read
         pilot.loop.world.read = lambda: [(*sent[:2], change(sent[0], sent[2])) for sent in read()]
@@ -207,6 +207,6 @@ def test_a_wall_is_never_pressed_hard_for_want_of_feeling_it(faults, outcome):
     ],
 )
 def test_a_hand_over_names_the_stage_that_died(stage, words):
-    pilot = Pilot(settings_for()).take_off()
+    pilot = Cockpit(settings_for()).take_off()
     pilot.loop.stages[stage].publish = lambda *_: None
     assert pilot.run(0.2)[-1]["flight/state"].reason.endswith(words)

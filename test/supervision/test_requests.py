@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import NAN, Pilot, settings_for
+from support import NAN, Cockpit, settings_for
 
 from tingh_control.model.rotations import exp, log
 from tingh_control.settings.errors import RefusedError
@@ -15,7 +15,7 @@ LINE = np.column_stack([0.5 - 0.5 * np.cos(np.pi * TIMES / 3), 0 * TIMES, 1 + 0 
 
 @pytest.fixture
 def flying():
-    pilot = Pilot(settings_for(supervisor__geofence_max=(3, 3, 2.5))).take_off()
+    pilot = Cockpit(settings_for(supervisor__geofence_max=(3, 3, 2.5))).take_off()
     pilot.said = []
     pilot.supervisor.log = lambda level, words: pilot.said.append(words)
     return pilot

@@ -2,7 +2,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from support import NAN, Pilot, fly_and_log, hovering, settings_for
+from support import NAN, Cockpit, fly_and_log, hovering, settings_for
 
 from tingh_control.model.rotations import exp, log, tilt
 from tingh_control.settings.errors import RefusedError
@@ -17,13 +17,13 @@ def modes(history):
 
 @pytest.fixture
 def flying():
-    return Pilot(settings_for("realistic", **ROOM)).take_off()
+    return Cockpit(settings_for("realistic", **ROOM)).take_off()
 
 
 @pytest.mark.parametrize("changes", [{}, {"wrench_filter__source": "observer"}])
 @pytest.mark.parametrize("vehicle", ["realistic", "paper_wall"])
 def test_a_whole_flight_goes_through_the_states_and_ends_disarmed(vehicle, changes):
-    pilot = Pilot(settings_for(vehicle, **changes))
+    pilot = Cockpit(settings_for(vehicle, **changes))
     history = pilot.run(2.0)
     assert history[-1]["actuator/command"].rotor_speeds == (0.0,) * 6
     for request, seconds in (("arm", 0.5), ("take_off", 6.0), ("land", 7.5)):
@@ -47,7 +47,7 @@ def test_a_whole_flight_goes_through_the_states_and_ends_disarmed(vehicle, chang
 
 
 def test_armed_on_a_slope_for_a_minute_the_take_off_is_clean():
-    pilot = Pilot(settings_for("realistic"), slope_deg=10.0)
+    pilot = Cockpit(settings_for("realistic"), slope_deg=10.0)
     pilot.run(1.2)
     pilot.supervisor.arm()
     pilot.run(60.0)
@@ -60,7 +60,7 @@ def test_armed_on_a_slope_for_a_minute_the_take_off_is_clean():
 
 
 def test_requests_are_refused_with_the_reason():
-    pilot = Pilot(settings_for(), slope_deg=25.0)
+    pilot = Cockpit(settings_for(), slope_deg=25.0)
     for seconds, request, words in (
         (0.0, "arm", "no state"),
         (0.5, "arm", "not been steady"),
@@ -135,7 +135,7 @@ def test_without_any_external_wrench_it_lands():
 
 
 def test_a_force_sensor_that_is_configured_but_silent_stops_the_arming():
-    pilot = Pilot(settings_for())
+    pilot = Cockpit(settings_for())
     pilot.lose("wrench/raw")
     pilot.run(2.0)
     with pytest.raises(RefusedError, match="wrench/filtered is silent"):
@@ -151,9 +151,9 @@ def test_a_bridge_that_falls_silent_brings_the_hand_over(flying):
 def test_a_contact_goal_faces_its_wall_and_must_fit_the_geofence(flying):
     facing_left = exp((0, 0, np.pi / 2))
     with pytest.raises(RefusedError, match="geofence"):
-        flying.navigator().touch(Reference((0.0, 3.9, 1.0), facing_left))
+        flying.navigator().touch([Reference((0.0, 3.9, 1.0), facing_left)])
     assert flying.supervisor.navigator.guidance.target.value[2] == pytest.approx(1, abs=0.002)
-    flying.navigator().touch(Reference((0.0, 1.5, 1.0), facing_left))
+    flying.navigator().touch([Reference((0.0, 1.5, 1.0), facing_left)])
     flight = flying.run(7.0)[-1]["flight/state"]
     assert flight.contact_normal == pytest.approx((0, -1, 0))
     assert flying.plant.tip[::2] == pytest.approx((0, 1), abs=0.01)
@@ -191,7 +191,7 @@ def test_an_alarm_lands_or_hands_over_with_the_drivers_reason(flying):
 
 
 def test_an_alarm_keeps_it_from_arming_until_it_lapses():
-    pilot = Pilot(settings_for())
+    pilot = Cockpit(settings_for())
     pilot.run(1.5, lambda _: pilot.supervisor.on_alarm(0, Alarm(Response.LAND, "PX4 is silent")))
     with pytest.raises(RefusedError, match="pre-arm check: PX4 is silent"):
         pilot.supervisor.arm()
@@ -208,7 +208,7 @@ def test_a_landing_for_a_lasting_alarm_ramps_down_as_any_other(flying):
 
 
 def test_hardware_with_a_handshake_has_its_say_before_the_next_arming():
-    pilot = Pilot(settings_for())
+    pilot = Cockpit(settings_for())
     pilot.run(1.2)
     pilot.supervisor.arm()
     pilot.supervisor.disarm()

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from math import degrees, inf
 
 from tingh_control.allocation.flight_selector import FlightSelector
+from tingh_control.allocation.own_selector import OwnSelector, Rule
 from tingh_control.allocation.paper_selector import PaperSelector
 from tingh_control.allocation.selector import Selector
 from tingh_control.model.five_rotors import steering_angle
@@ -34,12 +35,17 @@ class CantSelector(Stage):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self.lut = lut_for(settings)
+        self._settings, self.lut = settings, lut_for(settings)
         self._selector = make_selector(settings, self.lut)
         self._interval = Interval(settings.mocap.rate)
         self._stopped_rotor = 0
         self._flights: Previous[Flight] = Previous()
         self._flight, self._scale, self._least_margin, self._error = AIRBORNE, 1.0, inf, ""
+
+    def hand_to(self, rule: Rule) -> OwnSelector:
+        """Let a user's rule choose from now on."""
+        self._selector = own = OwnSelector(self._settings, self.lut, rule, self._selector)
+        return own
 
     def status(self) -> tuple[Mapping[str, object], str]:
         values = {
@@ -100,3 +106,11 @@ def make_selector(settings: Settings, lut: Lut) -> Selector:
 
         return SqpBaseline(settings, lut)
     return (PaperSelector if settings.selector.method == "paper" else FlightSelector)(settings, lut)
+
+
+def select_once(selector: Selector, wrench: Wrench, previous: float) -> Selection:
+    """Return the choice for a finite wrench that is held, so that all delays have passed."""
+    selector.reset(previous)
+    selection = selector.step(wrench, 1e3)
+    assert selection is not None
+    return selection

@@ -60,6 +60,7 @@ class FlightSelector(Selector):
         self._index = int(np.abs(np.array(self._table.angles) - angle).argmin())
         self._spare_for = self._other_better_for = self._since_trend = 0.0
         self._trend_from: Wrench | None = None
+        self._smoothing.reset()
         if not angle:
             hover = (0.0, 0.0, self._lut.airframe.weight, 0.0, 0.0, 0.0)
             self._tilt_further(hover, self._table.margins(hover))

@@ -6,7 +6,7 @@ from tingh_control.model.vectors import Wrench
 from tingh_control.settings.schema import Settings
 
 _JITTER = 0.015  # of the speed in hover, from one sample to the next
-_MEMORY = 2.0  # s
+_MEMORY, _LONGEST_STEP = 2.0, 0.1  # s
 
 
 class Smoothing:
@@ -18,6 +18,10 @@ class Smoothing:
         largest = settings.selector.smoothing_tilt_deg if settings.motor.time_constant else 0.0
         self.is_wanted, self._largest = largest > 0.0, sin(radians(largest))
         self._scale = 0.5 / (_JITTER * weight) ** 2
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the noise."""
         self._x = self._y = self._mean = 0.0
         self.angle = 0.0
         """The least size of cant in radians."""
@@ -26,6 +30,8 @@ class Smoothing:
         """Take the next wrench, and return `angle`. A step counts as no more than bad noise."""
         x, y = wrench[0] - self._x, wrench[1] - self._y
         self._x, self._y, square = wrench[0], wrench[1], self._scale * (x * x + y * y)
-        self._mean += ((square if square < 0.5 else 0.5) - self._mean) * dt / _MEMORY
+        self._mean += (
+            ((square if square < 0.5 else 0.5) - self._mean) * min(dt, _LONGEST_STEP) / _MEMORY
+        )
         self.angle = asin(min(sqrt(self._mean), self._largest))
         return self.angle

@@ -22,11 +22,11 @@ class ContactLog:
     """A contact lasts from its first touch to its last, ramps and bounces included."""
 
     def __init__(self, inspection: InspectionSpec | None) -> None:
-        self._inspection = inspection
+        self._inspection = None if inspection and inspection.slide else inspection
         self._contacts: list[_Contact] = []
         self._time = 0
 
-    def sample(self, span: int, mean_force: float, peak_force: float, tip: Vector | None) -> None:
+    def sample(self, span: int, mean_force: float, peak_force: float, tip: Vector) -> None:
         """Add the next `span` nanoseconds."""
         self._time += span
         if peak_force <= 0.0 or not span:
@@ -36,7 +36,7 @@ class ContactLog:
         contact = self._contacts[-1]
         contact.end, contact.peak = self._time, max(contact.peak, peak_force)
         contact.impulse += mean_force * span
-        if self._inspection and tip:
+        if self._inspection:
             normal = unit(self._inspection.normal)
             error = min(norm(across(subtract(tip, p), normal)) for p in self._inspection.points)
             contact.tip_error = max(contact.tip_error or 0.0, error)

@@ -13,6 +13,24 @@ Record = Callable[[int, str, int, Any], None]
 """Takes the time of arrival, a topic, a stamp and a value."""
 
 
+def recording(loop: DirectLoop, record: Record) -> Callable[[], None]:
+    """Record what the loop's stages hear and say. Return what records the truth, after `answer`."""
+    world = loop.world
+
+    def keep(topic: str, stamp: int, value: Any) -> None:
+        if topic in (topics.SELECTION, topics.COMMAND):  # so that a seed repeats its bag exactly
+            value = timed(value, 0.0)
+        record(world.stamp, topic, stamp, value)
+
+    def keep_truth() -> None:
+        for topic, stamp, value in world.truth():
+            record(world.stamp, topic, stamp, value)
+
+    for topic in topics.RECORDED:
+        loop.bus.listen(topic, partial(keep, topic))
+    return keep_truth
+
+
 def fly(
     experiment: Experiment,
     record: Record | None = None,
@@ -21,25 +39,19 @@ def fly(
     """Fly to the end. `progress` is told the scenario's time about once a simulated second."""
     meter = KpiMeter(experiment.settings, experiment.scenario)
     loop, steps = DirectLoop(experiment), 0
-    world = loop.world
-
-    def keep(topic: str, stamp: int, value: Any) -> None:
-        assert record is not None
-        if topic in (topics.SELECTION, topics.COMMAND):  # so that a seed repeats its bag exactly
-            value = timed(value, 0.0)
-        record(world.stamp, topic, stamp, value)
-
     for topic, handler in meter.handlers.items():
         loop.bus.listen(topic, handler)
-    for topic in topics.RECORDED if record else ():
-        loop.bus.listen(topic, partial(keep, topic))
+    world, keep_truth = loop.world, recording(loop, record) if record else None
     while not world.outcome:
         loop.answer()
-        for message in world.truth() if record else ():
-            keep(*message)
+        if keep_truth:
+            keep_truth()
         meter.sample_world(world)
         world.advance()
         steps += 1
         if progress and steps % 100 == 0:
             progress(max(world.time, 0.0))
-    return meter.result(world.outcome) | world.touchdown.figures
+    kpis = meter.result(world.outcome) | world.touchdown.figures
+    if own := loop.own_selector:
+        kpis |= {"overruled_steps": own.overruled, "overruled_because": own.first_fault}
+    return kpis

@@ -4,6 +4,7 @@ from math import degrees, dist, hypot, sqrt
 from typing import Any
 
 from tingh_control.analysis.contacts import ContactLog
+from tingh_control.analysis.slides import SlideLog
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.rotations import attitude_error, between, tilt
 from tingh_control.model.vectors import ZERO, Vector, add, dot, norm, subtract
@@ -36,6 +37,12 @@ DESCRIPTIONS = {
     "saturated_steps": ("Saturated steps", "", 1.0),
     "lean_max_deg": ("Largest lean", "°", 1.0),
     "tilt_max_deg": ("Largest tilt", "°", 1.0),
+    "overruled_steps": ("Steps with the selector overruled", "", 1.0),
+    "slide_force_rms": ("Sliding: force error, RMS", "N", 1.0),
+    "slide_force_min": ("Sliding: least force", "N", 1.0),
+    "slide_tip_rms": ("Sliding: tip from the path, RMS", "mm", 1e3),
+    "slide_tip_max": ("Sliding: tip from the path, worst", "mm", 1e3),
+    "slide_duration": ("Sliding: time", "s", 1.0),
     "touchdown_speed": ("Speed at touch-down, worst", "m/s", 1.0),
     "touchdown_tilt_deg": ("Tilt at touch-down, worst", "°", 1.0),
     "failsafe_tilt_deg": ("Largest tilt since the failsafe", "°", 1.0),
@@ -77,8 +84,9 @@ class KpiMeter:
 
     def __init__(self, settings: Settings, scenario: Scenario | None) -> None:
         self._airframe = airframe = Airframe(settings.airframe)
-        self._hover_power = 6.0 * (airframe.weight / (6.0 * airframe.thrust_coefficient)) ** 1.5
-        self.contacts = ContactLog(scenario.inspection if scenario else None)
+        self._hover_power = 6.0 * airframe.hover_speed**3
+        self._contacts = ContactLog(scenario.inspection if scenario else None)
+        self._slides = SlideLog()
         self._lists_contacts = bool(scenario and (scenario.wall or scenario.inspection))
         self._command: Command | None = None
         self._is_infeasible = self._is_sampling = False
@@ -93,6 +101,8 @@ class KpiMeter:
             topics.COMMAND: self._on_command,
             topics.SELECTION: self._on_selection,
             topics.LEAN: self._on_lean,
+            topics.FLIGHT: self._slides.on_flight,
+            topics.CONTACT_PLAN: self._slides.on_plan,
         }
         """What it hears."""
 
@@ -113,7 +123,12 @@ class KpiMeter:
         if world.is_measured:
             self.sample(world.plant.state, world.reference, world.period)
             if self._lists_contacts:
-                self.contacts.sample(world.period, *world.plant_state[1:])
+                self.sample_contact(world.period, *world.plant_state[1:])
+
+    def sample_contact(self, span: int, mean_force: float, peak_force: float, tip: Vector) -> None:
+        """Add the normal force and the tip of `span` nanoseconds."""
+        self._contacts.sample(span, mean_force, peak_force, tip)
+        self._slides.sample(span, mean_force, tip)
 
     def sample(self, state: State, reference: Reference, span: int) -> None:
         """Add a sample that stands for `span` nanoseconds, with the last command heard."""
@@ -174,6 +189,6 @@ class KpiMeter:
         kpis: Kpis = {"outcome": outcome}
         kpis |= of_states if self._count else dict.fromkeys(of_states)
         kpis |= of_commands if self._commands else dict.fromkeys(of_commands)
-        if self._lists_contacts or self.contacts.result():
-            kpis["contacts"] = self.contacts.result()
-        return kpis
+        if self._lists_contacts or self._contacts.result():
+            kpis["contacts"] = self._contacts.result()
+        return kpis | self._slides.result()

@@ -4,7 +4,7 @@ import re
 from argparse import ArgumentParser, Namespace
 from math import degrees, radians
 
-from tingh_control.allocation.cant_selector import make_selector
+from tingh_control.allocation.cant_selector import make_selector, select_once
 from tingh_control.cli.common import Answer, add_settings_arguments, ranged, run_options
 from tingh_control.model.lut_file import lut_for
 from tingh_control.settings.errors import TinghError
@@ -37,7 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Answer:
-    """Ask the selector once. The wrench counts as held, so the delays of `flight` have passed."""
+    """Ask the selector once."""
     settings = run_options(arguments).settings()
     servo, (fx, fy, fz), (mx, my, mz) = settings.servo, arguments.force, arguments.moment
     if not servo.min_deg <= arguments.previous <= servo.max_deg:
@@ -45,9 +45,7 @@ def run(arguments: Namespace) -> Answer:
             f"--previous: use the servo's range, {servo.min_deg:g} to {servo.max_deg:g}"
         )
     selector = make_selector(settings, lut_for(settings))
-    selector.reset(radians(arguments.previous))
-    selection = selector.step((fx, fy, fz, mx, my, mz), 1e3)
-    assert selection is not None
+    selection = select_once(selector, (fx, fy, fz, mx, my, mz), radians(arguments.previous))
     angle, status = round(degrees(selection.angle), 9), selection.status.name.lower()
     text = f"cant angle {angle:g}°, {status}, margin {selection.margin:.3f} N"
     return {"alpha_deg": angle, "status": status, "margin": selection.margin}, text, True

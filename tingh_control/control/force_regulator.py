@@ -2,20 +2,24 @@
 
 from math import cos, pi, sqrt
 
-from tingh_control.model.rotations import Quaternion, rotate, unrotate
+from tingh_control.control.friction import Friction
+from tingh_control.model.rotations import rotate, unrotate
 from tingh_control.model.vectors import (
+    NO_WRENCH,
     ZERO,
     Vector,
     Wrench,
     add,
+    applied,
     clamp,
     cross,
     dot,
     limit,
+    scale,
     subtract,
 )
 from tingh_control.settings.schema import Settings
-from tingh_control.signals.values import Flight, Phase, State
+from tingh_control.signals.values import Flight, Phase, Reference, State
 
 PRESSING = (Phase.PRESS, Phase.RELEASE)
 
@@ -51,9 +55,15 @@ class ForceRegulator:
         self._background_world: Vector | None = None
         self._other_moment: Vector = ZERO
         self._integral = self._command = self._felt = 0.0
+        self._friction = Friction()
+        self.surprise = NO_WRENCH
+        """What the wall does beyond what is cancelled."""
 
-    def step(self, dt: float, flight: Flight, attitude: Quaternion, measured: Wrench) -> Wrench:
+    def step(
+        self, dt: float, flight: Flight, state: State, reference: Reference, measured: Wrench
+    ) -> Wrench:
         """Return the body wrench to cancel."""
+        attitude, normal = state.attitude, flight.contact_normal
         force_world = rotate(attitude, measured[:3])
         if self._background_world is None:
             self._background_world, self._other_moment = force_world, measured[3:]
@@ -66,8 +76,17 @@ class ForceRegulator:
         beyond = subtract(measured[3:], cross(self._tip, unrotate(attitude, touch)))
         change = subtract(beyond, self._other_moment)
         self._other_moment = add(self._other_moment, change, dt / (dt + _MOMENT_TIME))
-        push = self._push(dt, flight, dot(touch, flight.contact_normal))
-        reaction = unrotate(attitude, add(ZERO, flight.contact_normal, push))
+        push = self._push(dt, flight, dot(touch, normal))
+        drag = ZERO
+        if push:
+            wanted, tip = (
+                add(s.position, rotate(s.attitude, self._tip)) for s in (reference, state)
+            )
+            felt = scale(touch, 1.0 / self._felt) if self._felt > 0.5 * self._command > 0 else None
+            drag = self._friction.step(dt, normal, reference.velocity, subtract(wanted, tip), felt)
+        reaction = unrotate(attitude, scale(add(normal, drag), push))
+        surprise = limit(subtract(unrotate(attitude, touch), reaction), _LARGEST_SURPRISE)
+        self.surprise = applied(surprise, self._tip) if push else NO_WRENCH
         force = add(unrotate(attitude, self._background_world), reaction)
         return force + add(self._other_moment, cross(self._tip, reaction))
 

@@ -182,7 +182,7 @@ class PoseController(Stage):
                 )
         gains = self._guard.apply(on_five_rotors(gains) if disturbance.stopped_rotor else gains)
         seen, reference = state, self.lean.apply(upright)
-        cancelled = self._to_cancel(dt, state, flight, near_wall)
+        cancelled = self._to_cancel(dt, state, flight, near_wall, upright)
         looks_ahead = has_model and self._options.reject_disturbances
         if looks_ahead:
             errors = (
@@ -194,7 +194,7 @@ class PoseController(Stage):
             smoothing = self._look_ahead.smoothing(
                 gains.force_smoothing, self._command.allocation_angle
             )
-            acting = plus(disturbance.balance.rotors, cancelled)
+            acting = plus(plus(disturbance.balance.rotors, cancelled), self._regulator.surprise)
             seen, reference = self._look_ahead.predict(state, reference, acting, smoothing)
         if free_axis:
             seen = self._regulator.to_damp(seen, free_axis)
@@ -213,10 +213,12 @@ class PoseController(Stage):
             self.lean.step(dt, force, seen.attitude, upright.attitude, self._command.cant_angle)
         return wrench
 
-    def _to_cancel(self, dt: float, state: State, flight: Flight, near_wall: bool) -> Wrench:
+    def _to_cancel(
+        self, dt: float, state: State, flight: Flight, near_wall: bool, reference: Reference
+    ) -> Wrench:
         options, external = self._options, self._external
         if near_wall:
-            external = self._regulator.step(dt, flight, state.attitude, external)
+            external = self._regulator.step(dt, flight, state, reference, external)
         else:
             self._regulator.reset()
         force = external[:3] if options.compensate_force or near_wall else ZERO

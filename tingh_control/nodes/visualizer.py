@@ -5,13 +5,15 @@ from time import monotonic
 from typing import Any
 
 from geometry_msgs.msg import Point, TransformStamped
+from std_msgs.msg import ColorRGBA
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
 from tingh_control.model.rotations import Quaternion
 from tingh_control.model.vectors import Vector
 from tingh_control.ros.node import TinghNode
-from tingh_control.ros.scene import Scene, Shape
+from tingh_control.ros.scene import Scene
+from tingh_control.ros.shapes import Shape
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals import topics
 from tingh_control.signals.codecs import WORLD_FRAME, body_frame
@@ -34,7 +36,7 @@ class VisualizerNode(TinghNode):
         self.listen(
             side_inputs=[
                 Input(topic, partial(self._scene.hear, topic), topic == topics.STATE, depth=1)
-                for topic in (topics.STATE, *drawn)
+                for topic in (topics.STATE, *drawn, topics.CONTACT_PLAN)
             ]
         )
         self._markers = self.create_publisher(MarkerArray, "markers", 5)
@@ -94,6 +96,7 @@ def _marker(shape: Shape) -> Marker:
     _fill(marker.scale, shape.size)
     marker.color.r, marker.color.g, marker.color.b, marker.color.a = shape.colour
     marker.points = [Point(x=x, y=y, z=z) for x, y, z in shape.points]
+    marker.colors = [ColorRGBA(r=r, g=g, b=b, a=a) for r, g, b, a in shape.colours]
     return marker
 
 

@@ -78,19 +78,23 @@ def vehicle_graph(options: RunOptions) -> Graph:
     for name in remaps.values():
         if not _TOPIC.fullmatch(name):
             raise TinghError(f"remap: {name!r} is not a topic name; use letters, digits, _ and /")
-    graph = assemble(
-        options, options.namespace, CHAIN, "supervisor", *["px4_bridge"] * (options.bridge == "px4")
-    )
+    others = "supervisor", "action_server", *["px4_bridge"] * (options.bridge == "px4")
+    graph = assemble(options, options.namespace, CHAIN, *others)
     graph.remaps = remaps
     return graph
 
 
-def assemble(options: RunOptions, namespace: str, chain: tuple[str, ...], *others: str) -> Graph:
-    """Describe these nodes, with the recorder and the visualizer if they are asked for."""
+def check_namespace(namespace: str) -> None:
+    """Refuse one that ROS would."""
     if namespace.strip("/") and not _TOPIC.fullmatch(namespace.rstrip("/")):
         raise TinghError(
             f"namespace: {namespace!r} is not a ROS name; use letters, digits, _ and /"
         )
+
+
+def assemble(options: RunOptions, namespace: str, chain: tuple[str, ...], *others: str) -> Graph:
+    """Describe these nodes, with the recorder and the visualizer if they are asked for."""
+    check_namespace(namespace)
     record = {"true": str(dated_directory("flight")), "false": ""}.get(
         options.record.lower(), options.record
     )

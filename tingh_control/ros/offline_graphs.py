@@ -13,12 +13,11 @@ from tingh_control.px4.outputs import Px4Outputs, with_some_calibration
 from tingh_control.px4.parameters import output_pins, px4_parameters
 from tingh_control.ros.graph import Graph, assemble, px4_messages, remap_words
 from tingh_control.ros.isolation import isolation
-from tingh_control.settings.errors import TinghError, require
+from tingh_control.settings.errors import TinghError
 from tingh_control.settings.run_options import RunOptions
-from tingh_control.settings.scenario import NEED_PX4
-from tingh_control.settings.scenario_file import DEFAULT_SCENARIO, load_scenario
+from tingh_control.settings.scenario_file import DEFAULT_SCENARIO
 from tingh_control.settings.schema import Settings
-from tingh_control.sim.direct import Experiment
+from tingh_control.sim.direct import Experiment, read_experiment
 from tingh_control.sim.px4.board import mavlink
 from tingh_control.sim.px4.installation import Installation, find_installation
 from tingh_control.sim.px4.world import on_simulated_board
@@ -28,16 +27,10 @@ REPLAY_NAMESPACE = "replay"
 
 def load_experiment(options: RunOptions) -> Experiment:
     """Read and validate all that a simulation needs."""
-    settings, name = options.settings(), options.scenario or DEFAULT_SCENARIO
-    lut_for(settings)
-    scenario = load_scenario(name, settings, options.duration or None)
-    if options.physics == "mujoco":
-        require("mujoco", "the MuJoCo plant")
+    experiment = read_experiment(options)
     if options.px4:
-        check_px4(options.px4, settings)
-    elif key := next((key for key in NEED_PX4 if getattr(scenario.faults, key)), None):
-        raise TinghError(f"{name}: faults.{key} needs PX4; give its build folder")
-    return Experiment(settings, scenario, options.seed, options.physics)
+        check_px4(options.px4, experiment.settings)
+    return experiment
 
 
 def sim_graph(options: RunOptions, is_validated: bool = False) -> Graph:
@@ -45,7 +38,7 @@ def sim_graph(options: RunOptions, is_validated: bool = False) -> Graph:
     if not is_validated:
         load_experiment(options)
     options = replace(options, scenario=options.scenario or DEFAULT_SCENARIO, graph_simulated=True)
-    others = ["supervisor", "plant_sim"]
+    others = ["supervisor", "action_server", "plant_sim"]
     if options.px4:
         options = replace(options, graph_px4_namespace=f"tingh_sim_{secrets.token_hex(4)}")
         others.append("px4_bridge")

@@ -16,8 +16,8 @@ from tingh_control.signals.topics import CODECS, DECLARED, Role
 
 def message_class(type_name: str) -> Any:
     """Import a type such as `nav_msgs/msg/Odometry`."""
-    package, _, name = type_name.split("/")
-    return getattr(importlib.import_module(f"{package}.msg"), name)
+    package, kind, name = type_name.split("/")
+    return getattr(importlib.import_module(f"{package}.{kind}"), name)
 
 
 class _LeftToTheLoop(CallbackGroup):

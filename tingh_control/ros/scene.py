@@ -3,13 +3,12 @@
 from collections import deque
 from collections.abc import Iterator
 from math import atan2, degrees
-from typing import Any, NamedTuple
+from typing import Any
 
 from tingh_control.model.actuators import STOPPED
 from tingh_control.model.airframe import Airframe
-from tingh_control.model.euler import from_euler
 from tingh_control.model.polytope import EDGES, Polytope
-from tingh_control.model.rotations import IDENTITY, Quaternion, exp, multiply, rotate
+from tingh_control.model.rotations import Quaternion, exp, multiply, rotate
 from tingh_control.model.vectors import (
     NO_WRENCH,
     ZERO,
@@ -19,14 +18,13 @@ from tingh_control.model.vectors import (
     norm,
     scale,
     subtract,
-    unit,
 )
+from tingh_control.ros.shapes import BLUE, GREY, PINK, WHITE, YELLOW, Colour, Shape, line
+from tingh_control.ros.wall_scene import WallScene
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.values import Command, Flight, Selection, State, Status
-
-Colour = tuple[float, float, float, float]
 
 FORCE_SCALE = 0.015  # m drawn for each N
 STATUS_COLOURS = {
@@ -34,23 +32,7 @@ STATUS_COLOURS = {
     Status.RELAXED: (1.0, 0.7, 0.0, 0.9),
     Status.INFEASIBLE: (1.0, 0.1, 0.1, 0.9),
 }
-_GREY, _WHITE = (0.7, 0.7, 0.72, 1.0), (1.0, 1.0, 1.0, 1.0)
-_BLUE, _PINK, _YELLOW = (0.3, 0.6, 1.0, 1.0), (1.0, 0.3, 0.8, 1.0), (1.0, 0.9, 0.3, 1.0)
 _PATH_POINTS, _PATH_SPACING = 600, 0.04
-
-
-class Shape(NamedTuple):
-    """One marker. `kind` is the name of a Marker type; None removes the marker."""
-
-    group: str
-    number: int
-    kind: str | None
-    colour: Colour = _WHITE
-    size: Vector = ZERO
-    position: Vector = ZERO
-    attitude: Quaternion = IDENTITY
-    points: tuple[Vector, ...] = ()
-    text: str = ""
 
 
 class Scene:
@@ -58,8 +40,7 @@ class Scene:
 
     def __init__(self, settings: Settings, scenario: Scenario | None) -> None:
         self._airframe, self._settings = Airframe(settings.airframe), settings
-        self._wall = scenario.wall if scenario else None
-        self._points = scenario.inspection.points if scenario and scenario.inspection else ()
+        self._wall = WallScene(settings.tool.tip, scenario)
         self._paths: dict[str, deque[Vector]] = {
             topic: deque(maxlen=_PATH_POINTS) for topic in (topics.STATE, topics.REFERENCE)
         }
@@ -83,6 +64,10 @@ class Scene:
                 for path in self._paths.values():
                     path.clear()
             self.state, self.stamp = value, stamp
+            if flight := self._latest.get(topics.FLIGHT):
+                self._wall.follow(value, flight, self._latest[topics.FILTERED][:3])
+        elif topic == topics.CONTACT_PLAN:
+            self._wall.on_plan(value)
         self._latest[topic] = value
 
     def rotor_frames(self) -> Iterator[tuple[Vector, Quaternion]]:
@@ -101,13 +86,13 @@ class Scene:
         origin, attitude = self.state[:2]
         arm, command = self._settings.airframe.arm_length, self._latest[topics.COMMAND]
         arms = tuple(p for x, y in self._airframe.hubs for p in (ZERO, (x, y, 0.0)))
-        yield Shape("frame", 0, "LINE_LIST", _GREY, (0.06 * arm, 0.0, 0.0), origin, attitude, arms)
-        yield Shape("frame", 1, "CUBE", _GREY, scale((0.4, 0.4, 0.15), arm), origin, attitude)
+        yield Shape("frame", 0, "LINE_LIST", GREY, (0.06 * arm, 0.0, 0.0), origin, attitude, arms)
+        yield Shape("frame", 1, "CUBE", GREY, scale((0.4, 0.4, 0.15), arm), origin, attitude)
         yield Shape(
             "tool",
             0,
             "LINE_LIST",
-            _YELLOW,
+            YELLOW,
             (0.012, 0.0, 0.0),
             origin,
             attitude,
@@ -119,17 +104,17 @@ class Scene:
                 "rotors",
                 i,
                 "CYLINDER",
-                (*_BLUE[:3], 0.6),
+                (*BLUE[:3], 0.6),
                 scale((0.8, 0.8, 0.02), arm),
                 centre,
                 turned,
             )
             thrust = 0.0, 0.0, 2.0 * self._airframe.thrust_coefficient * speed**2
-            yield _arrow("thrust", i, _BLUE, centre, turned, thrust)
+            yield _arrow("thrust", i, BLUE, centre, turned, thrust)
         yield _arrow(
             "external force",
             0,
-            _PINK,
+            PINK,
             origin,
             attitude,
             scale(self._latest[topics.FILTERED][:3], 3.0),
@@ -141,7 +126,7 @@ class Scene:
             "flight state",
             0,
             "TEXT_VIEW_FACING",
-            _WHITE,
+            WHITE,
             (0.0, 0.0, 0.08),
             add(origin, (0.0, 0.0, -0.45)),
             text=text,
@@ -150,25 +135,11 @@ class Scene:
     def surroundings(self) -> Iterator[Shape]:
         """Yield the shapes that change slowly."""
         for topic, name, colour, width in (
-            (topics.STATE, "flown path", (*_BLUE[:3], 0.6), 0.016),
-            (topics.REFERENCE, "reference path", _YELLOW, 0.005),
+            (topics.STATE, "flown path", (*BLUE[:3], 0.6), 0.016),
+            (topics.REFERENCE, "reference path", YELLOW, 0.005),
         ):
-            points = tuple(self._paths[topic])
-            yield Shape(
-                name,
-                0,
-                "LINE_STRIP" if len(points) > 1 else None,
-                colour,
-                (width, 0.0, 0.0),
-                points=points,
-            )
-        if self._wall:
-            x, y, z = normal = unit(self._wall.normal)
-            facing = from_euler((0.0, -atan2(z, norm((x, y, 0.0))), atan2(y, x)))
-            centre = add(add(self._wall.point, rotate(facing, (0.0, 0.0, 2.0))), normal, -0.025)
-            yield Shape("wall", 0, "CUBE", (0.6, 0.55, 0.5, 0.6), (0.05, 4.0, 4.0), centre, facing)
-        for i, point in enumerate(self._points[:100], 1):
-            yield Shape("wall", i, "SPHERE", _YELLOW, (0.05, 0.05, 0.05), point)
+            yield line(name, colour, width, tuple(self._paths[topic]))
+        yield from self._wall.shapes()
 
     def _polytope(
         self, selection: Selection, origin: Vector, attitude: Quaternion
@@ -177,7 +148,7 @@ class Scene:
         corners = (FORCE_SCALE * Polytope(self._airframe, selection.angle).vertices()).tolist()
         edges = tuple(tuple(corners[i]) for edge in EDGES for i in edge)
         yield Shape("polytope", 0, "LINE_LIST", colour, (0.005, 0.0, 0.0), origin, attitude, edges)
-        yield _arrow("desired force", 0, _WHITE, origin, attitude, force)
+        yield _arrow("desired force", 0, WHITE, origin, attitude, force)
         diameter = 2.0 * FORCE_SCALE * max(selection.margin, self._settings.selector.margin)
         centre = add(origin, rotate(attitude, force), FORCE_SCALE)
         yield Shape("margin", 0, "SPHERE", colour, (diameter, diameter, diameter), centre)

@@ -11,11 +11,16 @@ from types import ModuleType
 
 
 class TinghError(Exception):
-    """Bad input or a missing dependency. The message is one line for the user."""
+    """Bad input or a missing dependency, and the base of our other errors. The message is one
+    line for the user."""
 
 
 class RefusedError(TinghError):
-    """A request that is not safe in the present flight state."""
+    """A request that is not safe in the present flight state. Nothing was changed."""
+
+
+class AbortedError(TinghError):
+    """A request that was begun and not finished, as after a failsafe or a snag."""
 
 
 def nearest(name: str, valid: Iterable[str]) -> str:

@@ -96,6 +96,7 @@ class InspectionSpec:
     points: tuple[Vector, ...] = number(REQUIRED, "m", -1e4, 1e4, "Where the tip is to touch.", shape=_POINTS)
     normal: Vector = vector(REQUIRED, "", -1e3, 1e3, "Out of the wall.")
     hold: float = number(5.0, "s", 0.1, 3600, "Time at force on each point.")
+    slide: bool = flag(False, "Make one contact instead, and slide from point to point at `contact.slide_speed`.")
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,8 @@ class Wall:
     stiffness: float = number(1e6, "N/m", 10, 1e7, "Along the normal.")
     damping: float = number(1e3, "N s/m", 0, 1e4, "Along the normal.")
     friction: float = number(0.3, "", 0, 2, "Coulomb coefficient.")
+    corners: tuple[Vector, ...] = number((), "m", -1e4, 1e4, "Two opposite corners, if it is a level rectangle and not endless.", shape=_POINTS)
+    snags: tuple[Vector, ...] = number((), "m", -1e4, 1e4, "Within 2 cm of each of these points, the tip is caught for as long as it presses.", shape=_POINTS)
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,10 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
             yield f"{name}.normal", "it has no direction; point it out of the wall"
     if scenario.inspection and not scenario.inspection.points:
         yield "inspection.points", "give one point or more"
+    if scenario.inspection and scenario.inspection.slide and len(scenario.inspection.points) < 2:
+        yield "inspection.slide", "a slide needs two points or more"
+    if scenario.wall and len(scenario.wall.corners) not in (0, 2):
+        yield "wall.corners", "give two opposite corners, or none"
     path = scenario.reference
     if scenario.on_request and (
         len(path.times) > 1 or path.positions[0][2] > 0 or path.sway or scenario.inspection

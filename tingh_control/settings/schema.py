@@ -217,6 +217,7 @@ class ContactSettings:
     hold: float = number(5.0, "s", 0.1, 3600, "Time at force for a `contact/goal`.")
     force_limit: float = number(25.0, "N", 1, 500, "A measured force above this aborts the task.")
     approach_speed: float = number(0.004, "m/s", 0.0005, 0.2, "Speed at the touch. A sprung tool allows more.")
+    slide_speed: float = number(0.05, "m/s", 0.002, 1, "Speed of the tip along a path. It slows down for corners.")
     search_distance: float = number(0.07, "m", 0.005, 1, "The slow approach runs from this far before the expected wall to this far behind it.")
     clearance: float = number(0.25, "m", 0.01, 5, "Further distance kept while flying between points.")
     detection_force: float = number(0.2, "N", 0.05, 20, "Least force taken for a touch. It is raised above the measured noise.")

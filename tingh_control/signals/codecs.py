@@ -4,6 +4,7 @@ Each function follows its message's fields in order, after the header.
 """
 
 from collections.abc import Callable
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from tingh_control.model.rotations import IDENTITY, rotate, unrotate
@@ -12,6 +13,7 @@ from tingh_control.signals.cdr import Reader, UnreadableError, Writer
 from tingh_control.signals.values import (
     SECOND,
     Alarm,
+    Answer,
     Command,
     Doubt,
     Flight,
@@ -19,6 +21,8 @@ from tingh_control.signals.values import (
     Joints,
     Mocap,
     Mode,
+    Order,
+    Outcome,
     Phase,
     PlantState,
     Progress,
@@ -28,6 +32,7 @@ from tingh_control.signals.values import (
     Selection,
     State,
     Status,
+    Task,
 )
 
 WORLD_FRAME = "world"
@@ -95,10 +100,32 @@ def _write_goal(out: Writer, goal: Request, _: str) -> None:
     out.put("d", goal.points[0].position + goal.points[0].attitude)
 
 
+def _read_path(source: Reader) -> Request:
+    frame, points = source.frame, []
+    for _ in range(_limited(source.length())):
+        source.header()
+        points.append(Reference(*read_pose(source)[:2]))
+    return Request(tuple(points), (), frame or source.frame)
+
+
+def _write_path(out: Writer, path: Request, _: str) -> None:
+    out.length(len(path.points))
+    for point in path.points:
+        out.time(0)
+        out.string(path.frame)
+        out.put("d", point.position + point.attitude)
+
+
 def _count_points(source: Reader) -> int:
     for _ in range(source.length()):
         source.string()
     return source.length()
+
+
+def _limited(count: int) -> int:
+    if count > MAX_POINTS:
+        raise UnreadableError(f"refused: it has more than {MAX_POINTS} points")
+    return count
 
 
 def _read_point(source: Reader) -> Reference:
@@ -118,8 +145,7 @@ def _write_reference(out: Writer, reference: Reference, body: str) -> None:
 
 
 def _read_trajectory(source: Reader) -> Request:
-    if (count := _count_points(source)) > MAX_POINTS:
-        raise UnreadableError(f"refused: it has more than {MAX_POINTS} points")
+    count = _limited(_count_points(source))
     timed = [(_read_point(source), source.time() / SECOND) for _ in range(count)]
     return Request(tuple(p for p, _ in timed), tuple(t for _, t in timed), source.frame)
 
@@ -128,11 +154,38 @@ def _write_trajectory(out: Writer, request: Request, body: str) -> None:
     out.length(1)
     out.string(body)
     out.length(len(request.points))
-    for point, time in zip(request.points, request.times):
+    for point, time in zip(request.points, request.times or repeat(0.0)):
         for linear, angular in zip(point[::2], point[1::2]):
             out.length(1)
             out.put("d", linear + angular)
         out.time(round(time * SECOND))
+
+
+def _read_order(source: Reader) -> Order:
+    request, (task, keeps_heading) = _read_trajectory(source), source.take("B", 2)
+    return Order(Task(task), request, bool(keeps_heading), *source.take("d", 4), *source.take("I"))
+
+
+def _write_order(out: Writer, order: Order, body: str) -> None:
+    _write_trajectory(out, order.request, body)
+    out.put("B", (order.task, order.keeps_heading))
+    out.put("d", (order.height, order.force, order.hold, order.speed))
+    out.put("I", (order.number,))
+
+
+def _read_answer(source: Reader) -> Answer:
+    (number,), (outcome,), message = source.take("I"), source.take("B"), source.string()
+    values, (phase,), (force,) = source.take("d", 4), source.take("B"), source.take("d")
+    return Answer(number, Outcome(outcome), message, values[0], values[1:], Phase(phase), force)
+
+
+def _write_answer(out: Writer, answer: Answer, _: str) -> None:
+    out.put("I", (answer.number,))
+    out.put("B", (answer.outcome,))
+    out.string(answer.message)
+    out.put("d", (answer.progress, *answer.position))
+    out.put("B", (answer.contact_phase,))
+    out.put("d", (answer.contact_force,))
 
 
 def _read_selection(source: Reader) -> Selection:
@@ -290,6 +343,9 @@ REFERENCE = Codec(
     "trajectory_msgs/msg/MultiDOFJointTrajectory", _read_reference, _write_reference, WORLD_FRAME
 )
 TRAJECTORY = Codec(REFERENCE.type_name, _read_trajectory, _write_trajectory, _REQUESTED)
+PATH = Codec("nav_msgs/msg/Path", _read_path, _write_path, _REQUESTED)
+ORDER = Codec("tingh_control/msg/Order", _read_order, _write_order, _REQUESTED)
+ANSWER = Codec("tingh_control/msg/OrderAnswer", _read_answer, _write_answer, "")
 WRENCH = _numbers("geometry_msgs/msg/WrenchStamped", 6)
 VECTOR = _numbers("geometry_msgs/msg/Vector3Stamped", 3)
 BOOL = _single("std_msgs/msg/Bool", "?")

@@ -181,11 +181,68 @@ class Flight(NamedTuple):
     contact_normal: Vector = ZERO
     contact_force: float = 0.0
 
+    @property
+    def is_in_control(self) -> bool:
+        """Whether the rotors turn, and on our commands."""
+        return self.thrust_scale > 0.0 and self.response != Response.HAND_OVER
+
     def describe(self) -> str:
         """Say the state in words."""
         parts = [self.mode, *filter(None, (self.response, self.contact_phase))]
         words = ", ".join(part.name.lower().replace("_", " ") for part in parts)
         return f"{words}: {self.reason}" if self.reason else words
+
+
+class Task(IntEnum):
+    """What an order asks for. The first two are about the earlier order with that number."""
+
+    GO_ON = 0
+    CANCEL = 1
+    TAKE_OFF = 2
+    LAND = 3
+    GO_TO = 4
+    FOLLOW = 5
+    CONTACT = 6
+
+
+class Order(NamedTuple):
+    """See msg/Order.msg."""
+
+    task: Task
+    request: Request = Request((), ())
+    keeps_heading: bool = False
+    height: float = 0.0
+    force: float = 0.0
+    hold: float = 0.0
+    speed: float = 0.0
+    number: int = 0
+
+    @property
+    def frame(self) -> str:
+        """Of its points."""
+        return self.request.frame
+
+
+class Outcome(IntEnum):
+    """How an order has ended."""
+
+    RUNNING = 0
+    DONE = 1
+    REFUSED = 2
+    ABORTED = 3
+    CANCELED = 4
+
+
+class Answer(NamedTuple):
+    """See msg/OrderAnswer.msg."""
+
+    number: int
+    outcome: Outcome
+    message: str = ""
+    progress: float = 0.0
+    position: Vector = ZERO
+    contact_phase: Phase = Phase.NONE
+    contact_force: float = 0.0
 
 
 AIRBORNE = Flight(Mode.FLYING, thrust_scale=1.0)

@@ -34,7 +34,10 @@ class BuiltinPlant(Plant):
         self._touching: list[PointContact] = []
 
     def _integrate(self, duration: float) -> None:
-        self._touching = touching = self._tool if self.near_wall(duration) else []
+        self._touching = touching = []
+        if (friction := self.wall_friction(duration)) is not None:
+            self._tool[0].friction = friction
+            self._touching = touching = self._tool
         if self._legs and self.clearance < self._reach(duration):
             self._touching = touching = touching + self._legs
         longest = [each.longest_step(self.state.attitude) for each in touching] or [_LONGEST_STEP]

@@ -3,8 +3,14 @@
 from dataclasses import dataclass
 from time import thread_time
 
+from tingh_control.allocation.cant_selector import CantSelector
+from tingh_control.allocation.own_selector import Rule
 from tingh_control.chain import STAGES
-from tingh_control.settings.scenario import Scenario
+from tingh_control.model.lut_file import lut_for
+from tingh_control.settings.errors import TinghError, require
+from tingh_control.settings.run_options import RunOptions
+from tingh_control.settings.scenario import NEED_PX4, Scenario
+from tingh_control.settings.scenario_file import DEFAULT_SCENARIO, load_scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.bus import Bus
 from tingh_control.sim.world import World
@@ -22,6 +28,8 @@ class Experiment:
     physics: str = "builtin"
     truth: Settings | None = None
     """The vehicle, where it is not as the controller's `settings` say."""
+    rule: Rule | None = None
+    """A user's own selector."""
 
 
 class DirectLoop:
@@ -35,6 +43,9 @@ class DirectLoop:
         mission = None if scenario.on_request else to_mission(scenario)
         self.supervisor = Supervisor(settings, mission, simulated=True)
         self.stages = {stage.NAME: stage(settings) for stage in STAGES}
+        selector = self.stages[CantSelector.NAME]
+        assert isinstance(selector, CantSelector)
+        self.own_selector = selector.hand_to(experiment.rule) if experiment.rule else None
         for stage in self.stages.values():
             stage.stopwatch = thread_time
         self.bus = Bus([*self.stages.values(), self.supervisor])
@@ -47,3 +58,16 @@ class DirectLoop:
         for message in self.world.read():
             self.bus.send(*message)
         self.bus.tick()
+
+
+def read_experiment(options: RunOptions) -> Experiment:
+    """Read and validate a run's files."""
+    settings, name = options.settings(), options.scenario or DEFAULT_SCENARIO
+    lut_for(settings)
+    scenario = load_scenario(name, settings, options.duration or None)
+    if options.physics == "mujoco":
+        require("mujoco", "the MuJoCo plant")
+    for key in () if options.px4 else NEED_PX4:
+        if getattr(scenario.faults, key):
+            raise TinghError(f"{name}: faults.{key} needs PX4; give its build folder")
+    return Experiment(settings, scenario, options.seed, options.physics)

@@ -1,5 +1,6 @@
 """The MuJoCo model of a vehicle file. It shares no geometry with `model/`, so it can check it."""
 
+from dataclasses import replace
 from math import radians
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from tingh_control.signals.values import State
 
 RADIUS = 0.01  # m, of the feet and the tip
 _IMPEDANCE = 0.05  # this low, MuJoCo's soft contact is nearly a plain spring and damper
+_GRIP = 30  # 1/s: the damping of a foot that slides
 _FEET = ((0.2, 0.2), (-0.2, 0.2), (-0.2, -0.2), (0.2, -0.2))
 # Per rotor, in its own frame: aerodynamic force, then moment.
 _AIR_GEARS = ("1 0 0 0 0 0", "0 1 0 0 0 0", "0 0 0 1 0 0", "0 0 0 0 1 0")
@@ -49,14 +51,15 @@ def _actuators(frame: AirframeSettings) -> str:
     return "".join(servos + rotors + [f'<general site="centre" gear="{gear}"/>' for gear in gears])
 
 
-def _contacts(name: str, plane: Wall, geoms: list[str], mass: float, grip: int) -> tuple[str, str]:
-    """Return a plane, and its sprung contacts with some spheres. `grip` damps sliding, in 1/s."""
+def _contacts(name: str, plane: Wall, geoms: list[str], mass: float) -> tuple[str, str]:
+    """Return a plane, and its sprung contacts with some spheres."""
     # The plane lies one radius deep, so that it is a sphere's centre that touches.
     point = add(plane.point, unit(plane.normal), -RADIUS)
     stiffness, damping = (v * (1.0 - _IMPEDANCE) / mass for v in (plane.stiffness, plane.damping))
     pairs = (
-        f'<pair geom1="{name}" geom2="{geom}" condim="{3 if plane.friction else 1}" '
-        f'friction="{plane.friction!r} {plane.friction!r} 0 0 0" solreffriction="0 {-grip}" '
+        f'<pair name="{name}_{geom}" geom1="{name}" geom2="{geom}" '
+        f'condim="{3 if plane.friction else 1}" '
+        f'friction="{plane.friction!r} {plane.friction!r} 0 0 0" solreffriction="0 {-_GRIP}" '
         f'solref="{-stiffness!r} {-damping - 1e-9!r}" solimp="{_IMPEDANCE} {_IMPEDANCE} 0.001"/>'
         for geom in geoms
     )
@@ -84,10 +87,11 @@ def model_xml(body: Body, start: State, floor: Wall, wall: Wall | None) -> str:
     feet = "".join(
         f'<geom name="{n}" size="{RADIUS}" pos="{_text(p)}"/>' for n, p in zip(names, places)
     )
-    ground, pairs = _contacts("floor", floor, names, frame.mass, 30)
+    ground, pairs = _contacts("floor", floor, names, frame.mass)
     if not body.feet:  # nearly rigid
         pairs = "".join(f'<pair geom1="floor" geom2="{name}" solref="0.005 1"/>' for name in names)
-    plane, touch = _contacts("wall", wall, ["tip"], frame.mass, 1000) if wall else ("", "")
+    smooth = wall and replace(wall, friction=0.0)  # see `MujocoPlant._rub`
+    plane, touch = _contacts("wall", smooth, ["tip"], frame.mass) if smooth else ("", "")
     rotors = "".join(_rotor(frame, n, errors) for n, errors in enumerate(body.errors, 1))
     airspeeds = "".join(f'<velocimeter site="disc{n}"/>' for n in range(1, 7))
     return f"""

@@ -5,8 +5,8 @@ from math import ceil, hypot
 import numpy as np
 
 from tingh_control.model.airframe import Array
-from tingh_control.model.rotations import unrotate
-from tingh_control.model.vectors import ZERO, cross
+from tingh_control.model.rotations import rotate, unrotate
+from tingh_control.model.vectors import ZERO, across, add, applied, cross, dot, limit, unit
 from tingh_control.settings.errors import require
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
@@ -15,6 +15,7 @@ from tingh_control.sim.mujoco_model import Body, model_xml
 from tingh_control.sim.plant import Plant
 
 _FREE_STEP, _CONTACT_STEP = 1e-3, 2e-4
+_STICK = 250.0  # rad/s, of the tip on the wall
 
 
 class MujocoPlant(Plant):
@@ -36,6 +37,8 @@ class MujocoPlant(Plant):
             [self._model.site(n).id for n in sites],
             np.array(self.rotors.shares),
         )
+        self._pressed, self._stretch = 0.0, ZERO
+        self._tip_mass = 1.0 / (1.0 / self._frame.mass + dot(tip, tip) / min(self._frame.inertia))
         air = self._air
         # From a hub's in-plane airspeed to its drag along x, y and its flapping about x, y.
         self._rotor_air = np.array(
@@ -43,7 +46,10 @@ class MujocoPlant(Plant):
         )
 
     def _integrate(self, duration: float) -> None:
-        near = self.near_wall(duration)
+        friction = self.wall_friction(duration)
+        near = friction is not None
+        if self._wall:  # past its edge there is none
+            self._model.pair("wall_tip").margin[0] = 0.0 if near else -1e3
         steps = ceil(duration / _FREE_STEP - 1e-9)
         h = duration / steps
         inner = ceil(h / _CONTACT_STEP - 1e-9) if near else 1
@@ -52,6 +58,8 @@ class MujocoPlant(Plant):
         for _ in range(steps):
             self.drive.move(h)
             self._set_controls()
+            if near or self._pressed:
+                self._rub(h, friction or 0.0)
             for _ in range(0 if self.held else inner):
                 self._mujoco.mj_step(self._model, self._data)
                 if near:
@@ -88,12 +96,29 @@ class MujocoPlant(Plant):
         control[36:39] = [f - c * speed * v for f, c, v in zip(self.push, drag, airspeed)]
         control[39:] = self.push[3:]
 
+    def _rub(self, duration: float, friction: float) -> None:
+        """Apply the wall's friction to the tip, as a spring that slips. MuJoCo's own friction is
+        a convex relaxation, which would lift a sliding tip off the wall."""
+        assert self._wall is not None
+        tip, normal, attitude = (
+            self._settings.tool.tip,
+            unit(self._wall.normal),
+            self.state.attitude,
+        )
+        u, v, w, p, q, r = self._data.qvel[:6].tolist()
+        slip = across(add((u, v, w), rotate(attitude, cross((p, q, r), tip))), normal)
+        most, damping = friction * self._pressed, self._tip_mass * _STICK
+        self._stretch = limit(add(self._stretch, slip, -damping * _STICK * duration), most)
+        force = unrotate(attitude, limit(add(self._stretch, slip, -damping), most))
+        self._data.ctrl[36:] += applied(force, tip)
+        self._add_contact(applied(force, tip), 0.0, duration)
+        self._pressed = 0.0
+
     def _collect_contact(self, duration: float) -> None:
         contacts, local = self._data.contact, np.zeros(6)
         for index in np.flatnonzero(contacts.geom2 == self._tip_geom):
             self._mujoco.mj_contactForce(self._model, self._data, index, local)
             x, y, z = (local[:3] @ contacts.frame[index].reshape(3, 3)).tolist()
             force = unrotate(self.state.attitude, (x, y, z))
-            self._add_contact(
-                force + cross(self._settings.tool.tip, force), float(local[0]), duration
-            )
+            self._pressed = float(local[0])
+            self._add_contact(applied(force, self._settings.tool.tip), self._pressed, duration)

@@ -30,7 +30,7 @@ class Referee:
             return "crashed: the state is not finite"
         if plant.impact_speed > _CRASH_SPEED:
             return f"crashed: hit the ground at {plant.impact_speed:.1f} m/s"
-        if self._scenario.wall and plant.wall_distance(state.position) < -0.05:
+        if plant.surface and plant.surface.is_hit_by(state.position):
             return "crashed: hit the wall"
         return ""
 
@@ -53,7 +53,8 @@ class Referee:
             )
         if norm(subtract(state.position, reference.position)) > _LOST_DISTANCE:
             return f"lost: more than {_LOST_DISTANCE:g} m from the reference"
-        if scenario.inspection and flight.mode == Mode.FLYING and flight.mission > Progress.RUNNING:
+        is_over = flight.mode <= Mode.FLYING and flight.mission > Progress.RUNNING
+        if scenario.inspection and is_over:
             return (
                 COMPLETED if flight.mission == Progress.COMPLETED else f"aborted: {flight.reason}"
             )

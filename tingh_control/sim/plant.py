@@ -17,13 +17,13 @@ from tingh_control.model.vectors import (
     dot,
     scale,
     subtract,
-    unit,
 )
 from tingh_control.settings.scenario import Scenario, Wall
 from tingh_control.settings.schema import AerodynamicsSettings, Settings
 from tingh_control.signals.values import State
 from tingh_control.sim.drive import Drive
 from tingh_control.sim.rotors import Rotors
+from tingh_control.sim.surface import Surface
 from tingh_control.supervision.mission import to_mission
 
 _LEG_SAG = 0.005  # m under the vehicle's weight
@@ -59,7 +59,7 @@ class Plant(ABC):
         self._air = AerodynamicsSettings(k * drag, k * flapping, scale(frame_drag, k))
         self._settings = settings
         self._wall = scenario.wall and self._behind_the_tool(scenario.wall)
-        self._wall_normal = unit(scenario.wall.normal) if scenario.wall else ZERO
+        self.surface = Surface(scenario.wall) if scenario.wall else None
         self.drive = Drive(settings, faults)
         self.rotors = Rotors(self._frame, flaws, seed)
         mission = to_mission(scenario)
@@ -101,13 +101,11 @@ class Plant(ABC):
         """The tool's tip in the world frame."""
         return add(self.state.position, rotate(self.state.attitude, self._settings.tool.tip))
 
-    def wall_distance(self, point: Vector) -> float:
-        """Return how far in front of the wall a point is."""
-        return dot(subtract(point, self._wall.point), self._wall_normal) if self._wall else 1e9
-
-    def near_wall(self, duration: float) -> bool:
-        """Tell whether the tip could touch within `duration` seconds."""
-        return self._wall is not None and self.wall_distance(self.tip) < self._reach(duration)
+    def wall_friction(self, duration: float) -> float | None:
+        """Return the friction under the tip, or None if it cannot touch in `duration` seconds."""
+        if self.surface and self.surface.is_within(self.tip, self._reach(duration)):
+            return self.surface.friction(self.tip)
+        return None
 
     def _reach(self, duration: float) -> float:
         speed = sum(map(abs, self.state.velocity)) + sum(map(abs, self.state.rate)) * 3.0

@@ -31,7 +31,7 @@ class PointContact:
     """
 
     def __init__(self, wall: Wall, tip: Vector, frame: AirframeSettings, stick: float) -> None:
-        self._point, self._normal, self._friction = wall.point, unit(wall.normal), wall.friction
+        self._point, self._normal, self.friction = wall.point, unit(wall.normal), wall.friction
         self._stiffness, self._damping = wall.stiffness, wall.damping
         self._tip, self._stick = tip, stick
         least_mass = 1.0 / (1.0 / frame.mass + dot(tip, tip) / min(frame.inertia))
@@ -64,7 +64,7 @@ class PointContact:
         grip = across(
             add(scale(stretch, self._stick_stiffness), motion, -self._stick_damping), self._normal
         )
-        force = unrotate(attitude, add(limit(grip, self._friction * normal), self._normal, normal))
+        force = unrotate(attitude, add(limit(grip, self.friction * normal), self._normal, normal))
         return force + cross(self._tip, force), normal
 
     def settle(self, state: State) -> tuple[Wrench, float]:
@@ -72,6 +72,6 @@ class PointContact:
         wrench, normal_force = self.wrench(*state[:4])
         tip_world = add(state.position, rotate(state.attitude, self._tip))
         stretch = across(subtract(self._anchor or tip_world, tip_world), self._normal)
-        held = limit(stretch, self._friction * normal_force / self._stick_stiffness)
+        held = limit(stretch, self.friction * normal_force / self._stick_stiffness)
         self._anchor = add(tip_world, held) if normal_force else None
         return wrench, normal_force

@@ -1,14 +1,16 @@
-"""Touching a wall: the phases of each contact, and the ways that it ends safely."""
+"""Touching a wall or sliding along it: the phases of a contact, and how it ends safely."""
 
 from math import atan2, hypot, sqrt
 
 from tingh_control.model.euler import from_euler
+from tingh_control.model.plane import facing
 from tingh_control.model.rotations import rotate
-from tingh_control.model.vectors import Vector, add, clamp, dot, norm, scale, subtract
+from tingh_control.model.vectors import Vector, across, add, clamp, dot, norm, scale, subtract
 from tingh_control.settings.schema import Settings
-from tingh_control.signals.values import Phase, Progress, State
+from tingh_control.signals.values import Phase, Progress, Reference, Request, State
 from tingh_control.supervision.guidance import Guidance
 from tingh_control.supervision.mission import Inspection
+from tingh_control.supervision.slide import Slide
 from tingh_control.supervision.trajectories import Motion
 
 _ALIGN_SPEED = 0.05  # m/s, from the clearance to the start of the slow approach, and back
@@ -20,6 +22,10 @@ _RAMP = 15.0, 10.0  # the force changes by N/s, plus this share of itself per se
 _GIVE = 0.03  # m that a wall may yield before it counts as gone
 _DOUBT_TIME = 1.5  # s without force, after which a touch was none
 _THERE = 0.003  # m
+_BEFORE_SLIDING = 1.0  # s at force
+_OFF_THE_WALL = 0.4  # s without force, after which a sliding tip has left the wall
+_STRAY = 0.03  # m that a sliding tip may be from where it should be
+_MOST_FRICTION, _DRAG_SLACK = 1.2, 1.5  # of the normal force, plus N: more is a snag
 
 
 class ContactTask:
@@ -33,13 +39,20 @@ class ContactTask:
         self._angles = Motion((0.0, 0.0, yaw))
         self._tip_world = rotate(from_euler(self._angles.value), settings.tool.tip)
         self.wanted_force = settings.contact.force
+        self._hold = inspection.hold or settings.contact.hold
+        self._spots, self._slide = inspection.points, None
+        if inspection.slide:
+            speed = min(inspection.speed or settings.contact.slide_speed, guidance.max_speed)
+            self._spots = inspection.points[:1]
+            self._slide = Slide(inspection.points, speed, guidance.max_acceleration)
 
     def reset(self) -> None:
         """Start with the first point. Until this is called, the guidance is left alone."""
         self.progress, self.reason, self.force = Progress.RUNNING, "", 0.0
-        self._point = 0
-        self._level: float | None = None
-        self._variance = self._touched_at = self._unfelt_for = 0.0
+        self._point, self._spot = 0, self._spots[0]
+        self._is_sliding = False
+        self._level: Vector | None = None
+        self.felt = self._variance = self._touched_at = self._unfelt_for = 0.0
         self._enter(Phase.TRANSIT)
 
     def staging_points(self) -> list[Vector]:
@@ -48,7 +61,22 @@ class ContactTask:
             -self._options.search_distance,
             self._options.search_distance + self._options.clearance,
         )
-        return [self._at(gap, i) for i in range(len(self._inspection.points)) for gap in gaps]
+        return [self._at(gap, point) for point in self._inspection.points for gap in gaps]
+
+    @property
+    def plan(self) -> Request:
+        """The slide's path, or else the present point."""
+        points, into = self._inspection.points if self._slide else [self._spot], facing(self.normal)
+        return Request(tuple(Reference(point, into) for point in points), ())
+
+    @property
+    def share_done(self) -> float:
+        """How much of the path, or of the time at force, lies behind it."""
+        if self._slide:
+            return self._slide.travelled / (self._slide.length or 1.0)
+        held = min(self._elapsed / self._hold, 1.0) if self.phase == Phase.PRESS else 0.0
+        is_done = self.phase > Phase.PRESS and not self.reason
+        return (self._point + max(held, is_done)) / len(self._spots)
 
     def abort(self, reason: str) -> None:
         """Let go of the wall, back away and end."""
@@ -65,7 +93,8 @@ class ContactTask:
         """Advance by dt seconds, given the external force."""
         self._elapsed += dt
         gap = self._gap(state.position)
-        felt = self._sense(dt, dot(rotate(state.attitude, force_body), self.normal))
+        touch = self._sense(dt, rotate(state.attitude, force_body))
+        self.felt = felt = dot(touch, self.normal)
         if self._options.regulate:
             self._guard(state, felt)
         if self.phase in (Phase.TRANSIT, Phase.ALIGN, Phase.RETREAT):
@@ -74,13 +103,14 @@ class ContactTask:
             self._lean_in()
         elif self.phase == Phase.APPROACH:
             self._approach(gap, felt)
+        elif self._slide and self._is_sliding and self.phase == Phase.PRESS:
+            self._slide_on(self._slide, dt, state, touch)
         elif self.phase != Phase.NONE:
             self._press(dt, gap, felt)
 
-    def _at(self, gap: float, point: int | None = None) -> Vector:
-        """Return the position that puts the tip `gap` in front of a point."""
-        target = self._inspection.points[self._point if point is None else point]
-        return add(subtract(target, self._tip_world), self.normal, gap)
+    def _at(self, gap: float, point: Vector | None = None) -> Vector:
+        """Return the position that puts the tip `gap` in front of a point, or the present one."""
+        return add(subtract(point or self._spot, self._tip_world), self.normal, gap)
 
     def _gap(self, position: Vector) -> float:
         return dot(subtract(position, self._at(0.0)), self.normal)
@@ -97,14 +127,15 @@ class ContactTask:
         self.phase = Phase.NONE
         self.progress = Progress.ABORTED if self.reason else Progress.COMPLETED
 
-    def _sense(self, dt: float, force: float) -> float:
-        """Return the normal force above its level in free flight."""
-        self._level = force if self._level is None else self._level
-        felt = force - self._level
+    def _sense(self, dt: float, force: Vector) -> Vector:
+        """Return the force above its level in free flight."""
+        self._level = self._level or force
+        touch = subtract(force, self._level)
         if self.phase in (Phase.TRANSIT, Phase.ALIGN):
-            self._level += felt * dt / _NOISE_TIME
-            self._variance += (min(felt * felt, 1.0) - self._variance) * dt / _NOISE_TIME
-        return felt
+            self._level = add(self._level, touch, dt / _NOISE_TIME)
+            square = min(dot(touch, self.normal) ** 2, 1.0)
+            self._variance += (square - self._variance) * dt / _NOISE_TIME
+        return touch
 
     @property
     def _threshold(self) -> float:
@@ -113,27 +144,25 @@ class ContactTask:
     def _guard(self, state: State, felt: float) -> None:
         if self.phase in (Phase.TRANSIT, Phase.ALIGN) and felt > self._threshold + _BUMP_FORCE:
             self.reason = self.reason or "touched something before the slow approach"
-            self._guidance.place(add(state.position, self.normal, 0.01))
+            self._guidance.place(Motion(add(state.position, self.normal, 0.01)))
             self._enter(Phase.RETREAT)
             self._guidance.go_to(Motion(add(state.position, self.normal, self._options.clearance)))
         elif felt > self._options.force_limit:
             self.abort(f"contact force {felt:.0f} N is above contact.force_limit")
 
     def _travel(self) -> None:
-        guidance = self._guidance
-        left = norm(subtract(guidance.target.value, guidance.position.value))
-        left += abs(guidance.target_angles.value[2] - guidance.angles.value[2])
-        if left > _THERE:
+        if self._guidance.distance_left > _THERE:
             self._elapsed = 0.0
         elif self.phase == Phase.TRANSIT:
             self._enter(Phase.ALIGN)
         elif self.phase == Phase.ALIGN:
             if self._elapsed > _SETTLE_TIME:
                 self._enter(Phase.APPROACH)
-        elif self.reason or self._point + 1 == len(self._inspection.points):
+        elif self.reason or self._point + 1 == len(self._spots):
             self._end()
         else:
             self._point += 1
+            self._spot = self._spots[self._point]
             self._enter(Phase.TRANSIT)
 
     def _lean_in(self) -> None:
@@ -141,7 +170,7 @@ class ContactTask:
         self._guidance.go_to(Motion(self._at(-self._options.depth)), self._angles, _ALIGN_SPEED)
         if self.phase == Phase.APPROACH and self._gap(self._guidance.position.value) <= 0.0:
             self._enter(Phase.PRESS)
-        elif self.phase == Phase.PRESS and self._elapsed > self._inspection.hold:
+        elif self.phase == Phase.PRESS and self._elapsed > self._hold:
             self._enter(Phase.RETREAT)
 
     def _approach(self, gap: float, felt: float) -> None:
@@ -156,10 +185,9 @@ class ContactTask:
             self._guidance.go_to(Motion(self._at(planned), creep), self._angles)
 
     def _press(self, dt: float, gap: float, felt: float) -> None:
-        self._guidance.place(self._at(gap))
+        self._guidance.place(Motion(self._at(gap)))
         wanted = self.wanted_force if self.phase == Phase.PRESS else 0.0
-        change = dt * (_RAMP[0] + _RAMP[1] * self.force)
-        self.force = clamp(wanted, self.force - change, self.force + change)
+        self._ramp(dt, wanted)
         if self.phase == Phase.RELEASE:
             if not self.force:
                 self._enter(Phase.RETREAT)
@@ -175,5 +203,32 @@ class ContactTask:
             self._enter(Phase.APPROACH)
         elif self._unfelt_for > 3.0 * _DOUBT_TIME:
             self.abort("the commanded force cannot be reached")
-        elif self._elapsed >= self._inspection.hold:
+        elif self._slide:
+            self._is_sliding = self._elapsed >= _BEFORE_SLIDING
+        elif self._elapsed >= self._hold:
+            self._enter(Phase.RELEASE)
+
+    def _ramp(self, dt: float, wanted: float) -> None:
+        change = dt * (_RAMP[0] + _RAMP[1] * self.force)
+        self.force = clamp(wanted, self.force - change, self.force + change)
+
+    def _slide_on(self, slide: Slide, dt: float, state: State, touch: Vector) -> None:
+        """Along the normal the point follows the tip, so the retreat is from the true wall."""
+        self._ramp(dt, self.wanted_force)
+        felt, drag = dot(touch, self.normal), norm(across(touch, self.normal))
+        self._unfelt_for = self._unfelt_for + dt if felt < 0.4 * self.force else 0.0
+        tip = add(state.position, rotate(state.attitude, self._tool.tip))
+        miss = norm(across(subtract(tip, slide.motion.value), self.normal))
+        slide.step(dt, miss, not self._unfelt_for)
+        self._spot = slide.motion.value
+        self._spot = add(self._spot, self.normal, self._gap(state.position))
+        rate, acceleration = (across(v, self.normal) for v in slide.motion[1:])
+        self._guidance.place(Motion(self._at(0.0), rate, acceleration))
+        where = f"{slide.travelled:.2f} m along the path"
+        is_held = drag > _MOST_FRICTION * max(felt, self.force) + _DRAG_SLACK
+        if self._unfelt_for > (0.0 if miss > _STRAY else _OFF_THE_WALL):
+            self.abort(f"the wall ended {where}")
+        elif is_held or miss > _STRAY:
+            self.abort(f"the tip snagged {where}")
+        elif slide.is_over:
             self._enter(Phase.RELEASE)

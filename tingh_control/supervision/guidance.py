@@ -6,7 +6,7 @@ from typing import NamedTuple
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
 from tingh_control.model.rotations import rotate
-from tingh_control.model.vectors import ZERO, Vector, add, limit
+from tingh_control.model.vectors import ZERO, Vector, add, limit, norm, subtract
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Reference, State
 from tingh_control.supervision.mission import Mission
@@ -62,6 +62,12 @@ class Guidance:
         """What `resume` takes."""
         return Plan(self.mission, self.mission_time, self.target, self.target_angles)
 
+    @property
+    def distance_left(self) -> float:
+        """Metres plus radians of yaw from the reference to its target."""
+        turn = abs(self.target_angles.value[2] - self.angles.value[2])
+        return norm(subtract(self.target.value, self.position.value)) + turn
+
     def resume(self, plan: Plan) -> None:
         """Go on from where a plan was left."""
         if plan.mission:
@@ -102,9 +108,9 @@ class Guidance:
         """Return where `hold` would end, from a position and a velocity."""
         return self._position.stopping_point(Motion(position, limit(velocity, self.max_speed)))
 
-    def place(self, position: Vector, velocity: Vector = ZERO) -> None:
+    def place(self, motion: Motion) -> None:
         """Put the reference somewhere, without smoothing."""
-        self.position = self.target = self._position.motion = Motion(position, velocity)
+        self.position = self.target = self._position.motion = motion
 
     def step(self, dt: float) -> Reference:
         """Advance by dt seconds."""

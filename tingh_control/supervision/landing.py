@@ -28,7 +28,7 @@ class Landing:
         if planned < height - _LEAD:
             x, y, _ = self._guidance.position.value
             planned = height - _LEAD
-            self._guidance.place((x, y, planned), self._guidance.position.rate)
+            self._guidance.place(Motion((x, y, planned), self._guidance.position.rate))
         self._guidance.go_to(Motion((*self._spot, planned), sinking))
         is_pulled_down = self._guidance.position.rate[2] < -0.8 * self._speed
         stalled = is_pulled_down and abs(state.velocity[2]) < 0.3 * self._speed

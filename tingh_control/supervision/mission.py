@@ -10,11 +10,15 @@ from tingh_control.supervision.trajectories import Motion, Sway, Waypoints
 
 @dataclass(frozen=True)
 class Inspection:
-    """Points to touch on a wall whose unit normal points out of it, each for `hold` seconds."""
+    """Points on a wall whose unit normal points out of it: to touch, each for `hold` seconds, or
+    to `slide` along. A force, hold or speed of zero is the vehicle's own."""
 
     points: tuple[Vector, ...]
     normal: Vector
-    hold: float
+    hold: float = 0.0
+    slide: bool = False
+    force: float = 0.0
+    speed: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,6 @@ def to_mission(scenario: Scenario) -> Mission:
         Waypoints(path.times, path.positions),
         Waypoints(path.times, angles),
         Sway(**vars(path.sway)) if path.sway else None,
-        Inspection(plan.points, unit(plan.normal), plan.hold) if plan else None,
+        Inspection(plan.points, unit(plan.normal), plan.hold, plan.slide) if plan else None,
         path.relative,
     )

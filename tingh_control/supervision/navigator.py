@@ -1,14 +1,15 @@
 """What the vehicle does while it flies: a mission, a goal, a stream, a path or a contact."""
 
 from collections.abc import Sequence
-from math import inf, radians
+from math import cos, degrees, inf, radians, sin
 
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
 from tingh_control.model.rotations import Quaternion, is_unit, normalized, rotate, tilt
-from tingh_control.model.vectors import Vector, add, is_sane, norm
+from tingh_control.model.vectors import Vector, add, dot, is_sane, norm, subtract
 from tingh_control.settings.consistency import MAX_SHARE_OF_LIMIT
 from tingh_control.settings.errors import RefusedError
+from tingh_control.settings.loading import PARAMETERS
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.values import Progress, Reference, State
@@ -18,6 +19,9 @@ from tingh_control.supervision.health import BLIND, Health
 from tingh_control.supervision.mission import Inspection, Mission
 from tingh_control.supervision.timed_path import TimedPath
 from tingh_control.supervision.trajectories import Motion
+
+_FLAT = radians(10.0)
+_NOT_FLAT = "a slide is along one flat wall"
 
 
 def _checked_attitude(pose: Reference) -> Quaternion:
@@ -34,15 +38,24 @@ class Navigator:
         self._settings, self._health = settings, health
         self.guidance = Guidance(settings, lut)
         self._force = settings.contact.force
+        self.activity = 0
+        """It counts up whenever one is replaced."""
         self.reset()
 
     def reset(self) -> None:
         """Drop every activity."""
+        self.activity += 1
         self.task: ContactTask | None = None
         self.progress, self.reason, self.holding = Progress.NONE, "", False
         self._stream_age = inf
         self._interrupted: Plan | None = None
         self._path: TimedPath | None = None
+
+    @property
+    def share_done(self) -> float:
+        """How much of a path or a contact lies behind it."""
+        activity = self.task or self._path
+        return activity.share_done if activity else 1.0
 
     def fly(self, mission: Mission) -> None:
         """Start a mission."""
@@ -65,6 +78,8 @@ class Navigator:
     def follow_path(self, points: Sequence[Reference], times: Sequence[float]) -> None:
         """Fly through timed points, from now on."""
         self._refuse_if_busy()
+        if len(points) < 2:
+            raise RefusedError("a trajectory needs two points or more")
         for number, point in enumerate(points):
             try:
                 self._flyable_attitude(point)
@@ -76,29 +91,42 @@ class Navigator:
         self.reset()
         self._path, self.progress = path, Progress.RUNNING
 
-    def touch(self, pose: Reference) -> None:
-        """Touch a wall at a position. The pose's x axis points into the wall."""
-        normal = rotate(_checked_attitude(pose), (-1.0, 0.0, 0.0))
-        self.inspect(Inspection((pose.position,), normal, self._settings.contact.hold))
+    def touch(
+        self, poses: Sequence[Reference], force: float = 0.0, hold: float = 0.0, speed: float = 0.0
+    ) -> None:
+        """Touch a wall at one pose, or slide along several. Their x axes point into the wall."""
+        normals = [rotate(_checked_attitude(pose), (-1.0, 0.0, 0.0)) for pose in poses]
+        points, normal = tuple(pose.position for pose in poses), normals[len(poses) // 2]
+        if min(dot(normal, other) for other in normals) < cos(_FLAT):
+            raise RefusedError(f"the poses face more than {degrees(_FLAT):g}° apart: {_NOT_FLAT}")
+        self.inspect(Inspection(points, normal, hold, len(points) > 1, force, speed))
 
     def inspect(self, inspection: Inspection) -> None:
         """Start touching a wall."""
         self._refuse_if_busy()
-        task = ContactTask(self._settings, inspection, self.guidance)
-        if not all(map(self._health.room.contains, task.staging_points())):
+        self._check_inspection(inspection)
+        task, room = ContactTask(self._settings, inspection, self.guidance), self._health.room
+        staging = task.staging_points()
+        if not all(map(room.contains, staging)):
             raise RefusedError("the approach to the wall leaves the geofence")
+        room.check(self.guidance.position.value, staging, staging[-1])
         self.reset()
         task.reset()
-        self.task, self.progress, task.wanted_force = task, Progress.RUNNING, self._force
+        self.task, self.progress = task, Progress.RUNNING
+        task.wanted_force = inspection.force or self._force
 
     def set_force(self, force: float) -> None:
         """Change the commanded normal force, for this contact and later ones."""
-        highest = MAX_SHARE_OF_LIMIT * self._settings.contact.force_limit
-        if not 0.5 <= force <= highest:
-            raise RefusedError(f"a contact force of {force:g} N is not within 0.5 to {highest:g} N")
+        self._check_force(force)
         self._force = force
         if self.task:
             self.task.wanted_force = force
+
+    def cancel(self, reason: str) -> None:
+        """The same as `abort`, and then hover."""
+        self.abort(reason)
+        if not self.task:
+            self.guidance.hold()
 
     def abort(self, reason: str) -> None:
         """Stop what is being done. A contact is released first, so `task` may outlast this."""
@@ -155,6 +183,28 @@ class Navigator:
                 self.inspect(mission.inspection)
             except RefusedError as error:
                 self.progress, self.reason = Progress.ABORTED, str(error)
+
+    def _check_force(self, force: float) -> None:
+        highest = MAX_SHARE_OF_LIMIT * self._settings.contact.force_limit
+        if not 0.5 <= force <= highest:
+            raise RefusedError(f"a contact force of {force:g} N is not within 0.5 to {highest:g} N")
+
+    def _check_inspection(self, inspection: Inspection) -> None:
+        self._check_force(inspection.force or self._force)
+        for name, key in (("hold", "contact.hold"), ("speed", "contact.slide_speed")):
+            try:
+                PARAMETERS[key].coerce(getattr(inspection, name) or PARAMETERS[key].default)
+            except ValueError as error:
+                raise RefusedError(f"{name}: {error}") from None
+        if not inspection.slide:
+            return
+        if not self._settings.contact.regulate:
+            raise RefusedError("sliding needs contact.regulate, as in the profile flight")
+        first = inspection.points[0]
+        for number, point in enumerate(inspection.points):
+            span = subtract(point, first)
+            if abs(dot(span, inspection.normal)) > 0.01 + sin(_FLAT) * norm(span):
+                raise RefusedError(f"points[{number}] is off the wall of the first: {_NOT_FLAT}")
 
     def _refuse_if_busy(self) -> None:
         if self._health.is_blind:

@@ -36,10 +36,11 @@ class Requests:
         """Declare the topics."""
         navigator = self._navigator
         actions: dict[str, Callable[[Any], None]] = {
-            topics.GOAL: lambda goal: navigator.go_to(self._in_world(goal)[0]),
-            topics.GOAL_2D: lambda goal: navigator.go_to(self._in_world(goal)[0], True),
+            topics.GOAL: lambda goal: navigator.go_to(self.in_world(goal)[0]),
+            topics.GOAL_2D: lambda goal: navigator.go_to(self.in_world(goal)[0], True),
             topics.STREAM: self._follow,
-            topics.CONTACT_GOAL: lambda goal: navigator.touch(self._in_world(goal)[0]),
+            topics.CONTACT_GOAL: lambda goal: navigator.touch(self.in_world(goal)),
+            topics.CONTACT_PATH: lambda path: navigator.touch(self.in_world(path)),
             topics.CONTACT_FORCE: navigator.set_force,
         }
         return [
@@ -59,13 +60,14 @@ class Requests:
                 stage.log("warning", self.refusal)
 
     def _follow(self, request: Request) -> None:
-        points = self._in_world(request)
+        points = self.in_world(request)
         if len(points) == 1:
             self._navigator.follow(points[0])
         else:
             self._navigator.follow_path(points, request.times)
 
-    def _in_world(self, request: Request) -> tuple[Reference, ...]:
+    def in_world(self, request: Request) -> tuple[Reference, ...]:
+        """Return the points of a request that the flight state allows."""
         state, frame = self._flying(), request.frame.lstrip("/")
         if not request.points:
             raise RefusedError("it has no points")

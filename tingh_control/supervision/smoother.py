@@ -14,14 +14,14 @@ ACCELERATION_LAG = 1.0 / (3.0 * _POLE)
 class Smoother:
     """A third-order filter with saturations: its acceleration is continuous whatever it is fed."""
 
-    def __init__(self, max_speed: float, max_acceleration: float) -> None:
-        self._max_speed, self._max_acceleration = max_speed, max_acceleration
+    def __init__(self, max_speed: float, max_acceleration: float, pole: float = _POLE) -> None:
+        self._max_speed, self._max_acceleration, self._pole = max_speed, max_acceleration, pole
         self.motion = Motion(ZERO)
 
     def stopping_point(self, motion: Motion | None = None) -> Vector:
         """Return where a motion, or else its own, can come to rest without turning back."""
         value, rate, _ = motion or self.motion
-        return add(value, rate, max(3.0 / _POLE, norm(rate) / self._max_acceleration))
+        return add(value, rate, max(3.0 / self._pole, norm(rate) / self._max_acceleration))
 
     def step(self, dt: float, target: Motion, max_speed: float | None = None) -> Motion:
         """Move for dt towards a target, given as it was at the start of the step."""
@@ -34,12 +34,12 @@ class Smoother:
             self.motion = Motion(target.value)
             return self.motion
         # The square root plans the braking at half of the acceleration allowed.
-        closing = limit(scale(error, _POLE / 3.0), sqrt(self._max_acceleration * distance))
-        wanted_rate = add(add(target.rate, closing), target.acceleration, 1.0 / _POLE)
+        closing = limit(scale(error, self._pole / 3.0), sqrt(self._max_acceleration * distance))
+        wanted_rate = add(add(target.rate, closing), target.acceleration, 1.0 / self._pole)
         wanted_rate = limit(wanted_rate, min(self._max_speed, max_speed or self._max_speed))
-        wanted = scale(subtract(wanted_rate, rate), _POLE)
+        wanted = scale(subtract(wanted_rate, rate), self._pole)
         change = subtract(limit(wanted, self._max_acceleration), acceleration)
-        after = add(acceleration, change, min(3.0 * _POLE * dt, 1.0))
+        after = add(acceleration, change, min(3.0 * self._pole * dt, 1.0))
         new_rate = add(rate, add(acceleration, after), 0.5 * dt)
         self.motion = Motion(add(value, add(rate, new_rate), 0.5 * dt), new_rate, after)
         return self.motion

@@ -26,6 +26,7 @@ from tingh_control.supervision.health import Health
 from tingh_control.supervision.landing import Landing
 from tingh_control.supervision.mission import Mission
 from tingh_control.supervision.navigator import Navigator
+from tingh_control.supervision.orders import Orders
 from tingh_control.supervision.requests import Requests
 from tingh_control.supervision.takeoff_watch import TakeoffWatch
 from tingh_control.supervision.trajectories import Motion
@@ -45,7 +46,11 @@ class Supervisor(Stage):
 
     def wiring(self) -> Wiring:
         return Wiring(
-            triggers=[Input(topics.STATE, self._on_state, depth=2), *self._requests.inputs()],
+            triggers=[
+                Input(topics.STATE, self._on_state, depth=2),
+                *self.requests.inputs(),
+                Input(topics.ORDER, self._orders.hear, required=False, depth=16),
+            ],
             side_inputs=[
                 Input(topics.FILTERED, self._wrenches.put),
                 Input(topics.READY, self.health.on_ready, required=False, depth=1),
@@ -57,7 +62,7 @@ class Supervisor(Stage):
                 Input(topics.DESIRED, self.health.on_desired, required=False, depth=1),
                 Input(topics.SELECTION, self.health.on_selection, required=False, depth=1),
             ],
-            outputs=[topics.FLIGHT, topics.REFERENCE],
+            outputs=[topics.FLIGHT, topics.REFERENCE, topics.CONTACT_PLAN, topics.ANSWER],
             services={
                 "arm": self.arm,
                 "disarm": self.disarm,
@@ -85,7 +90,8 @@ class Supervisor(Stage):
         self.health = Health(settings)
         self.navigator = Navigator(settings, lut_for(settings), self.health)
         frames = body_frame(namespace), body_frame(""), settings.mocap.body.lstrip("/")
-        self._requests = Requests(self, self.navigator, self._flying_state, frames)
+        self.requests = Requests(self, self.navigator, self._flying_state, frames)
+        self._orders = Orders(self, lambda answer: self.publish(topics.ANSWER, 0, answer))
         self._watch: TakeoffWatch | None = None
         self._command: Command | None = None
         self._commands: Previous[Command] = Previous()
@@ -102,6 +108,21 @@ class Supervisor(Stage):
         self._thrust = 0.0
         self._stand_down(Mode.DISARMED, "")
 
+    @property
+    def flight(self) -> Flight:
+        """The flight state."""
+        navigator, task = self.navigator, self.navigator.task
+        return Flight(
+            self.mode,
+            self._response or (Response.HOLD if navigator.holding else Response.NONE),
+            self._reason or navigator.reason,
+            self._simulated,
+            self._thrust,
+            navigator.progress,
+            self._mission_start,
+            *((task.phase, task.normal, task.force) if task else (Phase.NONE, ZERO, 0.0)),
+        )
+
     def arm(self) -> None:
         """Spin the rotors at idle."""
         self._require(Mode.DISARMED)
@@ -116,11 +137,13 @@ class Supervisor(Stage):
         self._stand_down(Mode.DISARMED, "")
         self.health.stopped_rotor = 0
 
-    def take_off(self) -> None:
-        """Ramp the thrust up, and climb."""
-        top = add(self._ready_to_leave().position, (0.0, 0.0, self._limits.takeoff_height))
+    def take_off(self, height: float = 0.0) -> None:
+        """Ramp the thrust up, and climb: by `supervisor.takeoff_height` unless told otherwise."""
+        climb = height or self._limits.takeoff_height
+        top = add(self._ready_to_leave().position, (0.0, 0.0, climb))
         if not self.health.room.contains(top):
-            raise RefusedError("supervisor.takeoff_height leads out of the geofence")
+            name = f"a climb of {height:g} m" if height else "supervisor.takeoff_height"
+            raise RefusedError(f"{name} leads out of the geofence")
         self._leave()
         self.navigator.guidance.go_to(Motion(top))
 
@@ -157,7 +180,7 @@ class Supervisor(Stage):
         self.health.alarm_age = 0.0
 
     def status(self) -> tuple[Mapping[str, object], str]:
-        values = {"state": self._said, "last refusal": self._requests.refusal}
+        values = {"state": self._said, "last refusal": self.requests.refusal}
         if self.mode == Mode.DISARMED:
             values["pre-arm check"] = self.health.why_not_arm(self.state) or "passed"
         return values, self._said if self.mode >= Mode.FAILSAFE else ""
@@ -176,6 +199,7 @@ class Supervisor(Stage):
             self._watch_take_off(self._watch, state, reference, self._command)
         self._report()
         self.publish(topics.REFERENCE, stamp, reference)
+        self._orders.step()
 
     def _step(self, stamp: int, state: State) -> Reference:
         self._dt = dt = self._interval.step(stamp)
@@ -210,24 +234,18 @@ class Supervisor(Stage):
             if self._in_control:
                 self._answer(Response.HAND_OVER, f"state is silent: {self.health.why_no_state}")
         self._report()
+        self._orders.step()
 
     def _report(self) -> None:
         """Publish the flight state if it has changed or is due again."""
-        navigator, task, now = self.navigator, self.navigator.task, self.now
-        flight = Flight(
-            self.mode,
-            self._response or (Response.HOLD if navigator.holding else Response.NONE),
-            self._reason or navigator.reason,
-            self._simulated,
-            self._thrust,
-            navigator.progress,
-            self._mission_start,
-            *((task.phase, task.normal, task.force) if task else (Phase.NONE, ZERO, 0.0)),
-        )
+        flight, task, now = self.flight, self.navigator.task, self.now
         due = max(self._unreported_for, abs(now - self._reported) / SECOND - 0.01) > _HEARTBEAT
         if flight == self._last_report and not due:
             return
         self.publish(topics.FLIGHT, self.stamp, flight)
+        is_new_phase = self._last_report and flight.contact_phase != self._last_report.contact_phase
+        if task and is_new_phase and task.phase in (Phase.TRANSIT, Phase.APPROACH):
+            self.publish(topics.CONTACT_PLAN, self.stamp, task.plan)
         if flight != self._last_report and flight.describe() != self._said:
             self._said = flight.describe()
             self.log("error" if flight.mode >= Mode.FAILSAFE else "info", self._said)
@@ -240,7 +258,8 @@ class Supervisor(Stage):
     def _require(self, *modes: Mode) -> None:
         if self.mode not in modes:
             wanted = " or ".join(mode.name.lower() for mode in modes)
-            raise RefusedError(f"the state is {self.mode.name.lower()}, and must be {wanted}")
+            why = f" ({self._reason})" if self._reason else ""
+            raise RefusedError(f"the state is {self.mode.name.lower()}{why}, and must be {wanted}")
 
     def _ready_to_leave(self) -> State:
         self._require(Mode.ARMED)

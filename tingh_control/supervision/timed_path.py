@@ -51,6 +51,11 @@ class TimedPath:
         self.is_joining = self._distance(start) > _NEAR + norm(start.rate)
         """Whether its time waits, until the reference has come to where it is."""
 
+    @property
+    def share_done(self) -> float:
+        """How much of its time has passed."""
+        return min(float(self._time / self._times[-1]), 1.0)
+
     def step(self, dt: float) -> bool:
         """Steer the guidance for dt. Tell whether the reference has arrived at the end."""
         first, last = float(self._times[0]), float(self._times[-1])

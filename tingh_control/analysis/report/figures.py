@@ -17,14 +17,17 @@ from tingh_control.analysis.plotting import (
     new_figure,
 )
 from tingh_control.analysis.report.flight_log import FlightLog, Row
+from tingh_control.analysis.slides import wall_path
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut_file import lut_for
+from tingh_control.model.plane import on_wall
 from tingh_control.model.rotations import attitude_error, between
 from tingh_control.model.vectors import subtract
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Phase
 
 _WIDTH = 10.0
+_SLIDES = 8  # that are drawn
 _PHASE_COLOURS = {
     Phase.ALIGN: GREY,
     Phase.APPROACH: ORANGE,
@@ -45,6 +48,8 @@ class Figures:
         tracked, selected = [r for r in rows if r.reference], [r for r in rows if r.selection]
         airborne = [r for r in selected if r.flight.thrust_scale >= 1.0]
         touching = any(r.flight.contact_phase or r.contact_force for r in rows)
+        pressed = groupby(rows, lambda r: r.flight.contact_phase == Phase.PRESS and r.plan)
+        slides = [list(run) for plan, run in pressed if plan and len(plan.points) > 1][:_SLIDES]
         for title, draw, shown in (
             ("Path", self._path, rows),
             ("Errors", self._errors, tracked),
@@ -53,6 +58,10 @@ class Figures:
             ("Forces in the body frame", self._forces, [r for r in selected if r.external]),
             ("Rotor speeds", self._rotors, [r for r in rows if r.command]),
             ("Contact force and phases", self._contact, rows if touching else []),
+            *(
+                (f"Slide {n}: the tip and the force", self._slide, s)
+                for n, s in enumerate(slides, 1)
+            ),
         ):
             if len(shown) > 1:
                 yield title, draw(shown)
@@ -197,4 +206,27 @@ class Figures:
             label="command",
         )
         label_time_axes(axes, "normal force (N)")
+        return figure
+
+    def _slide(self, rows: list[Row]) -> Any:
+        figure, path = new_figure(_WIDTH, 4.2), rows[0].plan and wall_path(rows[0].plan)
+        assert path
+        grid = figure.add_gridspec(2, 2)
+        wall, upper, lower = (figure.add_subplot(at) for at in (grid[:, 0], grid[0, 1], grid[1, 1]))
+        tips = np.array([on_wall(path.frame, row.tip) for row in rows])
+        forces, wanted = np.array([(r.contact_force, r.flight.contact_force) for r in rows]).T
+        shades = {"cmap": "coolwarm", "vmin": 0.5 * wanted.max(), "vmax": 1.5 * wanted.max()}
+        figure.colorbar(wall.scatter(*tips.T, c=forces, s=30, **shades), label="normal force (N)")
+        wall.plot(*path.points.T, "--", color="black", linewidth=0.8)
+        wall.set(xlabel="to the right on the wall (m)", ylabel="up (m)")
+        wall.set_aspect("equal", adjustable="datalim")
+        aimed = np.array([on_wall(path.frame, (r.reference or r.state).position) for r in rows])
+        along = np.hypot(*np.diff(aimed, axis=0, prepend=aimed[:1]).T).cumsum()
+        upper.plot(along, forces, color="black", linewidth=0.8)
+        upper.plot(along, wanted, "--", color=RED, linewidth=0.8)
+        upper.set(ylabel="normal force (N)", ylim=(0.0, None))
+        lower.plot(along, [1e3 * path.distance(row.tip) for row in rows], linewidth=0.8)
+        lower.set(xlabel="along the path (m)", ylabel="tip from the path (mm)", ylim=(0.0, None))
+        for axes in (wall, upper, lower):
+            axes.grid(alpha=0.3)
         return figure

@@ -1,6 +1,6 @@
-"""One pass over a bag: its KPIs, its timeline, and a bounded number of rows to plot."""
+"""One pass over a flight: its KPIs, its timeline, and a bounded number of rows to plot."""
 
-from math import ceil
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 from tingh_control.analysis.kpis import KpiMeter, Kpis
@@ -9,7 +9,7 @@ from tingh_control.bags.reader import Bag
 from tingh_control.control.force_regulator import PRESSING
 from tingh_control.estimation.mounting import MocapMounting
 from tingh_control.model.rotations import normalized, rotate
-from tingh_control.model.vectors import Wrench, dot, is_sane
+from tingh_control.model.vectors import Vector, Wrench, add, dot, is_sane
 from tingh_control.settings.scenario import LONGEST, Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
@@ -21,12 +21,15 @@ from tingh_control.signals.values import (
     Flight,
     Mocap,
     Reference,
+    Request,
     Response,
     Selection,
     State,
 )
 
 MAX_ROWS = 4000
+_SOURCES = (topics.TRUTH, topics.STATE, topics.ODOMETRY, topics.POSE)
+_SHOWN = (topics.SELECTION, topics.COMMAND, topics.FILTERED, topics.CONTACT_PLAN)
 _SAME_CLOCK = SECOND // 4  # by which two stamps may differ more than their times of arrival
 
 
@@ -41,44 +44,38 @@ class Row(NamedTuple):
     external: Wrench | None
     flight: Flight
     contact_force: float
+    tip: Vector
+    plan: Request | None
 
 
 class FlightLog:
-    """Errors are taken against the ground truth if the bag has it, else against the estimate."""
+    """Errors are taken against the ground truth if there is one, else against the estimate.
 
-    def __init__(self, bag: Bag, settings: Settings, scenario: Scenario | None) -> None:
-        sources = (topics.TRUTH, topics.STATE, topics.ODOMETRY, topics.POSE)
-        self.source = next((topic for topic in sources if topic in bag.names), "")
-        if not self.source:
-            raise bag.missing("state or mocap/pose")
+    `names` are the topics that it will hear. `each` is given every row, and `rows` keeps some.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        scenario: Scenario | None,
+        names: Collection[str],
+        each: Callable[[Row], None] | None = None,
+    ) -> None:
+        self.source = next(topic for topic in _SOURCES if topic in names)
+        unused = {topics.TRUTH, topics.STATE, topics.DESIRED, topics.IMU, topics.SERVO}
+        self.topics = {*topics.RECORDED, topics.DIAGNOSTICS} - (unused - {self.source})
         self.rows: list[Row] = []
         self.timeline = Timeline()
         self.zero = 0
         """The time of arrival that plots call zero: the scenario's, or else the first."""
-        self._meter = KpiMeter(settings, scenario)
-        self._mounting = MocapMounting(settings.mocap)
-        self._stride = ceil(bag.count([self.source]) / MAX_ROWS)
-        self._latest: dict[str, Any] = {
-            topics.FLIGHT: Flight() if topics.FLIGHT in bag.names else AIRBORNE
-        }
-        self._has_flights = topics.FLIGHT in bag.names
+        self._meter, self._each = KpiMeter(settings, scenario), each
+        self._mounting, self._tip = MocapMounting(settings.mocap), settings.tool.tip
+        self._has_flights = topics.FLIGHT in names
+        self._latest: dict[str, Any] = {topics.FLIGHT: Flight() if self._has_flights else AIRBORNE}
         self._referenced = self._sampled = 0, 0  # the time of arrival, and the stamp
-        self._period, self._samples = round(SECOND / settings.mocap.rate), 0
+        self._period, self._samples, self._stride = round(SECOND / settings.mocap.rate), 0, 1
         self._peak, self._begun = 0.0, False
         self._left_out = round(scenario.measured_from * SECOND) if scenario else 0
-        time = 0
-        unused = {topics.TRUTH, topics.STATE, topics.DESIRED, topics.IMU, topics.SERVO} - {
-            self.source
-        }
-        for time, topic, stamp, value in bag.messages(
-            {*topics.RECORDED, topics.DIAGNOSTICS} - unused
-        ):
-            self._hear(time, topic, stamp, value)
-        if bag.was_cut:
-            self.timeline.add(time, True, "the recording was cut off here")
-        for words in bag.problems:
-            self.timeline.add(time, True, f"left out: {words}")
-        self.timeline.finish(time)
 
     def kpis(self) -> Kpis:
         """Return the KPIs over the time in the air."""
@@ -88,7 +85,8 @@ class FlightLog:
             f"the recording ends in the state: {self._latest[topics.FLIGHT].describe()}"
         )
 
-    def _hear(self, time: int, topic: str, stamp: int, value: Any) -> None:
+    def hear(self, time: int, topic: str, stamp: int, value: Any) -> None:
+        """Take the next message, with its time of arrival."""
         self.zero = self.zero or time
         self._latest[topic] = value
         if topic in self._meter.handlers:
@@ -125,20 +123,49 @@ class FlightLog:
             mean = peak = (
                 dot(force, flight.contact_normal) if flight.contact_phase in PRESSING else 0.0
             )
-            tip = None
+            tip = add(state.position, rotate(state.attitude, self._tip))
         is_left_out = self._left_out and time - self.zero < self._left_out
         if reference and flight.thrust_scale >= 1.0 and not is_left_out:
             self._meter.sample(state, reference, max(span, 0))
-            self._meter.contacts.sample(max(span, 0), mean, peak, tip)
-        self._peak = max(self._peak, peak)
+            self._meter.sample_contact(max(span, 0), mean, peak, tip)
+        selection, command, external, plan = map(latest.get, _SHOWN)
+        row = Row(time, state, reference, selection, command, external, flight, peak, tip, plan)
+        if self._each:
+            self._each(row._replace(contact_force=mean))
+        self._keep(row)
+
+    def _keep(self, row: Row) -> None:
+        self._peak = max(self._peak, row.contact_force)
         if self._samples % self._stride == 0:
-            shown = map(latest.get, (topics.SELECTION, topics.COMMAND, topics.FILTERED))
-            selection, command, external = shown
-            self.rows.append(
-                Row(time, state, reference, selection, command, external, flight, self._peak)
-            )
+            self.rows.append(row._replace(contact_force=self._peak))
             self._peak = 0.0
         self._samples += 1
+        if len(rows := self.rows) > MAX_ROWS:
+            self._stride *= 2
+            self.rows = rows[:1] + [
+                kept._replace(contact_force=max(dropped.contact_force, kept.contact_force))
+                for dropped, kept in zip(rows[1::2], rows[2::2])
+            ]
+
+
+def read_log(
+    bag: Bag,
+    settings: Settings,
+    scenario: Scenario | None,
+    each: Callable[[Row], None] | None = None,
+) -> FlightLog:
+    """Return the log of a whole bag."""
+    if bag.names.keys().isdisjoint(_SOURCES):
+        raise bag.missing("state or mocap/pose")
+    log, time = FlightLog(settings, scenario, bag.names, each), 0
+    for time, topic, stamp, value in bag.messages(log.topics):
+        log.hear(time, topic, stamp, value)
+    if bag.was_cut:
+        log.timeline.add(time, True, "the recording was cut off here")
+    for words in bag.problems:
+        log.timeline.add(time, True, f"left out: {words}")
+    log.timeline.finish(time)
+    return log
 
 
 def _elapsed(earlier: tuple[int, int], time: int, stamp: int) -> int:

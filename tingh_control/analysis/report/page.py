@@ -5,7 +5,7 @@ from pathlib import Path
 from tingh_control.analysis.html import page, picture, table
 from tingh_control.analysis.kpis import Kpis, kpi_rows
 from tingh_control.analysis.report.figures import Figures
-from tingh_control.analysis.report.flight_log import FlightLog
+from tingh_control.analysis.report.flight_log import read_log
 from tingh_control.bags.reader import Bag
 from tingh_control.settings.files import write_atomically
 from tingh_control.settings.scenario import Scenario
@@ -22,7 +22,7 @@ def write_report(
     note: str = "",
 ) -> Kpis:
     """Write the page, and return its KPIs: those given, or else the bag's own."""
-    log = FlightLog(bag, settings, scenario)
+    log = read_log(bag, settings, scenario)
     kpis = kpis or log.kpis()
     basis = "the ground truth" if log.source == topics.TRUTH else f"the topic {log.source}"
     method = f"selector {settings.selector.method}, allocator {settings.allocator.method}"

@@ -47,6 +47,8 @@ def summarize(results: Iterable[Result]) -> Result:
         method, outcome = result["method"], result["outcome"]
         if outcome == COMPLETED and result["position_max"] > WORST_ERROR:
             outcome = f"strayed by more than {WORST_ERROR:g} m"
+        if outcome == COMPLETED and result.get("overruled_steps"):
+            outcome = "the selector was overruled"
         outcomes[method][outcome] += 1
         worst[method] = max(worst[method], result["position_max"] or 0.0)
         for key in DESCRIPTIONS:

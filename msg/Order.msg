@@ -1,0 +1,17 @@
+# Private: a request that gets an answer. The actions and the Python API are its public forms.
+uint8 GO_ON=0  # repeated by the sender; without it the vehicle stops and hovers
+uint8 CANCEL=1
+uint8 TAKE_OFF=2
+uint8 LAND=3
+uint8 GO_TO=4
+uint8 FOLLOW=5
+uint8 CONTACT=6
+
+trajectory_msgs/MultiDOFJointTrajectory points
+uint8 task
+bool keeps_heading  # the points' attitudes are ignored
+float64 height  # m; in these four, 0 is the vehicle's own
+float64 force  # N
+float64 hold  # s
+float64 speed  # m/s
+uint32 number  # drawn by the sender

@@ -1,0 +1,72 @@
+"""The package as pip installs it, outside the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+EXAMPLES = {
+    "polytope": "chosen: -34°, nominal",
+    "waypoints": "back at [1.  0.5 1.5]",
+    "wall_scan": "scanned\nslide: the wall ended",
+    "own_selector": "| WidestMargin",
+    "read_bag": "path.png",
+}
+WITHOUT_ROS = """
+import runpy, sys
+sys.modules["rclpy"] = None
+sys.argv = sys.argv[1:]
+runpy.run_path(sys.argv[0], run_name="__main__")
+"""
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    pytest.importorskip("wheel")
+    folder = tmp_path_factory.mktemp("wheel")
+    skipped = shutil.ignore_patterns(".*", "build", "install", "log", "out", "*.egg-info", "docs")
+    shutil.copytree(ROOT, folder / "source", ignore=skipped)
+    install = ["-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation"]
+    subprocess.run(
+        [sys.executable, *install, "--target", "site", "./source"], check=True, cwd=folder
+    )
+    shutil.rmtree(folder / "source")
+    return folder / "site"
+
+
+def output(site, *words):
+    environment = os.environ | {"PYTHONPATH": str(site), "MYPYPATH": ""}
+    return subprocess.check_output([sys.executable, *words], env=environment, text=True)
+
+
+def test_the_command_flies_on_its_own_files(site):
+    where = "from tingh_control.settings.resources import *; print(share_directory())"
+    assert output(site, "-c", where).startswith(str(site))
+    assert (site / "tingh_control/share/msg/ActuatorCommand.msg").is_file()
+    kpis = json.loads(output(site, site / "bin/tingh", "sim", "hover", "--duration", "1", "--json"))
+    assert kpis["outcome"] == "completed"
+    lut_file = json.loads(output(site, site / "bin/tingh", "check", "--json"))["lut_file"]
+    assert lut_file.startswith(str(site))
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+def test_every_example_runs_without_ros(site, path):
+    assert EXAMPLES[path.stem] in output(site, "-c", WITHOUT_ROS, shutil.copy(path, "."))
+
+
+def test_a_users_type_checker_sees_the_types(site):
+    pytest.importorskip("mypy")
+    Path("use.py").write_text(
+        "from tingh_control import Hexarotor\nreveal_type(Hexarotor().select([0, 0, 1]).angle)\n"
+    )
+    assert 'type is "float"' in output(site, "-m", "mypy", "use.py").replace("builtins.", "")
+
+
+def test_the_readme_shows_an_example_as_it_is():
+    code = (ROOT / "examples/waypoints.py").read_text(encoding="utf-8").split('"""')[2].strip()
+    assert code in (ROOT / "README.md").read_text(encoding="utf-8")

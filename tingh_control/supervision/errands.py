@@ -1,0 +1,146 @@
+"""What each kind of order does, from its start to its end.
+
+An errand is a generator that is advanced with each state. It yields its progress from 0 to 1,
+returns when it is done, and raises `RefusedError` or `AbortedError` otherwise.
+"""
+
+from collections.abc import Callable, Generator
+from math import dist
+from typing import Protocol
+
+from tingh_control.model.euler import from_euler
+from tingh_control.model.vectors import norm
+from tingh_control.settings.errors import AbortedError, RefusedError
+from tingh_control.signals.values import SECOND, Flight, Mode, Order, Progress, State, Task
+from tingh_control.supervision.navigator import Navigator
+from tingh_control.supervision.requests import Requests
+
+Errand = Generator[float, None, None]
+
+# A vehicle must not take off long after it was asked to, as when somebody has set it down. A
+# simulated one has to wait for its autopilot to boot.
+_ARMING_TIME, _SIMULATED_ARMING_TIME, _READYING_TIME = 2.0, 30.0, 6.0  # s
+_THERE, _NEAR, _SLOW, _SETTLING_TIME = 0.002, 0.05, 0.1, 5.0  # m; m and m/s of the vehicle; s
+
+
+class Vehicle(Protocol):
+    """The supervisor, as its errands see it."""
+
+    now: int
+    state: State | None
+    navigator: Navigator
+    requests: Requests
+
+    @property
+    def flight(self) -> Flight: ...
+    def arm(self) -> None: ...
+    def disarm(self) -> None: ...
+    def take_off(self, height: float = 0.0) -> None: ...
+    def land(self) -> None: ...
+
+
+def errand(vehicle: Vehicle, order: Order) -> Errand:
+    """Return the errand of an order. Nothing happens until it is advanced."""
+    if order.task == Task.TAKE_OFF:
+        return _take_off(vehicle, order.height)
+    return _land(vehicle) if order.task == Task.LAND else _fly(vehicle, order)
+
+
+def coming_to_rest(vehicle: Vehicle) -> Errand:
+    """Wait until a contact is let go and the reference stands still, or the flight ends."""
+    navigator = vehicle.navigator
+    while vehicle.flight.mode in (Mode.TAKING_OFF, Mode.FLYING):
+        if not navigator.task and navigator.guidance.distance_left < _THERE:
+            return
+        yield 0.0
+
+
+def _take_off(vehicle: Vehicle, height: float) -> Errand:
+    flight, has_armed = vehicle.flight, False
+    if flight.mode > Mode.ARMED:
+        raise RefusedError(f"the vehicle is not waiting on the ground ({flight.describe()})")
+    try:
+        if flight.mode == Mode.DISARMED:
+            patience = _SIMULATED_ARMING_TIME if flight.simulated else _ARMING_TIME
+            yield from _trying(vehicle, vehicle.arm, patience)
+            has_armed = True
+        yield from _trying(vehicle, lambda: vehicle.take_off(height), _READYING_TIME)
+    finally:
+        if has_armed and vehicle.flight.mode == Mode.ARMED:
+            vehicle.disarm()
+    yield from _while_ours(vehicle, _arrival(vehicle))
+
+
+def _trying(vehicle: Vehicle, action: Callable[[], None], patience: float) -> Errand:
+    mode, until = vehicle.flight.mode, vehicle.now + patience * SECOND
+    while True:
+        try:
+            return action()
+        except RefusedError:
+            if vehicle.now > until:
+                raise
+        yield 0.0
+        if vehicle.flight.mode != mode:
+            raise AbortedError(vehicle.flight.describe())
+
+
+def _land(vehicle: Vehicle) -> Errand:
+    if vehicle.flight.mode == Mode.ARMED:
+        vehicle.disarm()
+    elif vehicle.flight.mode in (Mode.TAKING_OFF, Mode.FLYING):
+        vehicle.land()
+    while vehicle.flight.is_in_control:
+        yield 0.0
+    if vehicle.flight.reason not in ("", "landed"):
+        raise AbortedError(vehicle.flight.describe())
+
+
+def _fly(vehicle: Vehicle, order: Order) -> Errand:
+    navigator, points = vehicle.navigator, vehicle.requests.in_world(order.request)
+    if order.keeps_heading:
+        heading = from_euler((0.0, 0.0, navigator.guidance.angles.value[2]))
+        points = tuple(point._replace(attitude=heading) for point in points)
+    if order.task == Task.GO_TO:
+        navigator.go_to(points[0])
+    elif order.task == Task.FOLLOW:
+        navigator.follow_path(points, order.request.times)
+    else:
+        navigator.touch(points, order.force, order.hold, order.speed)
+    yield from _while_ours(vehicle, _arrival(vehicle))
+
+
+def _while_ours(vehicle: Vehicle, steps: Errand) -> Errand:
+    activity = vehicle.navigator.activity
+    while True:
+        flight = vehicle.flight
+        if flight.mode not in (Mode.TAKING_OFF, Mode.FLYING):
+            raise AbortedError(flight.describe())
+        if vehicle.navigator.activity != activity:
+            raise AbortedError("another request has taken its place")
+        if (progress := next(steps, None)) is None:
+            return
+        yield progress
+
+
+def _arrival(vehicle: Vehicle) -> Errand:
+    """Wait for the navigator, then for the reference, and then for the vehicle."""
+    navigator, guidance, progress = vehicle.navigator, vehicle.navigator.guidance, 0.0
+    whole = guidance.distance_left + _THERE
+    while navigator.progress == Progress.RUNNING:
+        yield (progress := max(progress, navigator.share_done))
+    if navigator.progress == Progress.ABORTED:
+        raise AbortedError(navigator.reason)
+    while (
+        navigator.holding or guidance.distance_left > _THERE or vehicle.flight.mode != Mode.FLYING
+    ):
+        if not navigator.holding:
+            progress = max(progress, 1.0 - guidance.distance_left / whole)
+        yield progress
+    until = vehicle.now + _SETTLING_TIME * SECOND
+    while state := vehicle.state:
+        miss = dist(state.position, guidance.position.value)
+        if miss < _NEAR and norm(state.velocity) < _SLOW:
+            return
+        if vehicle.now > until:
+            raise AbortedError(f"the vehicle does not come to rest; it is {miss:.2f} m off")
+        yield progress
