@@ -53,7 +53,11 @@ class Rig:
             kind = message_class(CODECS[topic].type_name)
             decode = CODECS[topic].decode
             self.probe.create_subscription(
-                kind, f"{namespace}/{topic.lstrip('/')}", lambda m: heard.append(decode(m)), 50, raw=True
+                kind,
+                f"{namespace}/{topic.lstrip('/')}",
+                lambda m: heard.append(decode(m)),
+                50,
+                raw=True,
             )
         return heard
 

@@ -20,7 +20,16 @@ with Pilot.connect(namespace="uav1") as pilot:
 
 
 def finish(ros, script):
-    ros.until(lambda: script.process.poll() is not None)
+    """Wait for as long as the simulation takes, up to five minutes of its own time."""
+    clock, enough = ros.listen("/clock"), 0
+
+    def has_gone_on():
+        return len(clock) > enough or script.process.poll() is not None
+
+    while script.process.poll() is None:
+        enough += 100
+        ros.until(has_gone_on)
+        assert not clock or clock[-1][1] - clock[0][1] < 300e9
     return script.process.returncode
 
 
@@ -43,7 +52,9 @@ def test_an_example_flies_unchanged(example, px4, words):
 
 def test_a_killed_script_leaves_it_hovering_and_a_failed_one_lands_it():
     with free_flight(namespace="uav1", composed=True) as (ros, environment, _):
-        flights, truth = (ros.listen(t, None, "/uav1") for t in ("flight/state", "sim/ground_truth"))
+        flights, truth = (
+            ros.listen(t, None, "/uav1") for t in ("flight/state", "sim/ground_truth")
+        )
 
         def script(lines):
             return Terminal(sys.executable, "-c", FAR % lines, **environment)
