@@ -45,7 +45,7 @@ def test_the_node_graph_flies_as_the_direct_loop_does(tingh, words):
     ):
         assert nodes[key] == pytest.approx(direct[key], rel=0.1)
     reporters = {message.status[0].name for *_, message in values("out", "/diagnostics")}
-    assert len(reporters) == 8
+    assert len(reporters) == 9
 
 
 def test_the_nodes_land_on_five_rotors(tingh):
@@ -103,7 +103,7 @@ def test_an_interrupt_leaves_no_traceback_no_process_and_a_readable_bag(signals)
             os.killpg(terminal.process.pid, number)
             wait_until(lambda: not all(map(is_running, children)))
         assert terminal.process.wait(PATIENCE) == 130
-    assert len(children) == 4
+    assert len(children) == 5
     assert not any(map(is_running, children))
     assert "Traceback" not in terminal.text
     assert Path("out/bag/metadata.yaml").is_file()
