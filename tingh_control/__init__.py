@@ -8,8 +8,11 @@ from importlib import import_module
 from pkgutil import extend_path
 from typing import TYPE_CHECKING
 
+from tingh_control import _compiled
+
 # From a checkout, this folder would otherwise hide the generated `tingh_control.msg`.
 __path__ = extend_path(__path__, __name__)
+_compiled.activate()
 __all__ = [
     "AbortedError",
     "FlightResult",

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from reference_values import SIGN_CHANGE_PUSHES
+from single_faults import FAULTS
 from support import fly_and_log, hovering, settings_for
 
 from tingh_control.analysis.flight_run import fly
-from tingh_control.analysis.studies.fault_study import FAULTS
 from tingh_control.settings.scenario import ReferenceSpec
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.sim.direct import Experiment

@@ -32,7 +32,7 @@ def test_the_plant_matches_solve_ivp(vehicle):
     def rates(_, y):
         velocity, rate, turn, angle, speeds = y[3:6], y[6:9], y[9:18].reshape(3, 3), y[18], y[19:]
         wrench = airframe.allocation_matrix(angle) @ speeds**2 + air.wrench(
-            turn.T @ velocity, rate, angle, speeds
+            tuple(turn.T @ velocity), tuple(rate), angle, tuple(speeds)
         )
         return np.r_[
             velocity,
@@ -73,7 +73,7 @@ def test_both_plants_give_the_same_accelerations_over_the_cant_range(vehicle, ch
         ours.state = state
         ours.drive.place(angle, speeds)
         expected = theirs.accelerations(state, angle, speeds).reshape(2, 3)
-        found = np.reshape(ours.derivative(sum(state[:4], ()), ours.actuation(0))[7:], (2, 3))
+        found = np.array(ours.derivative(state[:4], ours.flight_wrench(state[:4], 0))[2:])
         assert (
             np.linalg.norm(found - expected, axis=1) < 1e-3 * np.linalg.norm(expected, axis=1)
         ).all()

@@ -14,7 +14,7 @@ from tingh_control.signals.values import Command, State
 from tingh_control.sim.builtin_plant import BuiltinPlant
 from tingh_control.sim.px4.board import Board
 from tingh_control.sim.px4.installation import find_installation
-from tingh_control.sim.px4.world import Px4World
+from tingh_control.sim.px4.px4_world import Px4World
 from tingh_control.sim.touchdown import Touchdown
 from tingh_control.sim.world import World
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from single_faults import FAULTS
 from support import Cockpit, fly_and_log, hovering, settings_for, touching
 
 from tingh_control.analysis.flight_run import fly
-from tingh_control.analysis.studies.fault_study import FAULTS
 from tingh_control.model.rotations import exp, multiply
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.scenario import Push, ReferenceSpec, Wind

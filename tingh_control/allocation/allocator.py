@@ -1,34 +1,45 @@
 """From a wrench and a cant angle to bounded rotor speeds."""
 
 from collections.abc import Mapping
-from math import cos, hypot, inf, radians, sin, sqrt
+from math import cos, inf, radians, sin, sqrt
+from typing import ClassVar
 
 from tingh_control.allocation.desaturation import desaturate
 from tingh_control.allocation.servo_forecast import ServoForecast
 from tingh_control.allocation.servo_watch import ServoWatch
 from tingh_control.model.actuators import STOPPED
-from tingh_control.model.airframe import Airframe
+from tingh_control.model.airframe import Airframe, by_rotor
 from tingh_control.model.five_rotors import five_thrusts
-from tingh_control.model.vectors import NO_WRENCH, Wrench, clamp, is_sane, minus
+from tingh_control.model.vectors import (
+    NO_WRENCH,
+    Wrench,
+    clamp,
+    force_of,
+    is_sane,
+    minus,
+    moment_of,
+    norm,
+    product,
+)
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval
-from tingh_control.signals.values import Command, Joints, Selection, timed
+from tingh_control.signals.values import Command, Joints, Selection
 
-_UNSATURATED = (False,) * 6
+_UNSATURATED: tuple[bool, ...] = (False,) * 6
 _AIRBORNE = 0.65  # of the weight: more than any idle thrust
-_new = tuple.__new__
 
 
 class Allocator(Stage):
-    """u = C(α)† w in closed form (see `Airframe`).
+    """u = C(α)† w in closed form: the force gives each pair's sum, and the moment its difference
+    (see `Airframe`).
 
     `clip` is the paper's: the commanded angle, and each u cut to [0, ω̄²]. `priority` allocates
     for the angle that the servo will have reached, and gives up the least important part first.
     """
 
-    NAME = "allocator"
+    NAME: ClassVar = "allocator"
 
     def wiring(self) -> Wiring:
         return Wiring(
@@ -49,7 +60,6 @@ class Allocator(Stage):
         self._watch = ServoWatch(settings.servo)
         self._range = radians(settings.servo.min_deg), radians(settings.servo.max_deg)
         self._priority = settings.allocator.method == "priority"
-        self._directions = (*airframe.tilt_directions[0], *airframe.tilt_directions[1])
         self._top = airframe.max_speed**2
         # Within half a degree of a singular angle, `priority` leaves the lost axis alone.
         self._least_sine = sin(radians(0.5)) if self._priority else 1e-12
@@ -71,47 +81,24 @@ class Allocator(Stage):
 
     def step(self, selection: Selection, dt: float) -> Command | None:
         """Return the command, or None for an input that is not finite."""
-        target, _, _, wrench, solved, _ = selection
-        if target != self._settled_at:
-            if not abs(target) < 2.0:
-                return None
-            self._follow_servo(target, dt)
-        fx, fy, fz, tx, ty, tz = wrench
-        x1, y1, x2, y2 = self._directions  # the third is minus their sum
-        lift, lateral, roll, yaw = self._inverse
-        lift, yaw = lift * fz, yaw * tz
-        f1, f2 = lateral * (x1 * fx + y1 * fy), lateral * (x2 * fx + y2 * fy)
-        m1, m2 = roll * (x1 * tx + y1 * ty), roll * (x2 * tx + y2 * ty)
-        t1, t2, t3 = lift + f1, lift + f2, lift - f1 - f2
-        d1, d2, d3 = yaw + m1, yaw + m2, yaw - m1 - m2
-        u1, u2, u3, u4, u5, u6 = t1 - d1, t2 + d2, t3 - d3, t1 + d1, t2 - d2, t3 + d3
-        top = self._exact_up_to
-        if (
-            0.0 < u1 < top
-            and 0.0 < u2 < top
-            and 0.0 < u3 < top
-            and 0.0 < u4 < top
-            and 0.0 < u5 < top
-            and 0.0 < u6 < top
-            and not (solved or self._stopped_rotor)
-        ):
-            speeds = sqrt(u1), sqrt(u2), sqrt(u3), sqrt(u4), sqrt(u5), sqrt(u6)
-            return _new(
-                Command, (speeds, self._target, NO_WRENCH, _UNSATURATED, True, self._angle, 0.0)
-            )
-        if not is_sane((*wrench, *solved)) or len(solved) not in (0, 6):
+        wrench, solved = selection.wrench, selection.rotor_speeds
+        if not abs(selection.angle) < 2.0:
+            return None
+        if selection.angle != self._settled_at:
+            self._follow_servo(selection.angle, dt)
+        if not is_sane(wrench) or (solved and not (is_sane(solved) and len(solved) == 6)):
             return None
         if wrench == NO_WRENCH:
             self._stopped_rotor = 0
             return Command(STOPPED, self._target, NO_WRENCH, _UNSATURATED, False, self._angle)
         if self._stopped_rotor:
             thrusts = five_thrusts(self._airframe, self._stopped_rotor, wrench, self._angle)
-            return self._bounded([t / self._airframe.thrust_coefficient for t in thrusts], wrench)
+            inputs = tuple([thrust / self._airframe.thrust_coefficient for thrust in thrusts])
+            return self._bounded(wrench, inputs, inputs)
         if solved:
-            return self._bounded([speed * abs(speed) for speed in solved], wrench)
-        parts = lift, (f1, f2, -f1 - f2), (m1, m2, -m1 - m2), yaw
-        fitted = desaturate(*parts, self._top) if self._priority else None
-        return self._bounded([u1, u2, u3, u4, u5, u6], wrench, fitted)
+            inputs = tuple([speed * abs(speed) for speed in solved])
+            return self._bounded(wrench, inputs, inputs)
+        return self._invert(wrench)
 
     def status(self) -> tuple[Mapping[str, object], str]:
         shortfall, self._shortfall = self._shortfall, 0.0
@@ -130,7 +117,8 @@ class Allocator(Stage):
         angle = self._watch.step(dt, selection.angle, is_airborne)
         if self._watch.doubt:
             self.doubt(topics.SERVO, self._watch.doubt, True)
-        return selection if self._stopped_rotor else selection._replace(angle=angle)
+        is_kept = self._stopped_rotor or angle == selection.angle
+        return selection if is_kept else selection._replace(angle=angle)
 
     def _on_rotor(self, _: int, number: int) -> None:
         self._stopped_rotor = number if number <= 6 else 0
@@ -143,18 +131,29 @@ class Allocator(Stage):
         if command is None:
             self.faults["selection not finite"] += 1
             return
-        self.publish(topics.COMMAND, stamp, timed(command, elapsed))
-        if command.unallocated is not NO_WRENCH:
+        command.compute_time = elapsed
+        self.publish(topics.COMMAND, stamp, command)
+        if command.unallocated != NO_WRENCH or any(command.saturated):
             self._saturated += any(command.saturated)
-            self._shortfall = max(self._shortfall, hypot(*command.unallocated[:3]))
+            self._shortfall = max(self._shortfall, norm(force_of(command.unallocated)))
+
+    def _invert(self, wrench: Wrench) -> Command:
+        sums = product(self._for_force, force_of(wrench))
+        differences = product(self._for_moment, moment_of(wrench))
+        inputs = by_rotor(sums, differences)
+        if self._is_regular and min(inputs) > 0.0 and max(inputs) < self._top:
+            speeds = tuple(map(sqrt, inputs))
+            return Command(speeds, self._target, NO_WRENCH, _UNSATURATED, True, self._angle)
+        fitted = desaturate(sums, differences, self._top) if self._priority else inputs
+        return self._bounded(wrench, inputs, fitted)
 
     def _bounded(
-        self, inputs: list[float], wrench: Wrench, fitted: list[float] | None = None
+        self, wrench: Wrench, wanted: tuple[float, ...], fitted: tuple[float, ...]
     ) -> Command:
         limit = self._airframe.max_speed
-        speeds = tuple([min(sqrt(max(u, 0.0)), limit) for u in fitted or inputs])
+        speeds = tuple([min(sqrt(max(u, 0.0)), limit) for u in fitted])
         shortfall = minus(wrench, self._airframe.wrench(self._angle, speeds))
-        saturated = tuple([not 1e-9 < u / self._top < 1.0 - 1e-9 for u in inputs])
+        saturated = tuple([not 1e-9 < u / self._top < 1.0 - 1e-9 for u in wanted])
         return Command(speeds, self._target, shortfall, saturated, True, self._angle)
 
     def _follow_servo(self, target: float, dt: float) -> None:
@@ -164,15 +163,13 @@ class Allocator(Stage):
         self._use_angle(self._target if coming is None else coming)
 
     def _use_angle(self, angle: float) -> None:
-        """Compute the four numbers of C(α)†. An axis that a singular angle has lost gets zero."""
-        self._angle, self._exact_up_to = angle, self._top
-        sine, cosine = sin(angle), cos(angle)
-        roll, yaw = self._airframe.levers(sine, cosine)
-        if abs(sine) < self._least_sine:
-            sine, self._exact_up_to = inf, 0.0
-        if abs(roll) < self._least_lever:
-            roll, self._exact_up_to = inf, 0.0
-        if abs(yaw) < self._least_lever:
-            yaw, self._exact_up_to = inf, 0.0
-        k = 1.0 / (3.0 * self._airframe.thrust_coefficient)
-        self._inverse = 0.5 * k / cosine, k / sine, k / roll, -0.5 * k / yaw
+        """Compute the two blocks of C(α)†. An axis that a singular angle has lost gets zero."""
+        airframe, sine, cosine = self._airframe, sin(angle), cos(angle)
+        roll, yaw = airframe.levers(sine, cosine)
+        k = 1.0 / (3.0 * airframe.thrust_coefficient)
+        sideways = k / sine if abs(sine) >= self._least_sine else 0.0
+        tilting = k / roll if abs(roll) >= self._least_lever else 0.0
+        turning = -0.5 * k / yaw if abs(yaw) >= self._least_lever else 0.0
+        self._angle, self._is_regular = angle, bool(sideways and tilting and turning)
+        self._for_force = airframe.rows(sideways, 0.5 * k / cosine)
+        self._for_moment = airframe.rows(tilting, turning)

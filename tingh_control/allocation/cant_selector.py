@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from math import degrees, inf
+from typing import ClassVar
 
 from tingh_control.allocation.flight_selector import FlightSelector
 from tingh_control.allocation.own_selector import OwnSelector, Rule
@@ -15,13 +16,13 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval, Previous
-from tingh_control.signals.values import AIRBORNE, Flight, Mode, Selection, Status, timed
+from tingh_control.signals.values import AIRBORNE, Flight, Mode, Selection, Status
 
 
 class CantSelector(Stage):
     """Answers each desired wrench with a cant angle."""
 
-    NAME = "cant_selector"
+    NAME: ClassVar = "cant_selector"
 
     def wiring(self) -> Wiring:
         return Wiring(
@@ -74,7 +75,8 @@ class CantSelector(Stage):
         if selection is None:
             self.faults["desired wrench not finite"] += 1
             return
-        self.publish(topics.SELECTION, stamp, timed(selection, elapsed))
+        selection.compute_time = elapsed
+        self.publish(topics.SELECTION, stamp, selection)
         if selection.margin < self._least_margin:
             self._least_margin = selection.margin
         if selection.status == Status.INFEASIBLE and not self._error:

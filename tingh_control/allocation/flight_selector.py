@@ -11,13 +11,11 @@ from tingh_control.allocation.smoothing import Smoothing
 from tingh_control.model.actuators import Servo
 from tingh_control.model.airframe import Array
 from tingh_control.model.lut import Lut
-from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane
+from tingh_control.model.vectors import Wrench, blend, force_of, is_sane, joined, moment_of, scaled
 from tingh_control.model.wrench_table import WrenchTable
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Selection, Status
 
-_NOMINAL = Status.NOMINAL
-_new = tuple.__new__
 _OVERSHOOT = 0.2  # share of the hysteresis taken when tilting further, so that noise settles
 _WORTH_MOVING = 0.05  # share of the margin that a move must gain when no angle is nominal
 _CALM_TILT = radians(10.0)  # the way back to the safe branch is taken only below this
@@ -75,14 +73,12 @@ class FlightSelector(Selector):
             self._other_better_for = 0.0
             self._spare_for = self._spare_for + dt if margin >= self._spare or is_rough else 0.0
             if self._spare_for <= self._options.tilt_back_delay:
-                return _new(Selection, (self.angle, _NOMINAL, margin, wrench, (), 0.0))
+                return Selection(self.angle, Status.NOMINAL, margin, wrench)
         if not is_sane(wrench):
             return None
         if not self._scale:
-            return Selection(self.angle, _NOMINAL, 0.0, wrench)
-        fx, fy, fz, tx, ty, tz = wrench
-        k = 1.0 / self._scale
-        margin = self._reconsider((k * fx, k * fy, k * fz, k * tx, k * ty, k * tz), dt)
+            return Selection(self.angle, Status.NOMINAL, 0.0, wrench)
+        margin = self._reconsider(scaled(wrench, 1.0 / self._scale), dt)
         return Selection(self.angle, self._status(margin), margin, wrench)
 
     def _reconsider(self, wrench: Wrench, dt: float) -> float:
@@ -122,7 +118,7 @@ class FlightSelector(Selector):
     def _take_best(self, wrench: Wrench, margins: Array) -> None:
         """Take the largest margin, but never buy lateral force with lift or moments."""
         if margins.max() < 0.0:
-            essential = self._table.margins((*NO_WRENCH[:2], *wrench[2:]))
+            essential = self._table.margins(joined((0.0, 0.0, wrench[2]), moment_of(wrench)))
             margins = (
                 np.where(essential >= 0.0, margins, -inf) if essential.max() >= 0 else essential
             )
@@ -141,8 +137,7 @@ class FlightSelector(Selector):
         if earlier is None or not elapsed:
             return wrench
         k = min(self._servo.travel_time(target - self.angle) / elapsed, 1.0)
-        fx, fy, fz = (now + k * (now - then) for now, then in zip(wrench[:3], earlier))
-        return fx, fy, fz, *wrench[3:]
+        return joined(force_of(blend(wrench, earlier, -k)), moment_of(wrench))
 
     def _weigh_other_sign(self, wrench: Wrench, margin: float, dt: float) -> None:
         if margin < 0.0 and len(self._tables) == 2:

@@ -8,15 +8,12 @@ import numpy as np
 from tingh_control.allocation.selector import Selector
 from tingh_control.model.lut import Lut
 from tingh_control.model.polytope import Polytope
-from tingh_control.model.vectors import Wrench, is_sane
+from tingh_control.model.vectors import Wrench, force_of, is_sane, product
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Selection, Status
 
 TIE = 1e-9
 """Costs this close are equal. Then the least tilt wins, and then the negative angle."""
-
-_NOMINAL = Status.NOMINAL
-_new = tuple.__new__  # a third of the cost of calling a NamedTuple
 
 
 class ScanSelector(Selector):
@@ -30,7 +27,7 @@ class ScanSelector(Selector):
         if not is_sane(wrench):
             return None
         if not self._scale:
-            return Selection(self.angle, _NOMINAL, 0.0, wrench)
+            return Selection(self.angle, Status.NOMINAL, 0.0, wrench)
         options, margins = self._options, self._lut.margins(wrench)
         for radius in (self._radius, self._radius * options.relaxation):
             candidates = np.flatnonzero(margins >= radius)
@@ -45,6 +42,18 @@ class ScanSelector(Selector):
         return Selection(self.angle, Status.INFEASIBLE, margin, wrench)
 
 
+class _Branch:
+    """The entries of one sign, by rising tilt, and so by rising φ."""
+
+    def __init__(self, lut: Lut, sign: int) -> None:
+        branch = lut.branch(sign)
+        lateral = np.abs(branch.lateral)
+        self.pairs = lut.airframe.rows(float(sign), 0.0)
+        self.slopes: list[float] = np.arctan2(branch.vertical, lateral).tolist()
+        columns = np.column_stack((branch.angles, branch.vertical, lateral, branch.width))
+        self.entries: list[tuple[float, float, float, float]] = list(map(tuple, columns.tolist()))
+
+
 class PaperSelector(ScanSelector):
     """The same answers, without the scan in the usual case.
 
@@ -57,43 +66,28 @@ class PaperSelector(ScanSelector):
 
     def __init__(self, settings: Settings, lut: Lut) -> None:
         super().__init__(settings, lut)
-        self._directions = (*lut.airframe.tilt_directions[0], *lut.airframe.tilt_directions[1])
-        self._negative, self._positive = (self._index(lut.branch(sign)) for sign in (-1, 1))
+        self._negative, self._positive = _Branch(lut, -1), _Branch(lut, 1)
         self._c1, self._c2 = settings.selector.c1, settings.selector.c2
-        self._shortcut_holds = self._c1 >= self._c2
-
-    @staticmethod
-    def _index(branch: Lut) -> tuple[list[float], list[list[float]]]:
-        lateral = np.abs(branch.lateral)
-        rows = np.column_stack((branch.angles, branch.vertical, lateral, branch.width)).tolist()
-        beyond_the_last = [0.0, 0.0, 0.0, -inf]
-        return np.arctan2(branch.vertical, lateral).tolist(), [*rows, beyond_the_last]
 
     def step(self, wrench: Wrench, dt: float) -> Selection | None:
-        fx, fy, fz, tx, ty, tz = wrench
-        radius, previous = self._radius, self.angle
-        if fz > radius > 0.0 and self._shortcut_holds and tx * tx + ty * ty + tz * tz < 1e16:
-            x1, y1, x2, y2 = self._directions
-            low, high = x1 * fx + y1 * fy, x2 * fx + y2 * fy
-            third = -low - high
-            if low > high:
-                low, high = high, low
-            if third < low:
-                low = third
-            elif third > high:
-                high = third
-            if previous > 0.0:
-                pull, push, (slopes, rows) = -low, high, self._positive
-            else:
-                pull, push, (slopes, rows) = high, -low, self._negative
-            slope = atan2(pull, fz) + asin(radius / hypot(pull, fz))
-            angle, vertical, lateral, width = rows[bisect_left(slopes, slope)]
-            below, above = vertical * fz - lateral * pull, width - vertical * fz - lateral * push
-            if above >= radius and below >= radius and self._beats_other_sign(angle, slope):
-                self.angle = angle
-                margin = below if below < above else above
-                return _new(Selection, (angle, _NOMINAL, margin, wrench, (), 0.0))
-        return super().step(wrench, dt)
+        has_shortcut = self._c1 >= self._c2 and wrench[2] > self._radius > 0.0 and is_sane(wrench)
+        return (self._least_tilt(wrench) if has_shortcut else None) or super().step(wrench, dt)
+
+    def _least_tilt(self, wrench: Wrench) -> Selection | None:
+        branch = self._positive if self.angle > 0.0 else self._negative
+        along, lift = product(branch.pairs, force_of(wrench)), wrench[2]
+        pull, push = -min(along), max(along)
+        slope = atan2(pull, lift) + asin(self._radius / hypot(pull, lift))
+        index = bisect_left(branch.slopes, slope)
+        if index == len(branch.entries):
+            return None
+        angle, vertical, lateral, width = branch.entries[index]
+        below, above = vertical * lift - lateral * pull, width - vertical * lift - lateral * push
+        margin = min(below, above)
+        if margin < self._radius or not self._beats_other_sign(angle, slope):
+            return None
+        self.angle = angle
+        return Selection(angle, Status.NOMINAL, margin, wrench)
 
     def _beats_other_sign(self, angle: float, slope: float) -> bool:
         # The other sign's pull is at least half of this one's, so its tangent of tilt, which is

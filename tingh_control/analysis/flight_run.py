@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
+from time import thread_time
 from typing import Any
 
 from tingh_control.analysis.kpis import KpiMeter, Kpis
 from tingh_control.signals import topics
-from tingh_control.signals.values import timed
 from tingh_control.sim.direct import DirectLoop, Experiment
 
 Record = Callable[[int, str, int, Any], None]
@@ -19,7 +19,7 @@ def recording(loop: DirectLoop, record: Record) -> Callable[[], None]:
 
     def keep(topic: str, stamp: int, value: Any) -> None:
         if topic in (topics.SELECTION, topics.COMMAND):  # so that a seed repeats its bag exactly
-            value = timed(value, 0.0)
+            value = value._replace(compute_time=0.0)
         record(world.stamp, topic, stamp, value)
 
     def keep_truth() -> None:
@@ -39,6 +39,8 @@ def fly(
     """Fly to the end. `progress` is told the scenario's time about once a simulated second."""
     meter = KpiMeter(experiment.settings, experiment.scenario)
     loop, steps = DirectLoop(experiment), 0
+    for stage in loop.stages.values():
+        stage.stopwatch = thread_time
     for topic, handler in meter.handlers.items():
         loop.bus.listen(topic, handler)
     world, keep_truth = loop.world, recording(loop, record) if record else None

@@ -1,13 +1,13 @@
 """The paper's KPIs by their printed formulas, and a few more, accumulated in constant memory."""
 
-from math import degrees, dist, hypot, sqrt
+from math import degrees, dist, sqrt
 from typing import Any
 
 from tingh_control.analysis.contacts import ContactLog
 from tingh_control.analysis.slides import SlideLog
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.rotations import attitude_error, between, tilt
-from tingh_control.model.vectors import ZERO, Vector, add, dot, norm, subtract
+from tingh_control.model.vectors import ZERO, Vector, add, dot, force_of, norm, subtract
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
@@ -150,7 +150,7 @@ class KpiMeter:
         self._cant += abs(command.cant_angle)
         speeds = command.rotor_speeds
         self._effort += max(speeds)
-        self._force += hypot(*self._airframe.wrench(command.allocation_angle, speeds)[:3])
+        self._force += norm(force_of(self._airframe.wrench(command.allocation_angle, speeds)))
         for speed in speeds:
             cube = speed * speed * speed
             self._power += cube

@@ -31,7 +31,7 @@ from tingh_control.settings.run_options import PHYSICS, RunOptions
 from tingh_control.settings.scenario_file import DEFAULT_SCENARIO
 from tingh_control.sim.direct import Experiment
 from tingh_control.sim.outcome import COMPLETED
-from tingh_control.sim.px4.world import on_simulated_board
+from tingh_control.sim.px4.px4_world import on_simulated_board
 
 
 def add_arguments(parser: ArgumentParser) -> None:

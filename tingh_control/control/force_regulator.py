@@ -14,7 +14,10 @@ from tingh_control.model.vectors import (
     clamp,
     cross,
     dot,
+    force_of,
+    joined,
     limit,
+    moment_of,
     scale,
     subtract,
 )
@@ -64,38 +67,38 @@ class ForceRegulator:
     ) -> Wrench:
         """Return the body wrench to cancel."""
         attitude, normal = state.attitude, flight.contact_normal
-        force_world = rotate(attitude, measured[:3])
+        force_world = rotate(attitude, force_of(measured))
         if self._background_world is None:
-            self._background_world, self._other_moment = force_world, measured[3:]
+            self._background_world, self._other_moment = force_world, moment_of(measured)
         elif flight.contact_phase in (Phase.TRANSIT, Phase.ALIGN, Phase.RETREAT):
             change = limit(subtract(force_world, self._background_world), _LARGEST_SURPRISE)
             self._background_world = add(self._background_world, change, dt / _BACKGROUND_TIME)
         touch = subtract(force_world, self._background_world)
         # The moment of the touch is fed forward below. What is measured beyond it, as from a
         # tool that is not where it is said to be, is cancelled more slowly.
-        beyond = subtract(measured[3:], cross(self._tip, unrotate(attitude, touch)))
+        beyond = subtract(moment_of(measured), cross(self._tip, unrotate(attitude, touch)))
         change = subtract(beyond, self._other_moment)
         self._other_moment = add(self._other_moment, change, dt / (dt + _MOMENT_TIME))
         push = self._push(dt, flight, dot(touch, normal))
         drag = ZERO
         if push:
-            wanted, tip = (
-                add(s.position, rotate(s.attitude, self._tip)) for s in (reference, state)
-            )
+            wanted = add(reference.position, rotate(reference.attitude, self._tip))
+            tip = add(state.position, rotate(attitude, self._tip))
             felt = scale(touch, 1.0 / self._felt) if self._felt > 0.5 * self._command > 0 else None
             drag = self._friction.step(dt, normal, reference.velocity, subtract(wanted, tip), felt)
         reaction = unrotate(attitude, scale(add(normal, drag), push))
         surprise = limit(subtract(unrotate(attitude, touch), reaction), _LARGEST_SURPRISE)
         self.surprise = applied(surprise, self._tip) if push else NO_WRENCH
         force = add(unrotate(attitude, self._background_world), reaction)
-        return force + add(self._other_moment, cross(self._tip, reaction))
+        return joined(force, add(self._other_moment, cross(self._tip, reaction)))
 
     def to_damp(self, state: State, normal: Vector) -> State:
         """Return the state with less speed along the normal, while a sprung tool is pressed."""
         if self._felt < 0.5 * self._command:
             return state
         speed = dot(state.velocity, normal)
-        return state._replace(velocity=add(state.velocity, normal, -self._useless_damping * speed))
+        velocity = add(state.velocity, normal, -self._useless_damping * speed)
+        return State(state.position, state.attitude, velocity, state.rate)
 
     def _push(self, dt: float, flight: Flight, felt: float) -> float:
         command, steady = flight.contact_force, flight.contact_force == self._command

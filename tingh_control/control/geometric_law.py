@@ -1,8 +1,26 @@
 """The paper's geometric full-pose control law."""
 
+from tingh_control.control.envelope import bounded_feedback, lift_to_hold_height
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.rotations import attitude_error, between, rotate, unrotate
-from tingh_control.model.vectors import ZERO, Vector, Wrench, across, clamp, cross, subtract, times
+from tingh_control.model.vectors import (
+    NO_WRENCH,
+    UP,
+    ZERO,
+    Vector,
+    Wrench,
+    across,
+    add,
+    clamp,
+    cross,
+    force_of,
+    joined,
+    minus,
+    moment_of,
+    scale,
+    subtract,
+    times,
+)
 from tingh_control.settings.schema import Gains, Settings
 from tingh_control.signals.values import Reference, State
 
@@ -19,6 +37,7 @@ class GeometricLaw:
     def __init__(self, settings: Settings) -> None:
         self._mass, self._inertia = settings.airframe.mass, settings.airframe.inertia
         self._anti_windup = settings.controller.anti_windup
+        self._is_bounded = settings.controller.reject_disturbances
         self._limit = settings.controller.integral_limit if self._anti_windup else float("inf")
         self.reset()
 
@@ -51,52 +70,37 @@ class GeometricLaw:
         e_w = rate if reference.rate == ZERO else subtract(rate, unrotate(relative, reference.rate))
 
         short_force = short_moment = ZERO
-        if self._anti_windup and any(shortfall):
-            short_force, short_moment = rotate(attitude, shortfall[:3]), shortfall[3:]
+        if self._anti_windup and shortfall != NO_WRENCH:
+            short_force, short_moment = rotate(attitude, force_of(shortfall)), moment_of(shortfall)
         self.position_integral = self._integrate(
             self.position_integral, gains.position_i, e_p, dt, short_force
         )
         self.attitude_integral = self._integrate(
             self.attitude_integral, gains.attitude_i, e_r, dt, short_moment
         )
-        ax, ay, az = _pid(
-            reference.acceleration,
-            gains.position_p,
-            e_p,
-            gains.position_d,
-            e_v,
-            self.position_integral,
+        p_term, d_term = times(gains.position_p, e_p), times(gains.position_d, e_v)
+        feedback = (
+            bounded_feedback(p_term, d_term, gains.position_d)
+            if self._is_bounded
+            else add(p_term, d_term)
         )
-        w_o = _pid(
-            reference.angular_acceleration,
-            gains.attitude_p,
-            e_r,
-            gains.attitude_d,
-            e_w,
-            self.attitude_integral,
-        )
-
-        mass = self._mass
-        fx, fy, fz = unrotate(attitude, (mass * ax, mass * ay, mass * (az + GRAVITY)))
-        tx, ty, tz = times(self._inertia, w_o)
-        gx, gy, gz = cross(rate, times(self._inertia, rate))
-        a, b, c, d, e, f = external
-        return fx - a, fy - b, fz - c, tx + gx - d, ty + gy - e, tz + gz - f
+        w_p = subtract(reference.acceleration, add(feedback, self.position_integral))
+        feedback = add(times(gains.attitude_p, e_r), times(gains.attitude_d, e_w))
+        w_o = subtract(reference.angular_acceleration, add(feedback, self.attitude_integral))
+        force = unrotate(attitude, scale(add(w_p, UP, GRAVITY), self._mass))
+        if self._is_bounded:
+            force = add(force, UP, lift_to_hold_height(attitude, shortfall))
+        moment = add(times(self._inertia, w_o), cross(rate, times(self._inertia, rate)))
+        return minus(joined(force, moment), external)
 
     def _integrate(
         self, held: Vector, gain: Vector, error: Vector, dt: float, short: Vector
     ) -> Vector:
         # An error asks for more of the opposite sign: stop where that is what already falls short.
-        x, y, z = [
-            h if e * s < -1e-9 else clamp(h + k * e * dt, -self._limit, self._limit)
-            for h, k, e, s in zip(held, gain, error, short)
-        ]
-        return x, y, z
-
-
-def _pid(ahead: Vector, kp: Vector, e: Vector, kd: Vector, rate: Vector, held: Vector) -> Vector:
-    return (
-        ahead[0] - kp[0] * e[0] - kd[0] * rate[0] - held[0],
-        ahead[1] - kp[1] * e[1] - kd[1] * rate[1] - held[1],
-        ahead[2] - kp[2] * e[2] - kd[2] * rate[2] - held[2],
-    )
+        x, y, z = add(held, times(gain, error), dt)
+        winding, limit = times(error, short), self._limit
+        return (
+            held[0] if winding[0] < -1e-9 else clamp(x, -limit, limit),
+            held[1] if winding[1] < -1e-9 else clamp(y, -limit, limit),
+            held[2] if winding[2] < -1e-9 else clamp(z, -limit, limit),
+        )

@@ -4,12 +4,12 @@ from math import asin, hypot, radians
 
 from tingh_control.model.lut import Lut
 from tingh_control.model.rotations import Quaternion, exp, multiply, unrotate
-from tingh_control.model.vectors import ZERO, Vector, add, limit, norm, scale, subtract
+from tingh_control.model.vectors import UP, ZERO, Vector, add, limit, norm, scale, subtract
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Reference
 
 _BANDWIDTH, _BANDWIDTH_ON_FIVE = 6.0, 10.0  # rad/s
-_UP = (0.0, 0.0, 1.0)
+_MORE_ON_FIVE, _SHARE_OF_TILT = 1.5, 2.0 / 3.0
 
 
 class Lean:
@@ -21,6 +21,9 @@ class Lean:
     def __init__(self, settings: Settings, lut: Lut) -> None:
         self._weight = lut.airframe.weight
         self._bound = radians(settings.controller.max_lean_deg)
+        # On five rotors the lean is all that there is.
+        room = _SHARE_OF_TILT * radians(settings.supervisor.max_tilt_deg)
+        self._bound_on_five = max(self._bound, min(_MORE_ON_FIVE * self._bound, room))
         # More than the selector asks for, so that it stays nominal and has room for moments.
         self._radius = settings.selector.margin + settings.selector.hysteresis
         branches = [b for b in (lut.branch(-1), lut.branch(1)) if b.angles_deg.size]
@@ -44,10 +47,13 @@ class Lean:
         """Return the reference with the lean, and its rates as feed-forward."""
         if self.rotation == ZERO:
             return reference
-        return reference._replace(
-            attitude=multiply(reference.attitude, exp(self.rotation)),
-            rate=add(reference.rate, self._rate),
-            angular_acceleration=add(reference.angular_acceleration, self._acceleration),
+        return Reference(
+            reference.position,
+            multiply(reference.attitude, exp(self.rotation)),
+            reference.velocity,
+            add(reference.rate, self._rate),
+            reference.acceleration,
+            add(reference.angular_acceleration, self._acceleration),
         )
 
     def step(
@@ -63,11 +69,12 @@ class Lean:
         Without a cant angle, as on five rotors, no lateral force is within reach.
         """
         if self.rotation != ZERO:
-            relief = subtract(unrotate(attitude, _UP), unrotate(upright, _UP))
+            relief = subtract(unrotate(attitude, UP), unrotate(upright, UP))
             x, y, _ = add(force_body, relief, -self._weight)
         else:
             x, y, _ = force_body
-        target = self._target(x, y, force_body[2], cant)
+        bound = self._bound_on_five if cant is None else self._bound
+        target = limit(self._target(x, y, force_body[2], cant), bound)
         if target == ZERO and norm(self.rotation) + norm(self._rate) < 1e-5:
             self.reset()
             return
@@ -75,7 +82,7 @@ class Lean:
         pull = add(scale(subtract(target, self.rotation), bandwidth), self._rate, -2.0)
         self._acceleration = scale(pull, bandwidth)
         self._rate = add(self._rate, self._acceleration, dt)
-        self.rotation = limit(add(self.rotation, self._rate, dt), self._bound)
+        self.rotation = limit(add(self.rotation, self._rate, dt), bound)
 
     def _target(self, x: float, y: float, lift: float, cant: float | None) -> Vector:
         lateral = hypot(x, y)
@@ -88,5 +95,5 @@ class Lean:
             excess -= branch.lateral_reach(lift, (x, y), self._radius)
         if excess <= 0.0:
             return ZERO
-        angle = min(asin(min(excess / self._weight, 1.0)), self._bound)
+        angle = asin(min(excess / self._weight, 1.0))
         return -y * angle, x * angle, 0.0

@@ -4,7 +4,19 @@ from math import radians, sin
 
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.rotations import Quaternion, exp, multiply, rotate, unrotate
-from tingh_control.model.vectors import ZERO, Vector, Wrench, add, limit, scale, subtract, times
+from tingh_control.model.vectors import (
+    ZERO,
+    Vector,
+    Wrench,
+    add,
+    force_of,
+    joined,
+    limit,
+    moment_of,
+    scale,
+    subtract,
+    times,
+)
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import SECOND, Reference, State
 
@@ -34,7 +46,8 @@ class LookAhead:
 
     def on_reference(self, stamp: int, reference: Reference) -> None:
         """Follow the reference's acceleration."""
-        (then, before), self._last = self._last, (stamp, reference.acceleration)
+        then, before = self._last
+        self._last = stamp, reference.acceleration
         if stamp > then:
             change = subtract(reference.acceleration, before)
             self._jerk = limit(scale(change, SECOND / (stamp - then)), _LARGEST_JERK)
@@ -43,7 +56,7 @@ class LookAhead:
         """Return the filter's lags. More cant calms the rotors by itself, and so needs less."""
         tilt = abs(sin(cant))
         return (
-            scale(in_hover, (self._calm_tilt / tilt) ** 2)
+            scale(in_hover, self._calm_tilt * self._calm_tilt / (tilt * tilt))
             if tilt > self._calm_tilt > 0.0
             else in_hover
         )
@@ -57,13 +70,13 @@ class LookAhead:
         t, ones = self._lag, (1.0, 1.0, 1.0)
         ahead, lead = add(smoothing, ones, POSITION_SHARE * t), add(smoothing, ones, t)
         acceleration = add(
-            (0.0, 0.0, -GRAVITY), rotate(state.attitude, acting[:3]), 1.0 / self._mass
+            (0.0, 0.0, -GRAVITY), rotate(state.attitude, force_of(acting)), 1.0 / self._mass
         )
         return State(
             add(state.position, times(ahead, state.velocity)),
             multiply(state.attitude, exp(scale(state.rate, t))),
             add(state.velocity, times(ahead, acceleration)),
-            add(state.rate, times(self._mobility, acting[3:]), t),
+            add(state.rate, times(self._mobility, moment_of(acting)), t),
         ), Reference(
             add(reference.position, times(ahead, reference.velocity)),
             multiply(reference.attitude, exp(scale(reference.rate, t))),
@@ -78,7 +91,8 @@ class LookAhead:
         if smoothing == ZERO:
             self._force_world = None
             return wrench
-        force, (x, y, z) = rotate(attitude, wrench[:3]), smoothing
+        force = rotate(attitude, force_of(wrench))
+        x, y, z = smoothing
         kept = x / (x + dt), y / (y + dt), z / (z + dt)
         self._force_world = add(force, times(kept, subtract(self._force_world or force, force)))
-        return unrotate(attitude, self._force_world) + wrench[3:]
+        return joined(unrotate(attitude, self._force_world), moment_of(wrench))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tingh_control.model.vectors import Vector, scale
+from tingh_control.model.vectors import Vector, joined, scale
 from tingh_control.settings.schema import Gains
 
 _SWING = 0.08  # m/s of velocity error, or of rate error at the arm's length
@@ -63,10 +63,8 @@ class OscillationGuard:
 
     def watch(self, dt: float, velocity_error: Vector, rate_error: Vector) -> bool:
         """Tell whether the gains have just been softened."""
-        errors, self._since_cut = (
-            velocity_error + scale(rate_error, self._arm),
-            self._since_cut + dt,
-        )
+        self._since_cut += dt
+        errors = joined(velocity_error, scale(rate_error, self._arm))
         rings = sum(axis.rings(dt, error) for axis, error in zip(self._axes, errors))
         self.pace = min(self.pace + _RECOVERY * dt, 1.0)
         if not rings or self._since_cut < _LONGEST_SWING:

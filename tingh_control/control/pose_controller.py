@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from math import degrees, inf
+from typing import ClassVar
 
 from tingh_control.control.disturbance import Disturbance
 from tingh_control.control.force_regulator import PRESSING, ForceRegulator
@@ -19,9 +20,13 @@ from tingh_control.model.vectors import (
     ZERO,
     Wrench,
     blend,
+    force_of,
     is_sane,
+    joined,
+    moment_of,
     norm,
     plus,
+    scaled,
     subtract,
 )
 from tingh_control.settings.schema import Settings
@@ -50,7 +55,7 @@ class PoseController(Stage):
     An input's age is counted in states since it arrived, so no two clocks are ever compared.
     """
 
-    NAME = "pose_controller"
+    NAME: ClassVar = "pose_controller"
 
     def wiring(self) -> Wiring:
         return Wiring(
@@ -99,7 +104,7 @@ class PoseController(Stage):
 
     def on_command(self, _: int, command: Command) -> None:
         """Offer the last command, for its shortfall and the aerodynamics."""
-        if is_sane((*command.rotor_speeds, *command.unallocated, command.allocation_angle)):
+        if command.is_sane():
             self._command = command
 
     def step(self, stamp: int, state: State) -> Wrench | None:
@@ -114,13 +119,11 @@ class PoseController(Stage):
             return 0.0, 0.0, flight.thrust_scale * self._weight, 0.0, 0.0, 0.0
         if self._reference_age > self._timeout:
             return None
-        if not is_sane(state.position + state.attitude + state.velocity + state.rate):
+        if not state.is_sane():
             self.faults["state not finite"] += 1
             return None
         wrench = self._control(dt, stamp, state, flight)
-        return (
-            wrench if flight.thrust_scale >= 1.0 else blend(NO_WRENCH, wrench, flight.thrust_scale)
-        )
+        return wrench if flight.thrust_scale >= 1.0 else scaled(wrench, flight.thrust_scale)
 
     def status(self) -> tuple[Mapping[str, object], str]:
         stopped = self._disturbance.stopped_rotor
@@ -152,11 +155,11 @@ class PoseController(Stage):
         self._flight_age += dt
         self._external_age += dt
         if reference := self.references.take(stamp):
-            if is_sane(sum(reference[1], ())):
+            if reference[1].is_sane():
                 if abs(stamp - reference[0]) > _OTHER_CLOCK:
                     self.faults["reference is not stamped on the clock of state"] += 1
                     reference = stamp - round(dt * SECOND), reference[1]  # it answered the last
-                self._look_ahead.on_reference(*reference)
+                self._look_ahead.on_reference(reference[0], reference[1])
                 self._reference, self._reference_age = reference, 0.0
             else:
                 self.faults["reference not finite"] += 1
@@ -189,7 +192,9 @@ class PoseController(Stage):
                 subtract(state.velocity, reference.velocity),
                 subtract(state.rate, reference.rate),
             )
-            if not (free_axis or disturbance.stopped_rotor) and self._guard.watch(dt, *errors):
+            if not (free_axis or disturbance.stopped_rotor) and self._guard.watch(
+                dt, errors[0], errors[1]
+            ):
                 self.faults[_OSCILLATES] += 1
             smoothing = self._look_ahead.smoothing(
                 gains.force_smoothing, self._command.allocation_angle
@@ -205,11 +210,11 @@ class PoseController(Stage):
         if looks_ahead:
             wrench = self._look_ahead.smooth(dt, seen.attitude, wrench, smoothing)
         if disturbance.stopped_rotor:
-            lacking = subtract(wrench[:3], (*disturbance.balance.rotors[:2], 0.0))
+            lacking = subtract(force_of(wrench), (*disturbance.balance.rotors[:2], 0.0))
             self.lean.step(dt, lacking if airborne else ZERO, seen.attitude, upright.attitude, None)
         elif self._options.lean and airborne:
             # A lean would drag the tip along the wall, so there it is asked for no force.
-            force = (0.0, 0.0, wrench[2]) if free_axis else wrench[:3]
+            force = (0.0, 0.0, wrench[2]) if free_axis else force_of(wrench)
             self.lean.step(dt, force, seen.attitude, upright.attitude, self._command.cant_angle)
         return wrench
 
@@ -221,8 +226,8 @@ class PoseController(Stage):
             external = self._regulator.step(dt, flight, state, reference, external)
         else:
             self._regulator.reset()
-        force = external[:3] if options.compensate_force or near_wall else ZERO
-        wrench = force + (external[3:] if options.compensate_moment else ZERO)
+        force = force_of(external) if options.compensate_force or near_wall else ZERO
+        wrench = joined(force, moment_of(external) if options.compensate_moment else ZERO)
         if self._observes:
             air = self._disturbance.balance.air if options.compensate_aerodynamics else NO_WRENCH
             return plus(plus(wrench, air), self._disturbance.wrench(state))

@@ -4,11 +4,10 @@ from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.rotations import rotate, unrotate
 from tingh_control.model.vectors import (
     NO_WRENCH,
-    Vector,
+    ZERO,
     add,
     applied,
     cross,
-    is_sane,
     limit,
     scale,
     subtract,
@@ -25,17 +24,19 @@ class CarriedLoad:
 
     def __init__(self, settings: ForceSensorSettings) -> None:
         self._mass, self._point = settings.carried_mass, settings.carried_position
-        self._last: tuple[int, Vector] | None = None
+        self._stamp: int | None = None
+        self._velocity = ZERO
         self.wrench = None if self._mass else NO_WRENCH
         """In the body frame. It is None until a state has told which way is down."""
 
     def on_state(self, stamp: int, state: State) -> None:
         """Follow the vehicle."""
-        if not (self._mass and is_sane(state.attitude + state.velocity + state.rate)):
+        if not (self._mass and state.is_sane()):
             return
         velocity = add(state.velocity, rotate(state.attitude, cross(state.rate, self._point)))
-        (then, before), self._last = self._last or (stamp, velocity), (stamp, velocity)
-        felt, dt = (0.0, 0.0, GRAVITY), (stamp - then) / SECOND
+        before, felt = self._velocity, (0.0, 0.0, GRAVITY)
+        dt = 0.0 if self._stamp is None else (stamp - self._stamp) / SECOND
+        self._stamp, self._velocity = stamp, velocity
         if 0.0 < dt <= _LONGEST_STEP:
             felt = add(
                 felt, limit(scale(subtract(velocity, before), 1.0 / dt), _LARGEST_ACCELERATION)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from math import radians
+from typing import ClassVar
 
 from tingh_control.estimation.camera_clock import CameraClock
 from tingh_control.estimation.imu_aid import ImuAid
@@ -35,7 +36,7 @@ class StateEstimator(Stage):
     Each MoCap sample is answered. While they are missing, the IMU's are, or else a timer.
     """
 
-    NAME = "state_estimator"
+    NAME: ClassVar = "state_estimator"
 
     def wiring(self) -> Wiring:
         expected, other = topics.mocap_topics(self._has_velocities)
@@ -135,7 +136,7 @@ class StateEstimator(Stage):
         if estimate or self._refusal:
             self._voice_doubts()
         if estimate:
-            self.publish(topics.STATE, *estimate)
+            self.publish(topics.STATE, estimate[0], estimate[1])
             if self._measured and not self._has_jumped:
                 self.publish(topics.MEASURED, estimate[0], self._measured)
             elif (unseen := (self._published - self._stamp) / SECOND) > self._options.coast_time:
@@ -186,8 +187,11 @@ class StateEstimator(Stage):
 
     def _use(self, time: int, raw: Mocap) -> str:
         # Some drivers send Odometry and leave its twist at zero.
-        twist = raw[2:] if self._has_velocities and raw[2:] != (ZERO, ZERO) else (None, None)
-        given = self._mounting.to_body(Mocap(raw.position, normalized(raw.attitude), *twist))
+        has_twist = self._has_velocities and (raw.velocity_body, raw.rate) != (ZERO, ZERO)
+        velocity, rate = (raw.velocity_body, raw.rate) if has_twist else (None, None)
+        given = self._mounting.to_body(
+            Mocap(raw.position, normalized(raw.attitude), velocity, rate)
+        )
         sample = given if self._twist.holds else Mocap(given.position, given.attitude)
         may_restart, self._may_restart = self._may_restart, False
         options, is_new_start = self._options, True
@@ -210,6 +214,9 @@ class StateEstimator(Stage):
             self._filter.reset(sample)
         elif self._used is not None:
             self._twist.step((time - self._used) / SECOND, self._last, given, self._is_armed)
+            if sample.rate and not self._twist.holds:  # the filter has believed it for a while
+                sample = Mocap(given.position, given.attitude)
+                self._filter.reset(sample)
             self._imu.check_rate((time - self._used) / SECOND, self._last, given, self._is_armed)
         self._used, self._last, self._candidate = time, given, None
         if self._has_imu:
@@ -222,11 +229,13 @@ class StateEstimator(Stage):
         slack = 0.0 if is_refused else 0.5 * _MAX_ACCELERATION * min(gap, coast) ** 2
         if gap <= coast or not self._imu.navigates(time):
             gates = self._options.gate_distance + slack, self._gate_angle + slack
-            return self._filter.step(gap, sample, *gates)
-        _, position, attitude, velocity = self._imu.expected(time - self._latency)
-        cause = self._jump(sample, position, attitude, slack)
+            return self._filter.step(gap, sample, gates[0], gates[1])
+        track = self._imu.expected(time - self._latency)
+        cause = self._jump(sample, track.position, track.attitude, slack)
         if not cause:
-            self._filter.reset(sample._replace(velocity_body=unrotate(attitude, velocity)))
+            self._filter.reset(
+                sample._replace(velocity_body=unrotate(track.attitude, track.velocity))
+            )
         return cause
 
     def _jump(self, sample: Mocap, position: Vector, attitude: Quaternion, slack: float) -> str:
@@ -239,8 +248,8 @@ class StateEstimator(Stage):
         """Return since when poses like this one have been rejected, or zero."""
         if self._candidate is None:
             return 0
-        since, (position, attitude, _, _) = self._candidate
-        return 0 if self._jump(sample, position, attitude, 0.0) else since
+        since, pose = self._candidate
+        return 0 if self._jump(sample, pose.position, pose.attitude, 0.0) else since
 
     def _bridged(self, stamp: int) -> float:
         """Return the longest gap in seconds that states go on through."""

@@ -8,7 +8,7 @@ from tingh_control.estimation.agreement import Agreement
 from tingh_control.estimation.inertial_filter import InertialFilter, Sample, Track
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import between, exp, log, multiply, rotate, unrotate
-from tingh_control.model.vectors import ZERO, add, is_sane, norm, scale, subtract
+from tingh_control.model.vectors import ZERO, add, norm, scale, subtract
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import SECOND, Imu, Mocap, State
 
@@ -43,14 +43,14 @@ class ImuAid:
 
     def take(self, stamp: int, imu: Imu) -> None:
         """Take a reading."""
-        if not (is_sane(imu.rate) and norm(imu.rate) < 50.0):
+        if not norm(imu.rate) < 50.0:
             self._faults["bad IMU sample"] += 1
             return
         self._gyro, self._gyro_life = rotate(self._rotation, imu.rate), _GYRO_LIFE
         self._rate_sum, self._rates = add(self._rate_sum, self._gyro), self._rates + 1
         force = imu.acceleration
         # Drivers without an accelerometer mark it, or leave zeros, or send NaN.
-        if not (self._may_navigate and force and is_sane(force) and 0.0 < norm(force) < 500.0):
+        if not (self._may_navigate and force and 0.0 < norm(force) < 500.0):
             return
         sample = Sample(stamp - self._offset, self._gyro, rotate(self._rotation, force))
         interval, self._is_heard = sample.time - self.time, True
@@ -119,7 +119,7 @@ class ImuAid:
         shift, turn, gain = self._hidden
         attitude = multiply(best.attitude, exp(scale(turn, share)))
         position, velocity = add(best.position, shift, share), add(best.velocity, gain, share)
-        return State(position, attitude, velocity, *best[3:]), best
+        return State(position, attitude, velocity, best.rate, best.position_variance), best
 
     def steadies(self, state: State, is_coasted: bool, dt: float) -> State:
         """Take the rate from the gyroscope, less a bias learnt from MoCap; turn by it in a gap."""
@@ -132,7 +132,8 @@ class ImuAid:
             self._turn = add(self._turn, surplus, dt)
         else:
             self._gyro_bias = add(self._gyro_bias, surplus, 0.5 * min(dt, 0.1))
-        return state._replace(attitude=multiply(state.attitude, exp(self._turn)), rate=rate)
+        attitude = multiply(state.attitude, exp(self._turn))
+        return State(state.position, attitude, state.velocity, rate, state.position_variance)
 
     def _start_again(self) -> None:
         self._is_running, self._agreed_for, self._settling = False, 0.0, _SETTLING

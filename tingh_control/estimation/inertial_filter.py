@@ -3,9 +3,9 @@
 from collections import deque
 from math import copysign, radians
 from math import exp as grow
-from typing import NamedTuple
+from typing import ClassVar
 
-from tingh_control.estimation.kalman import AxisFilter
+from tingh_control.estimation.kalman import VectorFilter
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.rotations import (
     Quaternion,
@@ -17,8 +17,19 @@ from tingh_control.model.rotations import (
     rotate,
     unrotate,
 )
-from tingh_control.model.vectors import ZERO, Vector, add, clamp, dot, limit, norm, scale, subtract
+from tingh_control.model.vectors import (
+    ZERO,
+    Vector,
+    add,
+    clamp,
+    dot,
+    limit,
+    scale,
+    subtract,
+    times,
+)
 from tingh_control.settings.schema import MocapSettings
+from tingh_control.signals.record import Record
 from tingh_control.signals.values import SECOND, Mocap, State
 
 # Densities of white noise, in m²/s³ and rad²/s: the least, the first and the largest.
@@ -27,25 +38,30 @@ _FORCE_BIAS_TIME, _RATE_BIAS_TIME = 3.0, 20.0  # s in which a bias is followed
 _ADAPTATION = 4.0  # 1/s
 _FORCE_BIAS, _RATE_BIAS = 0.3, 0.02  # m/s², rad/s: expected at the start; four times that at most
 _TIMING_TIME = 0.5  # s over which the poses' error in time is learnt
-_WRONG_TWIST = 2.0  # m/s
 _DOWN = (0.0, 0.0, -GRAVITY)
 
 
-class Track(NamedTuple):
+class Track(Record):
     """The body at a time in nanoseconds."""
 
-    time: int
-    position: Vector
-    attitude: Quaternion
-    velocity: Vector
+    FIELDS: ClassVar = ("time", "position", "attitude", "velocity")
+
+    def __init__(self, time: int, position: Vector, attitude: Quaternion, velocity: Vector) -> None:
+        self.time = time
+        self.position = position
+        self.attitude = attitude
+        self.velocity = velocity
 
 
-class Sample(NamedTuple):
+class Sample(Record):
     """Rate and specific force in the body frame, taken as the means since the sample before."""
 
-    time: int
-    rate: Vector
-    force: Vector
+    FIELDS: ClassVar = ("time", "rate", "force")
+
+    def __init__(self, time: int, rate: Vector, force: Vector) -> None:
+        self.time = time
+        self.rate = rate
+        self.force = force
 
 
 class _Noise:
@@ -56,13 +72,14 @@ class _Noise:
     """
 
     def __init__(self, least: float, first: float, largest: float) -> None:
-        self._bounds, self.density, self._missed = (least, largest), first, ZERO
+        self._least, self.density, self._largest, self._missed = least, first, largest, ZERO
 
     def learn(self, dt: float, missed: Vector) -> float:
         """Return the density, given by how much the last prediction missed."""
-        same = sum(copysign(1.0, a * b) for a, b in zip(missed, self._missed) if a * b) / 3.0
+        x, y, z = times(missed, self._missed)
+        same = (_sign(x) + _sign(y) + _sign(z)) / 3.0
         self._missed, change = missed, _ADAPTATION * same * min(dt, 0.02)
-        self.density = clamp(self.density * grow(change), *self._bounds)
+        self.density = clamp(self.density * grow(change), self._least, self._largest)
         return self.density
 
 
@@ -72,18 +89,15 @@ class InertialFilter:
     One track stands at the last pose. The samples since then are kept, and carry a second track to
     the present. A pose measures the attitude, so each axis of the error has a filter of its own:
     position, velocity and accelerometer bias along the world's axes, and angle and gyroscope bias
-    about the body's. Both biases are kept in the body frame.
+    about the body's. Both biases are kept in the body frame. MoCap's velocities are not used: they
+    add little to an IMU, and wrong ones would spoil the biases before anything could tell.
     """
 
     def __init__(self, mocap: MocapSettings, first: Sample) -> None:
         self._pose_noise = sum(mocap.position_variance)
-        self._linear = [
-            AxisFilter(0.0, *noise)
-            for noise in zip(mocap.position_variance, mocap.velocity_variance)
-        ]
-        self._angular = [
-            AxisFilter(0.0, radians(1.0) ** 2 * v, 0.0) for v in mocap.attitude_variance_deg2
-        ]
+        self._linear = VectorFilter(0.0, mocap.position_variance, ZERO)
+        angle_noise = scale(mocap.attitude_variance_deg2, radians(1.0) ** 2)
+        self._angular = VectorFilter(0.0, angle_noise, ZERO)
         self.force_bias = self.rate_bias = ZERO
         self._force_noise, self._rate_noise = _Noise(*_FORCE_NOISE), _Noise(*_RATE_NOISE)
         self._timing_noise = 0.0
@@ -94,13 +108,11 @@ class InertialFilter:
 
     def reset(self, time: int, state: State) -> None:
         """Start from another filter's state, at the time of a pose."""
-        for axis in self._linear:
-            axis.reset(0.0, None, (0.01, _FORCE_BIAS**2))
-        for axis in self._angular:
-            axis.reset(0.0, None, (_RATE_BIAS**2, 0.0))
+        self._linear.reset(ZERO, None, (0.01, _FORCE_BIAS**2))
+        self._angular.reset(ZERO, None, (_RATE_BIAS**2, 0.0))
         while self._samples and self._samples[0].time <= time:
             self._samples.popleft()
-        self._restart_from(Track(time, *state[:3]))
+        self._restart_from(Track(time, state.position, state.attitude, state.velocity))
 
     def add(self, sample: Sample) -> None:
         """Take the IMU's next sample."""
@@ -121,26 +133,26 @@ class InertialFilter:
 
     def correct(self, time: int, pose: Mocap) -> None:
         """Use a pose."""
-        _, position, attitude, velocity = self.expected(time)
-        dt, missed = (time - self._corrected) / SECOND, subtract(pose.position, position)
-        measured = pose.velocity_body and subtract(rotate(attitude, pose.velocity_body), velocity)
-        speeds = measured if measured and norm(measured) < _WRONG_TWIST else (None, None, None)
+        track, linear, angular = self.expected(time), self._linear, self._angular
+        attitude, velocity = track.attitude, track.velocity
+        dt, missed = (time - self._corrected) / SECOND, subtract(pose.position, track.position)
         turned = log(between(attitude, pose.attitude))
-        doubt, noise = self._timing_doubt(dt, missed, velocity), self._force_noise.learn(dt, missed)
-        for axis, error, speed, moving in zip(self._linear, missed, speeds, velocity):
-            axis.stir(dt, 0.0, noise, noise / _FORCE_BIAS_TIME**2)
-            axis.step(dt, error, speed, doubt * moving * moving)
+        doubt = scale(times(velocity, velocity), self._timing_doubt(dt, missed, velocity))
+        noise = self._force_noise.learn(dt, missed)
+        linear.stir(dt, 0.0, noise, noise / (_FORCE_BIAS_TIME * _FORCE_BIAS_TIME))
+        linear.step(dt, missed, None, doubt)
         noise = self._rate_noise.learn(dt, turned)
-        for axis, error in zip(self._angular, turned):
-            axis.stir(dt, noise, noise / _RATE_BIAS_TIME**2, 0.0)
-            axis.step(dt, error, None)
-        (shift, gain, pull), (turn, spin, _) = _taken(self._linear), _taken(self._angular)
-        self.force_bias = limit(
-            subtract(self.force_bias, unrotate(attitude, pull)), 4 * _FORCE_BIAS
+        angular.stir(dt, noise, noise / (_RATE_BIAS_TIME * _RATE_BIAS_TIME), 0.0)
+        angular.step(dt, turned, None)
+        pull = unrotate(attitude, linear.acceleration)
+        self.force_bias = limit(subtract(self.force_bias, pull), 4.0 * _FORCE_BIAS)
+        self.rate_bias = limit(subtract(self.rate_bias, angular.rate), 4.0 * _RATE_BIAS)
+        attitude = normalized(multiply(attitude, exp(angular.value)))
+        self._restart_from(
+            Track(time, add(track.position, linear.value), attitude, add(velocity, linear.rate))
         )
-        self.rate_bias = limit(subtract(self.rate_bias, spin), 4 * _RATE_BIAS)
-        attitude = normalized(multiply(attitude, exp(turn)))
-        self._restart_from(Track(time, add(position, shift), attitude, add(velocity, gain)))
+        linear.zero(with_rates=True)
+        angular.zero(with_rates=True)
 
     def predict(self, time: int, averaged: int) -> State:
         """Return the state near the newest sample's time. Its rate is `averaged` over ns."""
@@ -154,7 +166,9 @@ class InertialFilter:
             self.present if time == self.present.time else self._carry(self.present, newest, time)
         )
         ahead = max(time - self._corrected, 0) / SECOND
-        variance = self._linear[0].variance(ahead) + self._force_noise.density * ahead**3 / 3.0
+        variance = (
+            self._linear.x.variance(ahead) + self._force_noise.density * ahead * ahead * ahead / 3.0
+        )
         return State(track.position, track.attitude, track.velocity, rate, variance)
 
     def _timing_doubt(self, dt: float, missed: Vector, velocity: Vector) -> float:
@@ -182,14 +196,5 @@ class InertialFilter:
         )
 
 
-def _taken(axes: list[AxisFilter]) -> tuple[Vector, Vector, Vector]:
-    """Return the errors that three filters have found, and zero them."""
-    x, y, z = axes
-    errors = (
-        (x.value, y.value, z.value),
-        (x.rate, y.rate, z.rate),
-        (x.acceleration, y.acceleration, z.acceleration),
-    )
-    for axis in axes:
-        axis.value = axis.rate = axis.acceleration = 0.0
-    return errors
+def _sign(value: float) -> float:
+    return copysign(1.0, value) if value else 0.0

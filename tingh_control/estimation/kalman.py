@@ -1,20 +1,12 @@
-"""A Kalman filter for one coordinate, its rate and its acceleration."""
+"""Kalman filters for coordinates, their rates and their accelerations."""
+
+from tingh_control.model.vectors import ZERO, Vector
 
 _LEAST_VARIANCE = 1e-12
 
 
 class AxisFilter:
     """Driven by white jerk. The covariance's six entries are written out, for speed."""
-
-    __slots__ = (
-        "_covariance",
-        "_density",
-        "_rate_noise",
-        "_value_noise",
-        "acceleration",
-        "rate",
-        "value",
-    )
 
     def __init__(self, density: float, value_noise: float, rate_noise: float) -> None:
         self._density = density
@@ -73,4 +65,47 @@ class AxisFilter:
     def variance(self, ahead: float) -> float:
         """Return roughly the variance of the value, `ahead` seconds from now."""
         pp, pv, _, vv, _, _ = self._covariance
-        return pp + ahead * (2.0 * pv + ahead * vv) + self._density * ahead**5 / 20.0
+        square = ahead * ahead
+        return pp + ahead * (2.0 * pv + ahead * vv) + self._density * square * square * ahead / 20.0
+
+
+class VectorFilter:
+    """Three independent axes. See `AxisFilter`."""
+
+    def __init__(self, density: float, value_noise: Vector, rate_noise: Vector) -> None:
+        self.x, self.y, self.z = [AxisFilter(density, *n) for n in zip(value_noise, rate_noise)]
+
+    @property
+    def value(self) -> Vector:
+        return self.x.value, self.y.value, self.z.value
+
+    @property
+    def rate(self) -> Vector:
+        return self.x.rate, self.y.rate, self.z.rate
+
+    @property
+    def acceleration(self) -> Vector:
+        return self.x.acceleration, self.y.acceleration, self.z.acceleration
+
+    def reset(
+        self, value: Vector, rate: Vector | None, doubts: tuple[float, float] = (1.0, 1.0)
+    ) -> None:
+        self.x.reset(value[0], rate[0] if rate else None, doubts)
+        self.y.reset(value[1], rate[1] if rate else None, doubts)
+        self.z.reset(value[2], rate[2] if rate else None, doubts)
+
+    def stir(self, dt: float, on_value: float, on_rate: float, on_acceleration: float) -> None:
+        for axis in (self.x, self.y, self.z):
+            axis.stir(dt, on_value, on_rate, on_acceleration)
+
+    def step(self, dt: float, value: Vector, rate: Vector | None, doubt: Vector = ZERO) -> None:
+        self.x.step(dt, value[0], rate[0] if rate else None, doubt[0])
+        self.y.step(dt, value[1], rate[1] if rate else None, doubt[1])
+        self.z.step(dt, value[2], rate[2] if rate else None, doubt[2])
+
+    def zero(self, with_rates: bool) -> None:
+        """Take the estimate to have been folded into something else. The covariance stays."""
+        for axis in (self.x, self.y, self.z):
+            axis.value = 0.0
+            if with_rates:
+                axis.rate = axis.acceleration = 0.0

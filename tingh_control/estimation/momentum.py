@@ -9,6 +9,7 @@ from tingh_control.model.vectors import (
     Wrench,
     add,
     cross,
+    joined,
     minus,
     plus,
     scale,
@@ -57,7 +58,7 @@ class MomentumBalance:
         )
         spun = times(airframe.inertia, scale(subtract(rate, before.rate), 1.0 / dt))
         moment = add(spun, cross(rate, times(airframe.inertia, rate)))
-        return minus(unrotate(attitude, force) + moment, plus(self.rotors, self.air))
+        return minus(joined(unrotate(attitude, force), moment), plus(self.rotors, self.air))
 
     def forget_rotor(self, number: int) -> None:
         """Take a rotor to be at rest."""

@@ -4,7 +4,17 @@ from math import sqrt
 
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import IDENTITY, inverse, multiply, rotate, unrotate
-from tingh_control.model.vectors import ZERO, Wrench, add, cross, scale, subtract
+from tingh_control.model.vectors import (
+    ZERO,
+    Wrench,
+    add,
+    cross,
+    force_of,
+    joined,
+    moment_of,
+    scale,
+    subtract,
+)
 from tingh_control.settings.schema import ForceSensorSettings, MocapSettings
 from tingh_control.signals.values import Mocap
 
@@ -60,14 +70,14 @@ class SensorMounting:
         """Return the wrench on the vehicle, about its centre of mass."""
         if self._is_plain:
             return reading
-        force = rotate(self._rotation, scale(reading[:3], self._sign))
-        moment = rotate(self._rotation, scale(reading[3:], self._sign))
-        return force + add(moment, cross(self._position, force))
+        force = rotate(self._rotation, scale(force_of(reading), self._sign))
+        moment = rotate(self._rotation, scale(moment_of(reading), self._sign))
+        return joined(force, add(moment, cross(self._position, force)))
 
     def to_driver(self, wrench: Wrench) -> Wrench:
         """Return what the sensor would read."""
         if self._is_plain:
             return wrench
-        moment = subtract(wrench[3:], cross(self._position, wrench[:3]))
-        force = unrotate(self._rotation, scale(wrench[:3], self._sign))
-        return force + unrotate(self._rotation, scale(moment, self._sign))
+        moment = subtract(moment_of(wrench), cross(self._position, force_of(wrench)))
+        force = unrotate(self._rotation, scale(force_of(wrench), self._sign))
+        return joined(force, unrotate(self._rotation, scale(moment, self._sign)))

@@ -1,7 +1,18 @@
 """A momentum observer: the unexplained wrench, filtered."""
 
 from tingh_control.model.rotations import Quaternion, rotate, unrotate
-from tingh_control.model.vectors import ZERO, Vector, Wrench, across, add, limit, subtract
+from tingh_control.model.vectors import (
+    ZERO,
+    Vector,
+    Wrench,
+    across,
+    add,
+    force_of,
+    joined,
+    limit,
+    moment_of,
+    subtract,
+)
 
 
 class Observer:
@@ -25,9 +36,13 @@ class Observer:
         held_axis: Vector | None = None,
     ) -> None:
         """Follow a body wrench, but not its force along a unit vector in the world frame."""
-        change = _step(dt, bandwidths[0], subtract(rotate(attitude, wrench[:3]), self.force_world))
+        change = _step(
+            dt, bandwidths[0], subtract(rotate(attitude, force_of(wrench)), self.force_world)
+        )
         force = add(self.force_world, across(change, held_axis) if held_axis else change)
-        moment = add(self.moment, _step(dt, bandwidths[1], subtract(wrench[3:], self.moment)))
+        moment = add(
+            self.moment, _step(dt, bandwidths[1], subtract(moment_of(wrench), self.moment))
+        )
         self.force_world, self.moment = (
             limit(force, self._bounds[0]),
             limit(moment, self._bounds[1]),
@@ -35,7 +50,7 @@ class Observer:
 
     def wrench(self, attitude: Quaternion) -> Wrench:
         """Return the estimate in the body frame."""
-        return unrotate(attitude, self.force_world) + self.moment
+        return joined(unrotate(attitude, self.force_world), self.moment)
 
 
 def _step(dt: float, bandwidth: Vector, error: Vector) -> Vector:

@@ -1,10 +1,10 @@
 """What can be told of MoCap's samples without a filter."""
 
-from math import cos, dist, radians
+from math import cos, radians
 
 from tingh_control.estimation.agreement import Agreement
-from tingh_control.model.rotations import between, is_unit, log, unrotate
-from tingh_control.model.vectors import ZERO, is_sane, subtract
+from tingh_control.model.rotations import between, is_unit, length, log, unrotate
+from tingh_control.model.vectors import LARGEST, ZERO, norm, subtract
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Mocap
 
@@ -36,16 +36,15 @@ class SampleChecks:
     def fault(self, sample: Mocap) -> str:
         """Return what is wrong with the next sample, or an empty string."""
         earlier, self._last = self._last, sample
-        position, attitude, _, _ = sample
+        position, attitude = sample.position, sample.attitude
         flaw = self._invalidity(sample)
         self._invalid += _WEIGHT * (bool(flaw) - self._invalid)
         if flaw:
             self._flaw = flaw
             return flaw
         valid, self._valid = self._valid or sample, sample
-        (a, b, c, d), (e, f, g, h) = attitude, valid.attitude
-        has_turned = abs(a * e + b * f + c * g + d * h) < self._aligned
-        has_hopped = has_turned or dist(position, valid.position) > self._far
+        has_turned = abs(between(attitude, valid.attitude)[3]) < self._aligned
+        has_hopped = has_turned or norm(subtract(position, valid.position)) > self._far
         self._hops += _WEIGHT * (has_hopped - self._hops)
         if self._is_noisy and earlier and position == earlier.position:
             same = attitude == earlier.attitude
@@ -54,8 +53,9 @@ class SampleChecks:
         return ""
 
     def _invalidity(self, sample: Mocap) -> str:
-        position, attitude, velocity, rate = sample
-        if not is_sane(position + attitude + (velocity or ()) + (rate or ())):
+        position, attitude = sample.position, sample.attitude
+        twist = norm(sample.velocity_body or ZERO) + norm(sample.rate or ZERO)
+        if not norm(position) + length(attitude) + twist < LARGEST:
             return "not finite"
         if not is_unit(attitude):
             return "not a unit quaternion"

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Mapping
 from math import exp, isnan, tau
+from typing import ClassVar
 
 from tingh_control.estimation.carried_load import CarriedLoad
 from tingh_control.estimation.momentum import MomentumBalance
@@ -10,7 +11,14 @@ from tingh_control.estimation.mounting import SensorMounting
 from tingh_control.estimation.observer import Observer
 from tingh_control.estimation.sensor_watch import FROZEN, SensorWatch
 from tingh_control.model.rotations import rotate
-from tingh_control.model.vectors import NO_WRENCH, Wrench, blend, is_sane, minus
+from tingh_control.model.vectors import (
+    NO_WRENCH,
+    Wrench,
+    blend,
+    force_of,
+    is_sane,
+    minus,
+)
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
@@ -34,7 +42,7 @@ class WrenchFilter(Stage):
     The observer runs after each command, and so outside the path from MoCap to the motors.
     """
 
-    NAME = "wrench_filter"
+    NAME: ClassVar = "wrench_filter"
 
     def wiring(self) -> Wiring:
         observes = self._observes
@@ -154,7 +162,7 @@ class WrenchFilter(Stage):
             self._value = minus(estimate, self._offset)
             return self._value
         if self.flight.mode == Mode.FLYING:
-            felt = rotate(state.attitude, self._value[:3])
+            felt = rotate(state.attitude, force_of(self._value))
             self._watch.step(dt, self.flight, felt, self._observer.force_world)
         # The controller already carries the model's errors: a fallback must not add them again.
         self._offset = blend(self._offset, minus(estimate, self._value), dt / _OFFSET_TIME)

@@ -3,51 +3,48 @@
 from math import cos, sin
 
 from tingh_control.model.airframe import Airframe
-from tingh_control.model.vectors import Vector, Wrench
+from tingh_control.model.vectors import (
+    ZERO,
+    Vector,
+    Wrench,
+    across,
+    add,
+    cross,
+    joined,
+    norm,
+    scale,
+    times,
+)
 from tingh_control.settings.schema import AerodynamicsSettings
+
+
+class _Rotor:
+    def __init__(self, hub: tuple[float, float], tilt: tuple[float, float]) -> None:
+        self.hub, self.tilt = (hub[0], hub[1], 0.0), tilt
 
 
 class Aerodynamics:
     """With v⊥ the part of the hub's airspeed v + ω × p_i that lies in rotor i's tilted plane:
 
-    f_i = −k_d n_i v⊥,    τ_i = p_i × f_i + k_f n_i (v⊥ × z_i),    f_frame = −|v| diag(c) v
+    f_i = −k_d n_i v⊥,    f_frame = −|v| diag(c) v
+    τ_i = p_i × f_i + k_f n_i (v⊥ × z_i) = n_i v⊥ × (k_d p_i + k_f z_i)
     """
 
     def __init__(self, airframe: Airframe, settings: AerodynamicsSettings) -> None:
-        self._rotors = [(*p, *d) for p, d in zip(airframe.hubs, airframe.tilt_directions)]
-        self._settings = settings
-        self._tilt(0.0)
-
-    def _tilt(self, angle: float) -> None:
-        """Keep the hubs and axes for an angle: the servo is at rest most of the time."""
-        self._angle, self._axis_z, sine = angle, cos(angle), sin(angle)
-        self._tilted = [(px, py, sine * dx, sine * dy) for px, py, dx, dy in self._rotors]
+        self._rotors = [_Rotor(*each) for each in zip(airframe.hubs, airframe.tilt_directions)]
+        self._drag, self._flapping = settings.rotor_drag, settings.flapping
+        self._frame_drag = settings.frame_drag
 
     def wrench(
         self, velocity_body: Vector, rate: Vector, angle: float, speeds: tuple[float, ...]
     ) -> Wrench:
         """Return the body wrench, for a cant angle in radians and rotor speeds in Hz."""
-        u, v, w = velocity_body
-        p, q, r = rate
-        if angle != self._angle:
-            self._tilt(angle)
-        zz = self._axis_z
-        fx = fy = fz = mx = my = mz = bx = by = bz = 0.0
-        for (px, py, zx, zy), speed in zip(self._tilted, speeds):
-            x, y, z = speed * (u - r * py), speed * (v + r * px), speed * (w + p * py - q * px)
-            axial = x * zx + y * zy + z * zz
-            x, y, z = x - axial * zx, y - axial * zy, z - axial * zz
-            fx, fy, fz = fx + x, fy + y, fz + z
-            mx, my, mz = mx + py * z, my - px * z, mz + px * y - py * x
-            bx, by, bz = bx + y * zz - z * zy, by + z * zx - x * zz, bz + x * zy - y * zx
-        drag, flap = self._settings.rotor_drag, self._settings.flapping
-        cx, cy, cz = self._settings.frame_drag
-        airspeed = (u * u + v * v + w * w) ** 0.5
-        return (
-            -drag * fx - cx * airspeed * u,
-            -drag * fy - cy * airspeed * v,
-            -drag * fz - cz * airspeed * w,
-            flap * bx - drag * mx,
-            flap * by - drag * my,
-            flap * bz - drag * mz,
-        )
+        sine, cosine = sin(angle), cos(angle)
+        force, moment = scale(times(self._frame_drag, velocity_body), -norm(velocity_body)), ZERO
+        for rotor, speed in zip(self._rotors, speeds):
+            axis = sine * rotor.tilt[0], sine * rotor.tilt[1], cosine
+            in_plane = across(add(velocity_body, cross(rate, rotor.hub)), axis)
+            force = add(force, in_plane, -self._drag * speed)
+            lever = add(scale(rotor.hub, self._drag), axis, self._flapping)
+            moment = add(moment, cross(in_plane, lever), speed)
+        return joined(force, moment)

@@ -1,15 +1,36 @@
 """The star-shaped hexarotor whose rotors tilt by one angle, in alternating directions."""
 
 from math import atan, cos, pi, radians, sin
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tingh_control.model.vectors import Wrench
+from tingh_control.model.vectors import (
+    Matrix,
+    Vector,
+    Wrench,
+    add,
+    combination,
+    joined,
+    subtract,
+    times,
+)
 from tingh_control.settings.consistency import GRAVITY
 from tingh_control.settings.schema import AirframeSettings
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
+
+
+def by_pair(values: tuple[float, ...]) -> tuple[Vector, Vector]:
+    """Return the values of the even rotors, and of the odd ones opposite them."""
+    return (values[3], values[1], values[5]), (values[0], values[4], values[2])
+
+
+def by_rotor(sums: Vector, differences: Vector) -> tuple[float, ...]:
+    """Return six values, from half of each pair's sum and half of its difference."""
+    even, odd = add(sums, differences), subtract(sums, differences)
+    return odd[0], even[1], odd[2], even[0], odd[1], even[2]
 
 
 class Airframe:
@@ -40,9 +61,20 @@ class Airframe:
         self.parities = [(-1.0) ** i for i in range(1, 7)]
         self.hubs = [(self._arm * cos(b), self._arm * sin(b)) for b in bearings]
         self.tilt_directions = [(s * sin(b), -s * cos(b)) for s, b in zip(self.parities, bearings)]
+        first, second, third = self.tilt_directions[:3]
+        self._directions = first, second, third
         self.yaw_singularity = atan(self.drag_arm / self._arm)
         # On this side of zero the cant moment adds to the drag moment, so yaw never vanishes.
         self.safe_sign = -1 if self.yaw_singularity >= 0.0 else 1
+
+    def rows(self, lateral: float, vertical: float) -> Matrix:
+        """Return lateral · d_k + vertical · e₃ for the three pairs."""
+        (x1, y1), (x2, y2), (x3, y3) = self._directions
+        return (
+            (lateral * x1, lateral * y1, vertical),
+            (lateral * x2, lateral * y2, vertical),
+            (lateral * x3, lateral * y3, vertical),
+        )
 
     def levers(self, sine: float, cosine: float) -> tuple[float, float]:
         """Return P and Y in metres: roll or pitch moment, and yaw moment, per unit of thrust."""
@@ -61,19 +93,13 @@ class Airframe:
 
     def wrench(self, angle: float, speeds: tuple[float, ...]) -> Wrench:
         """Return C(α) u for rotor speeds in Hz."""
-        n1, n2, n3, n4, n5, n6 = speeds
-        n1, n2, n3, n4, n5, n6 = n1 * n1, n2 * n2, n3 * n3, n4 * n4, n5 * n5, n6 * n6
-        (x1, y1), (x2, y2), (x3, y3) = self.tilt_directions[:3]
         sine, cosine = self.thrust_coefficient * sin(angle), self.thrust_coefficient * cos(angle)
         roll, yaw = self.levers(sine, cosine)
-        t1, t2, t3, d1, d2, d3 = n1 + n4, n2 + n5, n3 + n6, n4 - n1, n2 - n5, n6 - n3
-        return (
-            sine * (t1 * x1 + t2 * x2 + t3 * x3),
-            sine * (t1 * y1 + t2 * y2 + t3 * y3),
-            cosine * (t1 + t2 + t3),
-            roll * (d1 * x1 + d2 * x2 + d3 * x3),
-            roll * (d1 * y1 + d2 * y2 + d3 * y3),
-            -yaw * (d1 + d2 + d3),
+        even, odd = by_pair(speeds)
+        even, odd = times(even, even), times(odd, odd)
+        return joined(
+            combination(self.rows(sine, cosine), add(even, odd)),
+            combination(self.rows(roll, -yaw), subtract(even, odd)),
         )
 
     def allocation_matrix(self, angle: float) -> Array:

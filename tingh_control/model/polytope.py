@@ -1,13 +1,14 @@
 """The zero-moment force polytope: a parallelepiped with edges 2 c_f ω̄² z_k, k = 1..3."""
 
-from itertools import product
+import itertools
 from math import cos, hypot, sin, sqrt
 
 import numpy as np
 
 from tingh_control.model.airframe import Airframe, Array
+from tingh_control.model.vectors import product
 
-_CORNERS = np.array(list(product((0.0, 1.0), repeat=3)))
+_CORNERS = np.array(list(itertools.product((0.0, 1.0), repeat=3)))
 EDGES = [(i, i | bit) for i in range(8) for bit in (1, 2, 4) if not i & bit]
 """Pairs of indices into `vertices`."""
 FACES = [(0, 1, 3, 2), (4, 5, 7, 6), (0, 1, 5, 4), (2, 3, 7, 6), (0, 2, 6, 4), (1, 3, 7, 5)]
@@ -29,10 +30,8 @@ class Polytope:
 
     def margin(self, force: tuple[float, ...]) -> float:
         """Return the radius in N of the largest ball around `force` inside; negative outside."""
-        heights = [
-            self.vertical * force[2] + self.lateral * (x * force[0] + y * force[1])
-            for x, y in self._airframe.tilt_directions[:3]
-        ]
+        normals = self._airframe.rows(self.lateral, self.vertical)
+        heights = product(normals, (force[0], force[1], force[2]))
         return min(min(heights), self.width - max(heights))
 
     def volume(self) -> float:
@@ -41,10 +40,7 @@ class Polytope:
 
     def vertices(self) -> Array:
         """Return the eight corners, 8 × 3, in N."""
-        axes = [
-            (self._sine * x, self._sine * y, self._cosine)
-            for x, y in self._airframe.tilt_directions[:3]
-        ]
+        axes = self._airframe.rows(self._sine, self._cosine)
         return 2.0 * self._airframe.max_thrust * _CORNERS @ np.array(axes)
 
     def section(self, lift: float) -> Array:

@@ -1,11 +1,12 @@
 """Unit quaternions as (x, y, z, w) tuples, the order of ROS messages."""
 
-from math import atan2, cos, hypot, sin, sqrt
+from math import atan2, cos, sin, sqrt
+from typing import Final
 
 from tingh_control.model.vectors import Vector
 
 Quaternion = tuple[float, float, float, float]
-IDENTITY: Quaternion = (0.0, 0.0, 0.0, 1.0)
+IDENTITY: Final[Quaternion] = (0.0, 0.0, 0.0, 1.0)
 
 
 def multiply(a: Quaternion, b: Quaternion) -> Quaternion:
@@ -25,16 +26,21 @@ def inverse(q: Quaternion) -> Quaternion:
     return -q[0], -q[1], -q[2], q[3]
 
 
+def length(q: Quaternion) -> float:
+    """Return the norm."""
+    x, y, z, w = q
+    return sqrt(x * x + y * y + z * z + w * w)
+
+
 def is_unit(q: Quaternion) -> bool:
     """Tell whether a quaternion from outside is near enough to unit length to be normalised."""
-    return 0.9 < hypot(*q) < 1.1
+    return 0.9 < length(q) < 1.1
 
 
 def normalized(q: Quaternion) -> Quaternion:
     """Scale to unit length."""
-    x, y, z, w = q
-    k = 1.0 / sqrt(x * x + y * y + z * z + w * w)
-    return x * k, y * k, z * k, w * k
+    k = 1.0 / length(q)
+    return q[0] * k, q[1] * k, q[2] * k, q[3] * k
 
 
 def rotate(q: Quaternion, v: Vector) -> Vector:

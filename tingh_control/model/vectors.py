@@ -1,15 +1,20 @@
 """Three-vectors as tuples: on three numbers, plain floats are several times faster than NumPy."""
 
-from math import hypot
+from math import hypot, sqrt
+from typing import Final
 
 from tingh_control.settings.schema import Vector
 
 Wrench = tuple[float, float, float, float, float, float]
 """Force in N, then moment in N m."""
 
-ZERO: Vector = (0.0, 0.0, 0.0)
-NO_WRENCH: Wrench = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-_LARGEST = 1e9
+Matrix = tuple[Vector, Vector, Vector]
+"""By rows."""
+
+ZERO: Final[Vector] = (0.0, 0.0, 0.0)
+UP: Final[Vector] = (0.0, 0.0, 1.0)
+NO_WRENCH: Final[Wrench] = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+LARGEST: Final = 1e9
 
 
 def add(a: Vector, b: Vector, weight: float = 1.0) -> Vector:
@@ -42,10 +47,23 @@ def cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
+def product(matrix: Matrix, v: Vector) -> Vector:
+    """Return M v."""
+    (a, b, c), (d, e, f), (g, h, i) = matrix
+    x, y, z = v
+    return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
+
+
+def combination(rows: Matrix, weights: Vector) -> Vector:
+    """Return Mᵀ v: the weighted sum of the rows."""
+    (a, b, c), (d, e, f), (g, h, i) = rows
+    x, y, z = weights
+    return a * x + d * y + g * z, b * x + e * y + h * z, c * x + f * y + i * z
+
+
 def norm(a: Vector) -> float:
     """Return the length."""
-    length: float = (a[0] * a[0] + a[1] * a[1] + a[2] * a[2]) ** 0.5
-    return length
+    return sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2])
 
 
 def unit(a: Vector) -> Vector:
@@ -61,7 +79,9 @@ def limit(a: Vector, length: float) -> Vector:
 
 def across(a: Vector, direction: Vector) -> Vector:
     """Return the part of `a` that is perpendicular to a unit vector."""
-    return add(a, direction, -dot(a, direction))
+    x, y, z = direction
+    along = a[0] * x + a[1] * y + a[2] * z
+    return a[0] - along * x, a[1] - along * y, a[2] - along * z
 
 
 def clamp(value: float, low: float, high: float) -> float:
@@ -71,7 +91,7 @@ def clamp(value: float, low: float, high: float) -> float:
 
 def is_sane(values: tuple[float, ...]) -> bool:
     """Tell whether all values are finite, and small enough that no later product overflows."""
-    return hypot(*values) < _LARGEST
+    return hypot(*values) < LARGEST
 
 
 def blend(old: Wrench, new: Wrench, share: float) -> Wrench:
@@ -99,6 +119,27 @@ def plus(a: Wrench, b: Wrench) -> Wrench:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3], a[4] + b[4], a[5] + b[5]
 
 
+def scaled(a: Wrench, k: float) -> Wrench:
+    """Return k · a for a wrench."""
+    return k * a[0], k * a[1], k * a[2], k * a[3], k * a[4], k * a[5]
+
+
+# Compiled, these three cost nothing, whereas slicing and joining make Python objects.
+def force_of(wrench: Wrench) -> Vector:
+    """Return the first half."""
+    return wrench[0], wrench[1], wrench[2]
+
+
+def moment_of(wrench: Wrench) -> Vector:
+    """Return the second half."""
+    return wrench[3], wrench[4], wrench[5]
+
+
+def joined(force: Vector, moment: Vector) -> Wrench:
+    """Return the wrench."""
+    return force[0], force[1], force[2], moment[0], moment[1], moment[2]
+
+
 def applied(force: Vector, point: Vector) -> Wrench:
     """Return the wrench of a force that acts at a point."""
-    return force + cross(point, force)
+    return joined(force, cross(point, force))

@@ -4,9 +4,16 @@ import numpy as np
 
 from tingh_control.model.airframe import Array
 from tingh_control.model.lut import Lut
-from tingh_control.model.vectors import Wrench
+from tingh_control.model.vectors import Matrix, Wrench, force_of, moment_of, product
 
 _SHORTEST_LEVER = 1e-9
+
+
+class _Entry:
+    """The wrench leaves the margin room − |n_k · f − half| − |m_k · τ| in slab k."""
+
+    def __init__(self, normals: Matrix, gains: Matrix, half: float, room: float) -> None:
+        self.normals, self.gains, self.half, self.room = normals, gains, half, room
 
 
 class WrenchTable:
@@ -29,18 +36,22 @@ class WrenchTable:
         roll_gain, yaw_gain = 2.0 * per_newton / (3.0 * roll), -per_newton / (3.0 * yaw)
         half = branch.width / 2.0
         needed = moment_radius * np.hypot(roll_gain, yaw_gain)
-        self._room = half - np.maximum(needed - force_radius, 0.0)
-        columns = (branch.vertical, branch.lateral, half, roll_gain, yaw_gain, self._room)
-        self.rows: list[list[float]] = np.column_stack(columns).tolist()
-        self._directions = (*airframe.tilt_directions[0], *airframe.tilt_directions[1])
+        room = half - np.maximum(needed - force_radius, 0.0)
+        columns = np.column_stack(
+            (branch.lateral, branch.vertical, roll_gain, yaw_gain, half, room)
+        )
+        self._entries = [
+            _Entry(airframe.rows(row[0], row[1]), airframe.rows(row[2], row[3]), row[4], row[5])
+            for row in columns.tolist()
+        ]
         # Each of the twelve rotor limits is linear in (wrench, 1), so a scan is one product.
-        forms = []
-        for x, y in airframe.tilt_directions[:3]:
-            force = [branch.lateral * x, branch.lateral * y, branch.vertical]
-            moment = [roll_gain * x, roll_gain * y, yaw_gain]
-            for a, b in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
-                terms = [*(a * f for f in force), *(b * m for m in moment), self._room - a * half]
-                forms.append(np.column_stack(terms))
+        normals = np.array([entry.normals for entry in self._entries]).reshape(-1, 3, 3)
+        gains = np.array([entry.gains for entry in self._entries]).reshape(-1, 3, 3)
+        forms = [
+            np.column_stack((a * normals[:, k], b * gains[:, k], room - a * half))
+            for k in range(3)
+            for a, b in ((1, 1), (1, -1), (-1, 1), (-1, -1))
+        ]
         self._forms = np.asfortranarray(np.concatenate(forms))
 
     def margins(self, wrench: Wrench) -> Array:
@@ -50,15 +61,10 @@ class WrenchTable:
 
     def margin(self, index: int, wrench: Wrench) -> float:
         """Return the margin of one entry."""
-        fx, fy, fz, tx, ty, tz = wrench
-        x1, y1, x2, y2 = self._directions  # the third is minus their sum
-        vertical, lateral, half, roll, yaw, room = self.rows[index]
-        height, spin = vertical * fz - half, yaw * tz
-        f1, f2 = lateral * (x1 * fx + y1 * fy), lateral * (x2 * fx + y2 * fy)
-        m1, m2 = roll * (x1 * tx + y1 * ty), roll * (x2 * tx + y2 * ty)
-        used = abs(height + f1) + abs(spin + m1)
-        second = abs(height + f2) + abs(spin + m2)
-        third = abs(height - f1 - f2) + abs(spin - m1 - m2)
-        if second > used:
-            used = second
-        return room - (third if third > used else used)
+        entry = self._entries[index]
+        heights = product(entry.normals, force_of(wrench))
+        shifts = product(entry.gains, moment_of(wrench))
+        first = abs(heights[0] - entry.half) + abs(shifts[0])
+        second = abs(heights[1] - entry.half) + abs(shifts[1])
+        third = abs(heights[2] - entry.half) + abs(shifts[2])
+        return entry.room - max(max(first, second), third)

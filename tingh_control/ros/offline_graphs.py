@@ -20,7 +20,7 @@ from tingh_control.settings.schema import Settings
 from tingh_control.sim.direct import Experiment, read_experiment
 from tingh_control.sim.px4.board import mavlink
 from tingh_control.sim.px4.installation import Installation, find_installation
-from tingh_control.sim.px4.world import on_simulated_board
+from tingh_control.sim.px4.px4_world import on_simulated_board
 
 REPLAY_NAMESPACE = "replay"
 

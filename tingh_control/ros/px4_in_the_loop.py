@@ -12,7 +12,7 @@ from tingh_control.signals.stage import Input
 from tingh_control.signals.values import SECOND, Imu
 from tingh_control.sim.px4.installation import find_installation
 from tingh_control.sim.px4.processes import AGENT, PX4
-from tingh_control.sim.px4.world import Px4World
+from tingh_control.sim.px4.px4_world import Px4World
 
 _OUTPUTS = "PX4's outputs"
 _LONGEST_LAG = 0.032  # s: PX4 reads and writes the link only every 10 to 20 ms

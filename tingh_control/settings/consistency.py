@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Final
 
 from tingh_control.settings.schema import Settings
 
-GRAVITY = 9.81
+GRAVITY: Final = 9.81
 MAX_SHARE_OF_LIMIT = 0.8
 
 

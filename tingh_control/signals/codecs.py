@@ -86,14 +86,18 @@ def _read_state(source: Reader) -> State:
 
 
 def _write_state(out: Writer, state: State, body: str) -> None:
-    position, attitude, velocity, rate, variance = state
-    _write_odometry(
-        out, Mocap(position, attitude, unrotate(attitude, velocity), rate), body, variance
-    )
+    velocity = unrotate(state.attitude, state.velocity)
+    sample = Mocap(state.position, state.attitude, velocity, state.rate)
+    _write_odometry(out, sample, body, state.position_variance)
+
+
+def _read_target(source: Reader) -> Reference:
+    pose = read_pose(source)
+    return Reference(pose.position, pose.attitude)
 
 
 def _read_goal(source: Reader) -> Request:
-    return Request((Reference(*read_pose(source)[:2]),), frame=source.frame)
+    return Request((_read_target(source),), frame=source.frame)
 
 
 def _write_goal(out: Writer, goal: Request, _: str) -> None:
@@ -104,7 +108,7 @@ def _read_path(source: Reader) -> Request:
     frame, points = source.frame, []
     for _ in range(_limited(source.length())):
         source.header()
-        points.append(Reference(*read_pose(source)[:2]))
+        points.append(_read_target(source))
     return Request(tuple(points), (), frame or source.frame)
 
 
@@ -155,9 +159,10 @@ def _write_trajectory(out: Writer, request: Request, body: str) -> None:
     out.string(body)
     out.length(len(request.points))
     for point, time in zip(request.points, request.times or repeat(0.0)):
-        for linear, angular in zip(point[::2], point[1::2]):
+        pose, twist = point.position + point.attitude, point.velocity + point.rate
+        for values in (pose, twist, point.acceleration + point.angular_acceleration):
             out.length(1)
-            out.put("d", linear + angular)
+            out.put("d", values)
         out.time(round(time * SECOND))
 
 
@@ -253,7 +258,7 @@ def _read_imu(source: Reader) -> Imu:
 
 
 def _write_imu(out: Writer, sample: Imu, _: str) -> None:
-    unknown, rate, acceleration = _NO_COVARIANCE[:9], *sample
+    unknown, rate, acceleration = _NO_COVARIANCE[:9], sample.rate, sample.acceleration
     linear = acceleration + unknown if acceleration else ZERO + _NOT_MEASURED
     out.put("d", IDENTITY + _NOT_MEASURED + rate + unknown + linear)
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from tingh_control.signals.topics import DOUBT
 from tingh_control.signals.values import Doubt
@@ -47,7 +47,7 @@ class Stage:
     `publish` and `now`. It may set `log` and `stopwatch` too.
     """
 
-    NAME = ""
+    NAME: ClassVar[str] = ""
 
     def __init__(self) -> None:
         self.publish: Callable[[str, int, Any], None] = lambda topic, stamp, value: None

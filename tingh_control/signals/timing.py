@@ -59,7 +59,8 @@ class Previous(Generic[_T]):
         An unstamped value is from before any state, and races the first: it waits for the second.
         Nothing waits twice, so stamps that stand still starve nobody.
         """
-        newest, before, self._taken_at = self._newest, self._taken_at, stamp
+        newest, before = self._newest, self._taken_at
+        self._taken_at = stamp
         if newest is None:
             return None
         older, self._older = self._older, None
@@ -73,8 +74,13 @@ class Previous(Generic[_T]):
 
 def extrapolate(reference: Reference, seconds: float) -> Reference:
     """Carry a reference forward at constant acceleration, by a bounded time."""
-    position, attitude, velocity, rate, acceleration, angular = reference
-    if velocity == rate == acceleration == ZERO:
+    position, velocity, acceleration = (
+        reference.position,
+        reference.velocity,
+        reference.acceleration,
+    )
+    attitude, rate, angular = reference.attitude, reference.rate, reference.angular_acceleration
+    if velocity == ZERO and rate == ZERO and acceleration == ZERO:
         return reference
     dt = clamp(seconds, -0.05, 0.05)
     return Reference(

@@ -1,49 +1,110 @@
 """The values that pass between the stages. Stamps travel beside them, in nanoseconds."""
 
 from enum import IntEnum
-from typing import NamedTuple, TypeVar
+from typing import ClassVar, Final, NamedTuple
 
-from tingh_control.model.rotations import IDENTITY, Quaternion
-from tingh_control.model.vectors import ZERO, Vector, Wrench
+from tingh_control.model.rotations import IDENTITY, Quaternion, length
+from tingh_control.model.vectors import (
+    LARGEST,
+    ZERO,
+    Vector,
+    Wrench,
+    force_of,
+    is_sane,
+    moment_of,
+    norm,
+)
+from tingh_control.signals.record import Record
 
-SECOND = 10**9
+SECOND: Final = 1_000_000_000
 
 
-class Mocap(NamedTuple):
+class Mocap(Record):
     """A sample as the driver gives it. Velocities, if any, are in the tracked body's frame."""
 
-    position: Vector
-    attitude: Quaternion
-    velocity_body: Vector | None = None
-    rate: Vector | None = None
+    FIELDS: ClassVar = ("position", "attitude", "velocity_body", "rate")
+
+    def __init__(
+        self,
+        position: Vector,
+        attitude: Quaternion,
+        velocity_body: Vector | None = None,
+        rate: Vector | None = None,
+    ) -> None:
+        self.position = position
+        self.attitude = attitude
+        self.velocity_body = velocity_body
+        self.rate = rate
 
 
-class Imu(NamedTuple):
+class Imu(Record):
     """Angular velocity, and specific force if it is measured, in the IMU's frame."""
 
-    rate: Vector
-    acceleration: Vector | None = None
+    FIELDS: ClassVar = ("rate", "acceleration")
+
+    def __init__(self, rate: Vector, acceleration: Vector | None = None) -> None:
+        self.rate = rate
+        self.acceleration = acceleration
 
 
-class State(NamedTuple):
+class State(Record):
     """Pose and velocity in the world frame, and the rate in the body frame."""
 
-    position: Vector = ZERO
-    attitude: Quaternion = IDENTITY
-    velocity: Vector = ZERO
-    rate: Vector = ZERO
-    position_variance: float = 0.0
+    FIELDS: ClassVar = ("position", "attitude", "velocity", "rate", "position_variance")
+
+    def __init__(
+        self,
+        position: Vector = ZERO,
+        attitude: Quaternion = IDENTITY,
+        velocity: Vector = ZERO,
+        rate: Vector = ZERO,
+        position_variance: float = 0.0,
+    ) -> None:
+        self.position = position
+        self.attitude = attitude
+        self.velocity = velocity
+        self.rate = rate
+        self.position_variance = position_variance
+
+    def is_sane(self) -> bool:
+        """As `vectors.is_sane`, of the pose and its rates."""
+        turning = length(self.attitude) + norm(self.rate)
+        return norm(self.position) + norm(self.velocity) + turning < LARGEST
 
 
-class Reference(NamedTuple):
+class Reference(Record):
     """Where to be. The rate and its derivative are in the reference's own body frame."""
 
-    position: Vector = ZERO
-    attitude: Quaternion = IDENTITY
-    velocity: Vector = ZERO
-    rate: Vector = ZERO
-    acceleration: Vector = ZERO
-    angular_acceleration: Vector = ZERO
+    FIELDS: ClassVar = (
+        "position",
+        "attitude",
+        "velocity",
+        "rate",
+        "acceleration",
+        "angular_acceleration",
+    )
+
+    def __init__(
+        self,
+        position: Vector = ZERO,
+        attitude: Quaternion = IDENTITY,
+        velocity: Vector = ZERO,
+        rate: Vector = ZERO,
+        acceleration: Vector = ZERO,
+        angular_acceleration: Vector = ZERO,
+    ) -> None:
+        self.position = position
+        self.attitude = attitude
+        self.velocity = velocity
+        self.rate = rate
+        self.acceleration = acceleration
+        self.angular_acceleration = angular_acceleration
+
+    def is_sane(self) -> bool:
+        """As `vectors.is_sane`."""
+        moving = norm(self.position) + norm(self.velocity) + norm(self.acceleration)
+        turning = length(self.attitude) + norm(self.rate) + norm(self.angular_acceleration)
+        return moving + turning < LARGEST
 
 
 class Request(NamedTuple):
@@ -78,35 +139,64 @@ class Status(IntEnum):
     INFEASIBLE = 2
 
 
-class Selection(NamedTuple):
+class Selection(Record):
     """See msg/CantSelection.msg."""
 
-    angle: float
-    status: Status
-    margin: float
-    wrench: Wrench
-    rotor_speeds: tuple[float, ...] = ()
-    compute_time: float = 0.0
+    FIELDS: ClassVar = ("angle", "status", "margin", "wrench", "rotor_speeds", "compute_time")
+
+    def __init__(
+        self,
+        angle: float,
+        status: Status,
+        margin: float,
+        wrench: Wrench,
+        rotor_speeds: tuple[float, ...] = (),
+        compute_time: float = 0.0,
+    ) -> None:
+        self.angle = angle
+        self.status = status
+        self.margin = margin
+        self.wrench = wrench
+        self.rotor_speeds = rotor_speeds
+        self.compute_time = compute_time
 
 
-class Command(NamedTuple):
+class Command(Record):
     """See msg/ActuatorCommand.msg."""
 
-    rotor_speeds: tuple[float, ...]
-    cant_angle: float
-    unallocated: Wrench
-    saturated: tuple[bool, ...]
-    armed: bool
-    allocation_angle: float
-    compute_time: float = 0.0
+    FIELDS: ClassVar = (
+        "rotor_speeds",
+        "cant_angle",
+        "unallocated",
+        "saturated",
+        "armed",
+        "allocation_angle",
+        "compute_time",
+    )
 
+    def __init__(
+        self,
+        rotor_speeds: tuple[float, ...],
+        cant_angle: float,
+        unallocated: Wrench,
+        saturated: tuple[bool, ...],
+        armed: bool,
+        allocation_angle: float,
+        compute_time: float = 0.0,
+    ) -> None:
+        self.rotor_speeds = rotor_speeds
+        self.cant_angle = cant_angle
+        self.unallocated = unallocated
+        self.saturated = saturated
+        self.armed = armed
+        self.allocation_angle = allocation_angle
+        self.compute_time = compute_time
 
-_Timed = TypeVar("_Timed", Selection, Command)
-
-
-def timed(value: _Timed, seconds: float) -> _Timed:
-    """Return a value with its `compute_time`, at a third of the cost of `_replace`."""
-    return tuple.__new__(type(value), (*value[:-1], seconds))
+    def is_sane(self) -> bool:
+        """As `vectors.is_sane`."""
+        shortfall = norm(force_of(self.unallocated)) + norm(moment_of(self.unallocated))
+        angles = abs(self.cant_angle) + abs(self.allocation_angle)
+        return is_sane(self.rotor_speeds) and shortfall + angles < LARGEST
 
 
 class PlantState(NamedTuple):

@@ -1,7 +1,6 @@
 """The direct loop: the world, the chain and the supervisor on one bus, without ROS."""
 
 from dataclasses import dataclass
-from time import thread_time
 
 from tingh_control.allocation.cant_selector import CantSelector
 from tingh_control.allocation.own_selector import Rule
@@ -46,8 +45,6 @@ class DirectLoop:
         selector = self.stages[CantSelector.NAME]
         assert isinstance(selector, CantSelector)
         self.own_selector = selector.hand_to(experiment.rule) if experiment.rule else None
-        for stage in self.stages.values():
-            stage.stopwatch = thread_time
         self.bus = Bus([*self.stages.values(), self.supervisor])
         for topic, handler in self.world.handlers.items():
             self.bus.listen(topic, handler)

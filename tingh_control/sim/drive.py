@@ -41,11 +41,6 @@ class Drive:
         """The rotors' angle, which is not quite the servo's."""
         return self._linkage + self._offset
 
-    @property
-    def is_steady(self) -> bool:
-        """Whether nothing changes within the present piece."""
-        return self.servo_angle == self._target_angle and not self._lags[1]
-
     def pieces(self, duration: float, speeds: Speeds, angle: float) -> Iterator[float]:
         """Send a command, and cut `duration` where commands arrive. `move` through each piece."""
         motors, servo = self._to_motors, self._to_servo
@@ -58,8 +53,10 @@ class Drive:
             if self.stopped_rotor or self._sag:
                 self._charge *= 1.0 - self._sag * piece * any(self._targets)
                 self._targets = tuple(
-                    self._charge * speed * (number != self.stopped_rotor)
-                    for number, speed in enumerate(self._targets, 1)
+                    [
+                        0.0 if number == self.stopped_rotor else self._charge * speed
+                        for number, speed in enumerate(self._targets, 1)
+                    ]
                 )
             yield piece
             motors.advance(piece)

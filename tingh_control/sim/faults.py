@@ -16,7 +16,9 @@ class FaultInjector:
     """Spoils readings during the spans of a scenario's `faults`."""
 
     def __init__(self, faults: Faults) -> None:
-        self._spans = [
+        self._time = nan
+        self._active: set[str] = set()
+        self._spans: list[tuple[str, float, float]] = [
             (kind, start, length)
             for kind, spans in vars(faults).items()
             if isinstance(spans, tuple)
@@ -28,24 +30,28 @@ class FaultInjector:
 
     def active(self, time: float) -> set[str]:
         """Return the keys of the spans that hold this time."""
-        if not self._spans:
-            return set()
-        return {kind for kind, start, length in self._spans if 0.0 <= time - start + 1e-9 < length}
+        if time != self._time and self._spans:  # each driver asks in turn
+            self._time = time
+            self._active = {
+                k for k, start, size in self._spans if 0.0 <= time - start + 1e-9 < size
+            }
+        return self._active
 
-    def clock(self, time: float, stamp: int, *behind: str) -> int:
-        """Return a stamp as a driver's clock has it. `behind` are further keys that set it back."""
-        if not self._spans:
-            return stamp
-        signs = {"clock_ahead": 1.0, "clock_behind": -1.0, **dict.fromkeys(behind, -1.0)}
-        steps = [signs.get(kind, 0.0) * size for kind, start, size in self._spans if start <= time]
-        return max(stamp + round(sum(steps) * SECOND), 0)
+    def clock(self, time: float, stamp: int, is_mocap: bool = False) -> int:
+        """Return a stamp as a driver's clock has it."""
+        steps = 0.0
+        for kind, start, size in self._spans:
+            is_back = kind == "clock_behind" or (is_mocap and kind == "stamp_back")
+            if start <= time and (is_back or kind == "clock_ahead"):
+                steps += -size if is_back else size
+        return max(stamp + round(steps * SECOND), 0)
 
     def mocap(self, time: float, stamp: int, sample: Mocap) -> tuple[int, Mocap] | None:
         """Return the stamp and the sample that the driver sends, if any."""
         if not self._spans:
             return stamp, sample
         active, self._odd = self.active(time), not self._odd
-        stamp = self.clock(time, stamp, "stamp_back")
+        stamp = self.clock(time, stamp, is_mocap=True)
         last_stamp, last_sample = self._last or (stamp, sample)
         if "mocap_gap" in active:
             return None
@@ -58,10 +64,11 @@ class FaultInjector:
             stamp = 0
         if "stamp_unordered" in active and self._odd:
             stamp = max(stamp - 3 * SECOND // 100, 0)
-        return stamp, self._spoil(active, sample)
+        return stamp, self._spoil(active, sample) if active else sample
 
     def _spoil(self, active: set[str], sample: Mocap) -> Mocap:
-        position, (x, y, z, w), velocity, rate = sample
+        position, velocity, rate = sample.position, sample.velocity_body, sample.rate
+        x, y, z, w = sample.attitude
         attitude = (-x, -y, -z, -w) if "mocap_sign" in active and self._odd else (x, y, z, w)
         if "mocap_flip" in active:
             attitude = multiply(attitude, (0.0, 0.0, 1.0, 0.0))

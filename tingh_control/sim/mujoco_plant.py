@@ -111,7 +111,7 @@ class MujocoPlant(Plant):
         self._stretch = limit(add(self._stretch, slip, -damping * _STICK * duration), most)
         force = unrotate(attitude, limit(add(self._stretch, slip, -damping), most))
         self._data.ctrl[36:] += applied(force, tip)
-        self._add_contact(applied(force, tip), 0.0, duration)
+        self.contact.add(applied(force, tip), 0.0, duration)
         self._pressed = 0.0
 
     def _collect_contact(self, duration: float) -> None:
@@ -121,4 +121,4 @@ class MujocoPlant(Plant):
             x, y, z = (local[:3] @ contacts.frame[index].reshape(3, 3)).tolist()
             force = unrotate(self.state.attitude, (x, y, z))
             self._pressed = float(local[0])
-            self._add_contact(applied(force, self._settings.tool.tip), self._pressed, duration)
+            self.contact.add(applied(force, self._settings.tool.tip), self._pressed, duration)

@@ -1,6 +1,6 @@
 """When a simulated flight is over, and how it went."""
 
-from tingh_control.model.vectors import is_sane, norm, subtract
+from tingh_control.model.vectors import norm, subtract
 from tingh_control.settings.scenario import Scenario
 from tingh_control.signals.values import Flight, Mode, Progress, Reference, Response
 from tingh_control.sim.plant import Plant
@@ -9,6 +9,7 @@ COMPLETED = "completed"
 HANDED_OVER = "failsafe, handed over"
 
 _CRASH_SPEED = 1.5  # m/s
+_TOUCHING = 0.002  # m above the ground
 _LOST_DISTANCE = 3.0  # m
 _LONGEST_WAIT = 30.0  # s for take-off
 
@@ -26,7 +27,7 @@ class Referee:
     def crash(self) -> str:
         """Return the outcome if the vehicle has crashed."""
         plant, state = self._plant, self._plant.state
-        if not is_sane(state.position + state.attitude):
+        if not state.is_sane():
             return "crashed: the state is not finite"
         if plant.impact_speed > _CRASH_SPEED:
             return f"crashed: hit the ground at {plant.impact_speed:.1f} m/s"
@@ -45,6 +46,8 @@ class Referee:
             return f"{HANDED_OVER}: {flight.reason or silent + ' is silent'}"
         if flight.mode == Mode.EMERGENCY_STOP:
             return "emergency stop"
+        if flight.mode == Mode.DISARMED and self._plant.clearance > _TOUCHING:
+            return ""  # the fall belongs to the flight
         if flight.mode == Mode.DISARMED:
             return (
                 "landed on request"

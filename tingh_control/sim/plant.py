@@ -2,8 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import astuple, replace
-from math import cos, radians, sin, tau
-from typing import NamedTuple
+from math import cos, inf, radians, sin, tau
 
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.euler import from_euler
@@ -15,7 +14,10 @@ from tingh_control.model.vectors import (
     Wrench,
     add,
     dot,
+    norm,
+    plus,
     scale,
+    scaled,
     subtract,
 )
 from tingh_control.settings.scenario import Scenario, Wall
@@ -32,12 +34,17 @@ _LEG_SPREAD = 0.65  # of the arm's length, from the centre to each foot
 _LEG_FRICTION = 0.8
 
 
-class Contact(NamedTuple):
+class Contact:
     """The wall's action since it was last collected."""
 
-    impulse_body: Wrench = NO_WRENCH
-    normal_impulse: float = 0.0
-    peak_force: float = 0.0
+    def __init__(self) -> None:
+        self.impulse_body, self.normal_impulse, self.peak_force = NO_WRENCH, 0.0, 0.0
+
+    def add(self, wrench_body: Wrench, normal_force: float, duration: float) -> None:
+        """Take that of a moment."""
+        self.impulse_body = plus(self.impulse_body, scaled(wrench_body, duration))
+        self.normal_impulse += normal_force * duration
+        self.peak_force = max(self.peak_force, normal_force)
 
 
 class Plant(ABC):
@@ -90,11 +97,14 @@ class Plant(ABC):
     @property
     def clearance(self) -> float:
         """How far the vehicle is from touching the ground."""
-        position, attitude = self.state[:2]
+        position, attitude = self.state.position, self.state.attitude
         if not self._feet:
             return position[2] - self.ground
         above, up = subtract(position, self._floor.point), self._floor.normal
-        return min(dot(add(above, rotate(attitude, foot)), up) for foot in self._feet)
+        lowest = inf
+        for foot in self._feet:
+            lowest = min(lowest, dot(add(above, rotate(attitude, foot)), up))
+        return lowest
 
     @property
     def tip(self) -> Vector:
@@ -108,7 +118,7 @@ class Plant(ABC):
         return None
 
     def _reach(self, duration: float) -> float:
-        speed = sum(map(abs, self.state.velocity)) + sum(map(abs, self.state.rate)) * 3.0
+        speed = norm(self.state.velocity) + 3.0 * norm(self.state.rate)
         return duration * (speed + 20.0 * duration)
 
     def _behind_the_tool(self, wall: Wall) -> Wall:
@@ -128,13 +138,6 @@ class Plant(ABC):
         stiffness = mass * GRAVITY / _LEG_SAG
         damping = 2.0 * _LEG_DAMPING * (stiffness * mass) ** 0.5
         return Wall(point, up, stiffness, damping, _LEG_FRICTION)
-
-    def _add_contact(self, wrench_body: Wrench, normal_force: float, duration: float) -> None:
-        impulse, normal, peak = self.contact
-        impulse = add(impulse[:3], wrench_body[:3], duration) + add(
-            impulse[3:], wrench_body[3:], duration
-        )
-        self.contact = Contact(impulse, normal + normal_force * duration, max(peak, normal_force))
 
     @abstractmethod
     def _integrate(self, duration: float) -> None:

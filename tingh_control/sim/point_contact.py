@@ -9,16 +9,18 @@ from tingh_control.model.vectors import (
     Wrench,
     across,
     add,
+    applied,
     cross,
     dot,
     limit,
     scale,
     subtract,
+    times,
     unit,
 )
 from tingh_control.settings.scenario import Wall
 from tingh_control.settings.schema import AirframeSettings
-from tingh_control.signals.values import State
+from tingh_control.sim.rigid_body import Body
 
 _RADIANS_PER_STEP = 0.2
 
@@ -37,23 +39,21 @@ class PointContact:
         least_mass = 1.0 / (1.0 / frame.mass + dot(tip, tip) / min(frame.inertia))
         self._stick_stiffness = least_mass * stick**2
         self._stick_damping = least_mass * stick
-        self._frame = frame
+        x, y, z = frame.inertia
+        self._mass, self._mobility = frame.mass, (1.0 / x, 1.0 / y, 1.0 / z)
         self._anchor: Vector | None = None
 
     def longest_step(self, attitude: Quaternion) -> float:
         """Return a step in seconds that resolves the contact's fastest motion."""
         lever = cross(self._tip, unrotate(attitude, self._normal))
-        mobility = 1.0 / self._frame.mass + sum(
-            x * x / j for x, j in zip(lever, self._frame.inertia)
-        )
+        mobility = 1.0 / self._mass + dot(lever, times(self._mobility, lever))
         fastest = max(sqrt(self._stiffness * mobility), self._damping * mobility, self._stick)
         # The damper's force jumps at an impact, which costs the integrator its order.
         return _RADIANS_PER_STEP / fastest / (1.0 if self._anchor else 4.0)
 
-    def wrench(
-        self, position: Vector, attitude: Quaternion, velocity: Vector, rate: Vector
-    ) -> tuple[Wrench, float]:
+    def wrench(self, body: Body) -> tuple[Wrench, float]:
         """Return the body wrench, and the normal force."""
+        position, attitude, velocity, rate = body
         tip = add(position, rotate(attitude, self._tip))
         depth = dot(subtract(self._point, tip), self._normal)
         if depth <= 0.0:
@@ -65,12 +65,12 @@ class PointContact:
             add(scale(stretch, self._stick_stiffness), motion, -self._stick_damping), self._normal
         )
         force = unrotate(attitude, add(limit(grip, self.friction * normal), self._normal, normal))
-        return force + cross(self._tip, force), normal
+        return applied(force, self._tip), normal
 
-    def settle(self, state: State) -> tuple[Wrench, float]:
+    def settle(self, body: Body) -> tuple[Wrench, float]:
         """After a step: drag the anchor as far as friction cannot hold it. Returns as `wrench`."""
-        wrench, normal_force = self.wrench(*state[:4])
-        tip_world = add(state.position, rotate(state.attitude, self._tip))
+        wrench, normal_force = self.wrench(body)
+        tip_world = add(body[0], rotate(body[1], self._tip))
         stretch = across(subtract(self._anchor or tip_world, tip_world), self._normal)
         held = limit(stretch, self.friction * normal_force / self._stick_stiffness)
         self._anchor = add(tip_world, held) if normal_force else None

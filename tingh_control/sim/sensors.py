@@ -15,7 +15,6 @@ from tingh_control.model.vectors import (
     add,
     applied,
     cross,
-    minus,
     plus,
     scale,
     subtract,
@@ -43,7 +42,8 @@ def imu_biases(settings: Settings, seed: int) -> tuple[list[float], list[float]]
 
 def specific_force(before: State, state: State, dt: float, point: Vector = ZERO) -> Vector:
     """Return the mean of what an accelerometer at a point of the body felt between two states."""
-    old, new = (add(s.velocity, rotate(s.attitude, cross(s.rate, point))) for s in (before, state))
+    old = add(before.velocity, rotate(before.attitude, cross(before.rate, point)))
+    new = add(state.velocity, rotate(state.attitude, cross(state.rate, point)))
     return unrotate(state.attitude, add((0.0, 0.0, GRAVITY), subtract(new, old), 1.0 / dt))
 
 
@@ -94,11 +94,12 @@ class Sensors:
             wrench_body = plus(wrench_body, applied(load, point))
         a, b, c, d, e, f = next(self._force_noise)
         self._drifted = x, y, z = add(self._drifted, self._drift)
-        return minus(self._force.to_driver(wrench_body), (-a - x, -b - y, -c - z, -d, -e, -f))
+        return plus(self._force.to_driver(wrench_body), (a + x, b + y, c + z, d, e, f))
 
     def imu(self, before: State, state: State) -> Imu:
         """Measure the body rate, and the specific force over one period."""
-        (p, q, r), (x, y, z) = next(self._gyro_noise), next(self._accelerometer_noise)
+        p, q, r = next(self._gyro_noise)
+        x, y, z = next(self._accelerometer_noise)
         felt = specific_force(before, state, self._dt)
         return Imu(
             add(unrotate(self._imu_rotation, state.rate), (p, q, r)),

@@ -23,7 +23,7 @@ class Touchdown:
         """Call this after each step of the plant."""
         plant, before = self._plant, self._before
         self._before = state = plant.state
-        height, place = plant.clearance, state.position[:2]
+        height, place = plant.clearance, (state.position[0], state.position[1])
         if self.on_ground:
             self.on_ground = height < _CLEAR
             return

@@ -4,7 +4,16 @@ from math import inf
 from typing import Any
 
 from tingh_control.model.actuators import STOPPED
-from tingh_control.model.vectors import NO_WRENCH, Wrench, add, applied, is_sane, plus
+from tingh_control.model.vectors import (
+    LARGEST,
+    NO_WRENCH,
+    Wrench,
+    add,
+    applied,
+    is_sane,
+    plus,
+    scaled,
+)
 from tingh_control.settings.scenario import Push, Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
@@ -59,7 +68,7 @@ class World:
         self._part, self._says_ready = 0, False
         self.outcome = self._doubt = ""
         self.flight = Flight()
-        self._reference = 0, Reference(*self.plant.state[:2])
+        self._reference = 0, Reference(self.plant.state.position, self.plant.state.attitude)
         self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
         self._command_age = self.flight_age = 0.0
         self._contact = Contact()
@@ -98,7 +107,7 @@ class World:
     @property
     def reference(self) -> Reference:
         """The reference for the present stamp."""
-        now = self._faults.clock(self.time, self.stamp, "stamp_back")
+        now = self._faults.clock(self.time, self.stamp, is_mocap=True)
         return extrapolate(self._reference[1], (now - self._reference[0]) / SECOND)
 
     @property
@@ -114,7 +123,7 @@ class World:
 
     def on_command(self, _: int, command: Command) -> None:
         """Obey a command, unless it is not finite."""
-        if is_sane((*command.rotor_speeds, command.cant_angle)):
+        if is_sane(command.rotor_speeds) and abs(command.cant_angle) < LARGEST:
             self._command, self._command_age = command, 0.0
 
     def on_reference(self, stamp: int, reference: Reference) -> None:
@@ -135,8 +144,7 @@ class World:
         if settings.wrench_filter.source == "sensor":
             # An impact is shorter than a period, so the sensor averages the wall's force over one.
             push, impulse = _at(self._scenario.push, time), self._contact.impulse_body
-            k = 1.0 / self._dt
-            external = add(push[:3], impulse[:3], k) + add(push[3:], impulse[3:], k)
+            external = plus(push, scaled(impulse, 1.0 / self._dt))
             reading = self._sensors.force(faults.felt(time, external), self._before, plant.state)
             if force := faults.force(time, reading):
                 sent.append((topics.RAW, now, force))

@@ -222,7 +222,8 @@ class ContactTask:
         slide.step(dt, miss, not self._unfelt_for)
         self._spot = slide.motion.value
         self._spot = add(self._spot, self.normal, self._gap(state.position))
-        rate, acceleration = (across(v, self.normal) for v in slide.motion[1:])
+        rate = across(slide.motion.rate, self.normal)
+        acceleration = across(slide.motion.acceleration, self.normal)
         self._guidance.place(Motion(self._at(0.0), rate, acceleration))
         where = f"{slide.travelled:.2f} m along the path"
         is_held = drag > _MOST_FRICTION * max(felt, self.force) + _DRAG_SLACK

@@ -141,5 +141,5 @@ class Guidance:
 def _moved(target: Motion, dt: float) -> Motion:
     if target.rate == ZERO:
         return target
-    value, rate, acceleration = target
+    value, rate, acceleration = target.value, target.rate, target.acceleration
     return Motion(add(value, rate, dt), add(rate, acceleration, dt), acceleration)

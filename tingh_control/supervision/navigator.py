@@ -6,7 +6,7 @@ from math import cos, degrees, inf, radians, sin
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
 from tingh_control.model.rotations import Quaternion, is_unit, normalized, rotate, tilt
-from tingh_control.model.vectors import Vector, add, dot, is_sane, norm, subtract
+from tingh_control.model.vectors import Vector, add, dot, norm, subtract
 from tingh_control.settings.consistency import MAX_SHARE_OF_LIMIT
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.loading import PARAMETERS
@@ -26,7 +26,7 @@ _NOT_FLAT = "a slide is along one flat wall"
 
 def _checked_attitude(pose: Reference) -> Quaternion:
     """Refuse a malformed pose, and return its attitude normalised."""
-    if not is_sane(sum(pose, ())) or not is_unit(pose.attitude):
+    if not pose.is_sane() or not is_unit(pose.attitude):
         raise RefusedError("the pose is not finite, or its quaternion is not of unit length")
     return normalized(pose.attitude)
 
@@ -86,7 +86,7 @@ class Navigator:
             except RefusedError as error:
                 raise RefusedError(f"points[{number}]: {error}") from None
         path = TimedPath(points, times, self.guidance)
-        stop = self.guidance.stopping_point(*path.end[:2])
+        stop = self.guidance.stopping_point(path.end.value, path.end.rate)
         self._health.room.check(self.guidance.position.value, path.extent, stop)
         self.reset()
         self._path, self.progress = path, Progress.RUNNING

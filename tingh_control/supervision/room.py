@@ -24,17 +24,17 @@ class Room:
 
     def contains(self, position: Vector, slack: float = 0.0) -> bool:
         """Tell whether a position is within the geofence."""
-        (a, b, c), (d, e, f), (x, y, z) = self._low, self._high, position
+        low, high = self._low, self._high
         return (
-            a - slack <= x <= d + slack
-            and b - slack <= y <= e + slack
-            and c - slack <= z <= f + slack
+            low[0] - slack <= position[0] <= high[0] + slack
+            and low[1] - slack <= position[1] <= high[1] + slack
+            and low[2] - slack <= position[2] <= high[2] + slack
         )
 
     def check(self, start: Vector, positions: Any, stop: Vector) -> None:
         """Refuse a way from `start` through positions, that could then `stop` at a point."""
         points: Any = np.vstack([positions, stop])
-        if not all(map(self.contains, (points.min(0), points.max(0)))):
+        if not all(map(self.contains, (tuple(points.min(0)), tuple(points.max(0))))):
             raise RefusedError("it leaves the geofence, or could not stop inside it")
         lowest, ground = points[:, 2].min(), self.start[2] - _TOLERANCE
         if lowest < ground and (self.start[2] < self._floor + _RAISED or lowest < self._floor):

@@ -20,14 +20,13 @@ class Smoother:
 
     def stopping_point(self, motion: Motion | None = None) -> Vector:
         """Return where a motion, or else its own, can come to rest without turning back."""
-        value, rate, _ = motion or self.motion
-        return add(value, rate, max(3.0 / self._pole, norm(rate) / self._max_acceleration))
+        motion = motion or self.motion
+        time = max(3.0 / self._pole, norm(motion.rate) / self._max_acceleration)
+        return add(motion.value, motion.rate, time)
 
     def step(self, dt: float, target: Motion, max_speed: float | None = None) -> Motion:
         """Move for dt towards a target, given as it was at the start of the step."""
-        if self.motion == target and target.rate == ZERO:
-            return target
-        value, rate, acceleration = self.motion
+        value, rate, acceleration = self.motion.value, self.motion.rate, self.motion.acceleration
         error = subtract(target.value, value)
         distance = norm(error)
         if target.rate == ZERO and distance + norm(rate) + norm(acceleration) < _ARRIVED:

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import ClassVar
 
 from tingh_control.model.lut_file import lut_for
-from tingh_control.model.vectors import ZERO, Wrench, add, is_sane, norm, subtract
+from tingh_control.model.vectors import ZERO, Wrench, add, force_of, is_sane, norm, subtract
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
@@ -42,7 +43,7 @@ _LOW = 0.4  # m: up to here, a take-off is given up by stopping the motors
 class Supervisor(Stage):
     """Answers each state with a reference. It arms by itself only if it is `simulated`."""
 
-    NAME = "supervisor"
+    NAME: ClassVar = "supervisor"
 
     def wiring(self) -> Wiring:
         return Wiring(
@@ -120,7 +121,9 @@ class Supervisor(Stage):
             self._thrust,
             navigator.progress,
             self._mission_start,
-            *((task.phase, task.normal, task.force) if task else (Phase.NONE, ZERO, 0.0)),
+            task.phase if task else Phase.NONE,
+            task.normal if task else ZERO,
+            task.force if task else 0.0,
         )
 
     def arm(self) -> None:
@@ -186,14 +189,14 @@ class Supervisor(Stage):
         return values, self._said if self.mode >= Mode.FAILSAFE else ""
 
     def _on_state(self, stamp: int, state: State) -> None:
-        if not is_sane(state.position + state.attitude + state.velocity):
+        if not state.is_sane():
             return
         if command := self._commands.take(stamp):
             self._command, self.health.command_age = command[1], 0.0
         # The observer's wrench answers a state as a command does. The sensor's does not.
         wrench = self._wrenches.take(stamp if self._is_observed else -1)
         if wrench and is_sane(wrench[1]):
-            self._force_body, self.health.wrench_age = wrench[1][:3], 0.0
+            self._force_body, self.health.wrench_age = force_of(wrench[1]), 0.0
         reference, self._just_stepped = self._step(stamp, state), True
         if self._watch and self._command and not self._response:
             self._watch_take_off(self._watch, state, reference, self._command)

@@ -16,6 +16,7 @@ _HEAVIEST = 1.45  # lift, as a share of the file's weight, that must raise any v
 _OWED = 0.12  # m/s that such a vehicle would have gained
 _RISING, _MOVED, _LEFT_BEHIND = 0.04, 0.02, 0.3  # m/s, m, m
 _LIFTS, _UNSEEN = 1.1, 0.02  # a lift, and the metres under it that an IMU feels and MoCap does not
+_RISEN = 0.1  # m: thrust has moved it, whatever happens next
 _CLIMB = 0.005  # m of reference above the start
 _SMOOTHING = 0.04  # s
 _ASTRAY, _FLEEING = 0.08, 0.4  # m from the reference, m/s away from it
@@ -33,7 +34,7 @@ class TakeoffWatch:
         self._answer_time = motor.delay + motor.time_constant + settings.mocap.latency
         self._owed = self._overdue = self._unseen = self._mark = self._smooth_height = 0.0
         self._age = self._followed_for = 0.0
-        self.is_over = False
+        self.is_over = self._has_risen = False
 
     def step(
         self, dt: float, state: State, reference: Reference, command: Command, is_ramping: bool
@@ -50,7 +51,9 @@ class TakeoffWatch:
         self.is_over = height > _HIGH or self._followed_for > _LONG or self._age > _LONGEST
         if not is_ramping and aimed <= _CLIMB:  # a mission that begins in the air is no take-off
             return ""
-        if not is_ramping and self._is_stuck(dt, state, command, aimed - height, climb):
+        self._has_risen |= height > _RISEN
+        may_be_stuck = not (is_ramping or self._has_risen)
+        if may_be_stuck and self._is_stuck(dt, state, command, aimed - height, climb):
             return _NOTHING
         return self._wrong_way(state, reference)
 

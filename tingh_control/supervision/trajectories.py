@@ -3,29 +3,39 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from math import cos, sin, tau
-from typing import NamedTuple
+from typing import ClassVar
 
 from tingh_control.model.euler import from_euler
-from tingh_control.model.vectors import ZERO, Vector, add, scale, subtract
+from tingh_control.model.vectors import ZERO, Vector, add, scale, subtract, times
+from tingh_control.signals.record import Record
 from tingh_control.signals.values import Reference
 
 
-class Motion(NamedTuple):
+class Motion(Record):
     """Three coordinates with their first two derivatives."""
 
-    value: Vector
-    rate: Vector = ZERO
-    acceleration: Vector = ZERO
+    FIELDS: ClassVar = ("value", "rate", "acceleration")
+
+    def __init__(self, value: Vector, rate: Vector = ZERO, acceleration: Vector = ZERO) -> None:
+        self.value = value
+        self.rate = rate
+        self.acceleration = acceleration
 
     def plus(self, other: "Motion") -> "Motion":
         """Return the sum."""
-        if other == STILL:
-            return self
-        return Motion(add(self[0], other[0]), add(self[1], other[1]), add(self[2], other[2]))
+        return Motion(
+            add(self.value, other.value),
+            add(self.rate, other.rate),
+            add(self.acceleration, other.acceleration),
+        )
 
     def minus(self, other: "Motion") -> "Motion":
         """Return the difference."""
-        return Motion(*map(subtract, self, other))
+        return Motion(
+            subtract(self.value, other.value),
+            subtract(self.rate, other.rate),
+            subtract(self.acceleration, other.acceleration),
+        )
 
 
 STILL = Motion(ZERO)
@@ -36,9 +46,9 @@ def minimum_jerk(elapsed: float, duration: float) -> tuple[float, float, float]:
     s = min(max(elapsed / duration, 0.0), 1.0)
     rest = 1.0 - s
     return (
-        s**3 * (10.0 - 15.0 * s + 6.0 * s * s),
-        30.0 * (s * rest) ** 2 / duration,
-        60.0 * s * rest * (rest - s) / duration**2,
+        s * s * s * (10.0 - 15.0 * s + 6.0 * s * s),
+        30.0 * s * s * rest * rest / duration,
+        60.0 * s * rest * (rest - s) / (duration * duration),
     )
 
 
@@ -80,22 +90,26 @@ class Sway:
         gain, slope, curve = subtract(
             minimum_jerk(elapsed, fade), minimum_jerk(time - self.end + fade, fade)
         )
-        axes = []
-        for amplitude, period in zip(self.amplitudes, self.periods):
-            w = tau / period
-            x, v = amplitude * sin(w * elapsed), amplitude * w * cos(w * elapsed)
-            axes.append(
-                (gain * x, slope * x + gain * v, curve * x + 2.0 * slope * v - gain * w * w * x)
-            )
-        return Motion(*zip(*axes))
+        periods = self.periods
+        w = tau / periods[0], tau / periods[1], tau / periods[2]
+        a, b, c = scale(w, elapsed)
+        x = times(self.amplitudes, (sin(a), sin(b), sin(c)))
+        v = times(times(self.amplitudes, w), (cos(a), cos(b), cos(c)))
+        return Motion(
+            scale(x, gain),
+            add(scale(x, slope), v, gain),
+            add(add(scale(x, curve), v, 2.0 * slope), times(times(w, w), x), -gain),
+        )
 
 
 def to_reference(position: Motion, angles: Motion) -> Reference:
     """Combine a motion in space with one in roll, pitch and yaw."""
     attitude = from_euler(angles.value)
-    if angles.rate == angles.acceleration == ZERO:
+    if angles.rate == ZERO and angles.acceleration == ZERO:
         return Reference(position.value, attitude, position.rate, ZERO, position.acceleration)
-    (roll, pitch, _), (dr, dp, dy), (ddr, ddp, ddy) = angles
+    roll, pitch, _ = angles.value
+    dr, dp, dy = angles.rate
+    ddr, ddp, ddy = angles.acceleration
     sr, cr, sp, cp = sin(roll), cos(roll), sin(pitch), cos(pitch)
     p, q, r = dr - sp * dy, cr * dp + sr * cp * dy, cr * cp * dy - sr * dp
     turning = cp * ddy - sp * dp * dy

@@ -1,0 +1,117 @@
+"""Compile the numeric modules with mypyc, into one library in the package or in a given folder."""
+
+import os
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+ROOT = Path(__file__).resolve().parents[1]
+COMPILED = runpy.run_path(str(ROOT / "tingh_control" / "_compiled.py"))
+JOBS = min(os.cpu_count() or 1, 8)
+
+# The C must not depend on which other packages happen to be installed.
+MYPY = """
+[mypy]
+no_site_packages = True
+ignore_missing_imports = True
+follow_imports = silent
+cache_dir = /dev/null
+[mypy-tingh_control.api]
+follow_imports = skip
+"""
+# Fused multiplications would round otherwise than Python does.
+FLAGS = ["-fPIC", "-fvisibility=hidden", "-fwrapv", "-ffp-contract=off", "-DNDEBUG", "-w"]
+FLAGS += os.environ.get("XFLAGS", "-O1 -fno-plt").split()
+# mypyc 2.5 wrongly negates its test of whether a constant tuple of floats has been set.
+WRONG_TEST = re.compile(r"(\.f0) != -113\.0 && PyErr_Occurred\(\)")
+
+
+def tool(name: str) -> list[str]:
+    """Return the command of the compiler or the linker. The variable CC names another."""
+    own, wanted = (shlex.split(sysconfig.get_config_var(key) or "cc") for key in ("CC", name))
+    chosen = shlex.split(os.environ.get("CC", "")) or (own if shutil.which(own[0]) else ["cc"])
+    return chosen + wanted[len(own) :]
+
+
+def why_not() -> str:
+    """Return what this machine lacks, or an empty string."""
+    if not shutil.which(tool("CC")[0]):
+        return "there is no C compiler (apt install gcc)"
+    if not Path(sysconfig.get_path("include"), "Python.h").is_file():
+        return "Python's headers are missing (apt install python3-dev)"
+    return ""
+
+
+def translate(work: Path) -> tuple[list[Path], list[str]]:
+    """Write the C. Return its files, and the folders of its headers."""
+    from mypyc.build import mypycify
+
+    modules = COMPILED["sources"]()
+    if len({path.stem for path in modules.values()}) < len(modules):
+        sys.exit("two compiled modules have one name, by which Python would look for both")
+    paths = [str(path.relative_to(ROOT)) for path in modules.values()]
+    (work / "mypy.ini").write_text(MYPY, encoding="utf-8")
+    library, *entries = mypycify(
+        [f"--config-file={work}/mypy.ini", *paths],
+        group_name=COMPILED["GROUP"],
+        target_dir=str(work),
+        multi_file=True,
+    )
+    # mypyc would build one more library for each module's entry point. Here they join the rest.
+    shims = (
+        Path(entry.sources[0]).read_text("utf-8").partition("// distutils")[0] for entry in entries
+    )
+    (work / "entries.c").write_text("".join(shims), "utf-8")
+    # Reading the headers takes as long as compiling a small module, so the modules share a few files.
+    parts = [path for path in map(Path, library.sources) if path.name.startswith("__native_ting")]
+    parts.sort(key=lambda path: path.stat().st_size)
+    units = [work / f"unit{n}.c" for n in range(2 * JOBS)]
+    for n, unit in enumerate(units):
+        text = "".join(part.read_text("utf-8") for part in parts[n :: len(units)])
+        unit.write_text(WRONG_TEST.sub(r"\1 != -113.0", text), "utf-8")
+    rest = [path for path in map(Path, library.sources) if path not in parts]
+    return [*units, *rest, work / "entries.c"], library.include_dirs
+
+
+def build(work: Path) -> Path:
+    """Return the library."""
+    files, folders = translate(work)
+    folders += [str(work / "tingh_control"), sysconfig.get_path("include")]
+    headers = [f"-I{folder}" for folder in folders]
+
+    def compile_one(file: Path) -> str:
+        subprocess.run([*tool("CC"), *FLAGS, *headers, "-c", file, "-o", f"{file}.o"], check=True)
+        return f"{file}.o"
+
+    with ThreadPoolExecutor(JOBS) as pool:
+        objects = list(pool.map(compile_one, files))
+    subprocess.run([*tool("LDSHARED"), *FLAGS, *objects, "-o", work / "library"], check=True)
+    return work / "library"
+
+
+def main(folder: Path) -> None:
+    """Leave the library that fits in a folder, and no other."""
+    os.chdir(ROOT)
+    name = COMPILED["library_name"]()
+    if not (folder / name).is_file():
+        if cause := why_not():
+            sys.exit(cause)
+        with TemporaryDirectory() as work:
+            library = build(Path(work))
+            if name != COMPILED["library_name"]():
+                sys.exit("a source was edited meanwhile")
+            Path(shutil.copy(library, folder / f".{name}")).replace(folder / name)
+    for old in COMPILED["libraries"](folder):
+        if old.name != name:
+            old.unlink()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).resolve() if sys.argv[1:] else COMPILED["PACKAGE"])

@@ -1,0 +1,57 @@
+"""The Newton–Euler equations, for an origin that need not be the centre of mass."""
+
+from typing import Final
+
+from tingh_control.model.airframe import GRAVITY
+from tingh_control.model.rotations import Quaternion, multiply, rotate
+from tingh_control.model.vectors import (
+    Vector,
+    Wrench,
+    add,
+    cross,
+    force_of,
+    moment_of,
+    scale,
+    subtract,
+    times,
+)
+from tingh_control.settings.schema import AirframeSettings
+
+Body = tuple[Vector, Quaternion, Vector, Vector]
+"""The origin's position, the attitude, the world velocity and the body rate; or their change."""
+
+_FALLING: Final[Vector] = (0.0, 0.0, -GRAVITY)
+
+
+class RigidBody:
+    """With the centre of mass at c, and the body wrench (f, τ) about the origin:
+
+    J ω̇ = τ − c × f − ω × J ω,    v̇ = R (f / m − ω̇ × c − ω × (ω × c)) − g e₃,    q̇ = ½ q ω
+    """
+
+    def __init__(self, frame: AirframeSettings, centre: Vector) -> None:
+        x, y, z = self._inertia = frame.inertia
+        self._mass, self._centre, self._mobility = frame.mass, centre, (1.0 / x, 1.0 / y, 1.0 / z)
+
+    def change(self, body: Body, wrench: Wrench) -> Body:
+        """Return the time derivative."""
+        _, attitude, velocity, rate = body
+        force, centre = force_of(wrench), self._centre
+        moment = subtract(moment_of(wrench), cross(centre, force))
+        spin = times(self._mobility, subtract(moment, cross(rate, times(self._inertia, rate))))
+        swing = add(cross(spin, centre), cross(rate, cross(rate, centre)))
+        felt = subtract(scale(force, 1.0 / self._mass), swing)
+        turning = multiply(attitude, (0.5 * rate[0], 0.5 * rate[1], 0.5 * rate[2], 0.0))
+        return velocity, turning, add(rotate(attitude, felt), _FALLING), spin
+
+
+def moved(body: Body, change: Body, time: float) -> Body:
+    """Return body + time · change."""
+    x, y, z, w = body[1]
+    i, j, k, r = change[1]
+    return (
+        add(body[0], change[0], time),
+        (x + time * i, y + time * j, z + time * k, w + time * r),
+        add(body[2], change[2], time),
+        add(body[3], change[3], time),
+    )
