@@ -1,9 +1,13 @@
 """The pip package: `tingh` without ROS. colcon builds from CMakeLists.txt instead."""
 
+import os
+import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
-from setuptools import find_packages, setup
+from setuptools import Distribution, find_packages, setup
+from setuptools.command.build_py import build_py
 
 MANIFEST = ElementTree.parse(Path(__file__).with_name("package.xml"))
 # settings/resources.py finds these folders under tingh_control/share.
@@ -16,8 +20,30 @@ SHARED = [
     "config/rviz",
 ]
 DATA = {"tingh_control.share." + folder.replace("/", "."): folder for folder in SHARED}
+COMPILES = os.environ.get("TINGH_PLAIN", "0") in ("", "0")
+
+
+class BuildAndCompile(build_py):
+    """Adds the compiled library. Where that cannot be built, the package runs as plain Python."""
+
+    def run(self) -> None:
+        super().run()
+        top = "." if getattr(self, "editable_mode", False) else self.build_lib
+        command = [sys.executable, "scripts/compile.py", Path(top, "tingh_control")]
+        if COMPILES and subprocess.run(command).returncode:
+            self.warn("the numeric modules are not compiled, and will run as plain Python")
+
+
+class ForThisPlatform(Distribution):
+    """The wheel's name must say for which Python the library is."""
+
+    def has_ext_modules(self) -> bool:
+        return COMPILES
+
 
 setup(
+    cmdclass={"build_py": BuildAndCompile},
+    distclass=ForThisPlatform,
     name="tingh_control",
     version=MANIFEST.findtext("version"),
     description=MANIFEST.findtext("description"),

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -27,8 +28,8 @@ cache_dir = /dev/null
 follow_imports = skip
 """
 # Fused multiplications would round otherwise than Python does.
-FLAGS = ["-fPIC", "-fvisibility=hidden", "-fwrapv", "-ffp-contract=off", "-DNDEBUG", "-w"]
-FLAGS += os.environ.get("XFLAGS", "-O1 -fno-plt").split()
+FLAGS = ["-ffp-contract=off", "-fwrapv", "-fPIC", "-fvisibility=hidden", "-DNDEBUG", "-w"]
+FLAGS += ["-O1", "-fno-plt"]  # -O2 takes longer than it ever gives back
 # mypyc 2.5 wrongly negates its test of whether a constant tuple of floats has been set.
 WRONG_TEST = re.compile(r"(\.f0) != -113\.0 && PyErr_Occurred\(\)")
 
@@ -40,8 +41,16 @@ def tool(name: str) -> list[str]:
     return chosen + wanted[len(own) :]
 
 
+def run(name: str, *words: str | Path) -> None:
+    """Run the compiler or the linker, which says for itself what is wrong."""
+    if subprocess.run([*tool(name), *FLAGS, *words]).returncode:
+        sys.exit(f"{tool(name)[0]} failed")
+
+
 def why_not() -> str:
     """Return what this machine lacks, or an empty string."""
+    if not find_spec("mypyc"):
+        return "mypyc is missing (pip install mypy)"
     if not shutil.which(tool("CC")[0]):
         return "there is no C compiler (apt install gcc)"
     if not Path(sysconfig.get_path("include"), "Python.h").is_file():
@@ -69,7 +78,7 @@ def translate(work: Path) -> tuple[list[Path], list[str]]:
         Path(entry.sources[0]).read_text("utf-8").partition("// distutils")[0] for entry in entries
     )
     (work / "entries.c").write_text("".join(shims), "utf-8")
-    # Reading the headers takes as long as compiling a small module, so the modules share a few files.
+    # Reading the headers takes as long as compiling a small module, so modules share a few files.
     parts = [path for path in map(Path, library.sources) if path.name.startswith("__native_ting")]
     parts.sort(key=lambda path: path.stat().st_size)
     units = [work / f"unit{n}.c" for n in range(2 * JOBS)]
@@ -82,17 +91,19 @@ def translate(work: Path) -> tuple[list[Path], list[str]]:
 
 def build(work: Path) -> Path:
     """Return the library."""
+    if cause := why_not():
+        sys.exit(cause)
     files, folders = translate(work)
     folders += [str(work / "tingh_control"), sysconfig.get_path("include")]
     headers = [f"-I{folder}" for folder in folders]
 
     def compile_one(file: Path) -> str:
-        subprocess.run([*tool("CC"), *FLAGS, *headers, "-c", file, "-o", f"{file}.o"], check=True)
+        run("CC", *headers, "-c", file, "-o", f"{file}.o")
         return f"{file}.o"
 
     with ThreadPoolExecutor(JOBS) as pool:
         objects = list(pool.map(compile_one, files))
-    subprocess.run([*tool("LDSHARED"), *FLAGS, *objects, "-o", work / "library"], check=True)
+    run("LDSHARED", *objects, "-o", work / "library")
     return work / "library"
 
 
@@ -101,10 +112,10 @@ def main(folder: Path) -> None:
     os.chdir(ROOT)
     name = COMPILED["library_name"]()
     if not (folder / name).is_file():
-        if cause := why_not():
-            sys.exit(cause)
         with TemporaryDirectory() as work:
-            library = build(Path(work))
+            library = COMPILED["PACKAGE"] / name
+            if not library.is_file():
+                library = build(Path(work))
             if name != COMPILED["library_name"]():
                 sys.exit("a source was edited meanwhile")
             Path(shutil.copy(library, folder / f".{name}")).replace(folder / name)

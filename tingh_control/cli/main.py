@@ -8,6 +8,7 @@ import signal
 import sys
 from typing import Any, NoReturn
 
+from tingh_control import _compiled
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.resources import VERSION
 
@@ -32,11 +33,13 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _run(words: list[str]) -> int:
+    version = f"tingh {VERSION} ({_compiled.form()})"
     if words[:1] == ["--version"]:
-        print(json.dumps({"version": VERSION}) if "--json" in words else f"tingh {VERSION}")
+        found = {"version": VERSION, "compiled": not _compiled.why_plain}
+        print(json.dumps(found) if "--json" in words else version)
         return 0
     parser = _Parser(prog="tingh", description="Flight control for a tilting hexarotor.")
-    parser.add_argument("--version", action="version", version=f"tingh {VERSION}")
+    parser.add_argument("--version", action="version", version=version.replace("%", "%%"))
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(

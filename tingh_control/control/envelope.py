@@ -11,8 +11,8 @@ _LARGEST = 0.6 * GRAVITY
 def bounded_feedback(of_position: Vector, of_velocity: Vector, damping: Vector) -> Vector:
     """Return the sum of the two terms, in m/s².
 
-    Unbounded, half a metre of error asks for several times the weight. Any tilt then turns that into
-    a lift which leaves no cant angle room for lateral force, and the error grows. Bounded, the
+    Unbounded, half a metre of error asks for several times the weight. Any tilt then turns that
+    into a lift which leaves no cant angle room for lateral force, and the error grows. Bounded, the
     vehicle comes back from any distance at a speed from which it can stop.
     """
     level, vertical = _RETURN_SPEED * max(damping[0], damping[1]), _RETURN_SPEED * damping[2]
