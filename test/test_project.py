@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import pytest
 from support import ROOT
 
+from tingh_control import _compiled
 from tingh_control.chain import CHAIN
 from tingh_control.settings.loading import load_settings
 from tingh_control.settings.scenario_file import load_scenario
@@ -41,7 +42,8 @@ def test_every_folder_is_a_layer_and_the_manual_lists_them_in_order():
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_folder_imports_only_from_those_above_it(layer):
     names, place = list(imports_of(layer)), LAYERS.index(layer)
-    assert {n[1] for n in names if n[0] == "tingh_control"} <= set(LAYERS[: place + 1])
+    ours = {n[1] for n in names if n[0] == "tingh_control"} - {"_compiled"}
+    assert ours <= set(LAYERS[: place + 1])
     outside = {n[0] for n in names} - set(sys.stdlib_module_names) - {"tingh_control"}
     assert "rclpy" not in outside or layer in ("ros", "nodes", "trials")
     if LAYERS.index("model") <= place <= LAYERS.index("px4"):
@@ -67,7 +69,7 @@ def test_the_nodes_folder_holds_the_executables_and_nothing_else():
 
 def test_the_version_is_that_of_the_package(tingh):
     version = ElementTree.parse(ROOT / "package.xml").findtext("version")
-    assert tingh("--version") == (0, {"version": version})
+    assert tingh("--version") == (0, {"version": version, "compiled": not _compiled.why_plain})
 
 
 @pytest.mark.parametrize("name", ["parameters", "nodes"])

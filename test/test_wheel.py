@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
+from tingh_control._compiled import why_plain
+
 EXAMPLES = {
     "polytope": "chosen: -34°, nominal",
     "waypoints": "back at [1.  0.5 1.5]",
@@ -25,18 +27,30 @@ runpy.run_path(sys.argv[0], run_name="__main__")
 """
 
 
-@pytest.fixture(scope="session")
-def site(tmp_path_factory):
+def install(folder, *left_out, **environment):
     pytest.importorskip("wheel")
-    folder = tmp_path_factory.mktemp("wheel")
-    skipped = shutil.ignore_patterns(".*", "build", "install", "log", "out", "*.egg-info", "docs")
-    shutil.copytree(ROOT, folder / "source", ignore=skipped)
-    install = ["-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation"]
+    skipped = ".*", "build", "install", "log", "out", "*.egg-info", "docs", *left_out
+    shutil.copytree(ROOT, folder / "source", ignore=shutil.ignore_patterns(*skipped))
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+    ]
     subprocess.run(
-        [sys.executable, *install, "--target", "site", "./source"], check=True, cwd=folder
+        [*pip, "--target", "site", "./source"], check=True, cwd=folder, env=os.environ | environment
     )
     shutil.rmtree(folder / "source")
     return folder / "site"
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """The build takes the checkout's library, which saves compiling it again."""
+    return install(tmp_path_factory.mktemp("wheel"), TINGH_PLAIN=str(int(bool(why_plain))))
 
 
 def output(site, *words):
@@ -52,6 +66,13 @@ def test_the_command_flies_on_its_own_files(site):
     assert kpis["outcome"] == "completed"
     lut_file = json.loads(output(site, site / "bin/tingh", "check", "--json"))["lut_file"]
     assert lut_file.startswith(str(site))
+
+
+def test_it_is_compiled_where_there_is_a_compiler_and_flies_where_there_is_none(site):
+    assert ("(compiled)" in output(site, site / "bin/tingh", "--version")) == (not why_plain)
+    bare = install(Path.cwd(), "*.so", CC="no-such-compiler")
+    assert "(plain Python: " in output(bare, bare / "bin/tingh", "--version")
+    assert "completed" in output(bare, bare / "bin/tingh", "sim", "hover", "--duration", "0.2")
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)

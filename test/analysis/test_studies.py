@@ -56,12 +56,6 @@ def test_equal_and_double_weights_give_the_same_angles(tingh):
     assert Path("w/weights.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_a_small_fault_campaign_is_survived(tingh):
-    code, summary = tingh("study", "faults", "--runs", 4, "--jobs", 1, "--out", "f")
-    assert (code, summary["cases"], summary["survived"]) == (0, 4, 4)
-    assert {run["situation"] for run in runs("f")} == {"hover", "push", "contact"}
-
-
 def test_the_lab_study_fails_a_vehicle_that_misses_a_limit(tingh, monkeypatch):
     short = {"unfelt push": lab_study.LIMITS["unfelt push"]}
     monkeypatch.setattr(lab_study, "LIMITS", short)

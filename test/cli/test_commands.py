@@ -1,9 +1,13 @@
 import json
+import os
+import re
 from pathlib import Path
 
 import pytest
 from support import SHORT_PUSH, settings_for
 
+from tingh_control.analysis.benchmarks import usage
+from tingh_control.cli import bench_tables
 from tingh_control.model.lut import build_lut
 from tingh_control.settings.loading import load_settings
 
@@ -61,6 +65,20 @@ def test_bench_reports_ratios_of_its_own_times(tingh):
     assert set(times) == {"baseline", "paper", "flight"}
     assert found["speedup"] == times["baseline"] / times["flight"]
     assert found["sim_speed"] > 0
+    shown = "\n".join([*bench_tables.allocation(found), *bench_tables.simulator(found)])
+    assert re.search(rf"\nmean +{1e6 * times['baseline']:.1f} µs ", shown)
+    assert re.search(rf"\nspeed against baseline +1 × .* {found['speedup']:.0f} ×\n", shown)
+    assert f"{found['sim_speed']:.1f} × real time" in shown
+
+
+def test_a_processs_use_is_read_as_the_system_counts_it():
+    before = usage.resident_megabytes(os.getpid())
+    filled = b"x" * 64 * 2**20
+    assert usage.resident_megabytes(os.getpid()) - before == pytest.approx(
+        len(filled) / 2**20, abs=4
+    )
+    earlier, read, later = sum(os.times()[:2]), usage.processor_seconds(), sum(os.times()[:2])
+    assert earlier - 0.02 <= read <= later + 0.02
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import pi, radians
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,17 +11,22 @@ from tingh_control.allocation.allocator import Allocator
 from tingh_control.allocation.cant_selector import make_selector, select_once
 from tingh_control.api.arguments import Name, Parameters, array, number, run_options, vector
 from tingh_control.model import polytope
-from tingh_control.model.airframe import Array
+from tingh_control.model.airframe import Airframe, Array
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import Wrench
+from tingh_control.settings.schema import AirframeSettings, Settings
 from tingh_control.signals.values import Selection, Status
 
 
 class Polytope:
     """The body forces that the rotors can give at one cant angle, without a moment."""
 
-    def __init__(self, inner: polytope.Polytope) -> None:
-        self._inner = inner
+    def __init__(self, airframe: AirframeSettings, angle: float) -> None:
+        self._made_of = airframe, angle
+        self._inner = polytope.Polytope(Airframe(airframe), angle)
+
+    def __reduce__(self) -> tuple[Any, ...]:  # compiled objects cannot be pickled
+        return Polytope, self._made_of
 
     @property
     def vertices(self) -> Array:
@@ -68,7 +74,13 @@ class Hexarotor:
         self, vehicle: Name = "paper", profile: Name = "flight", *, parameters: Parameters = None
     ) -> None:
         options = run_options("Hexarotor", parameters, vehicle=vehicle, profile=profile)
-        self._names, self._settings = (options.vehicle, options.profile), options.settings()
+        self.__setstate__(((options.vehicle, options.profile), options.settings()))
+
+    def __getstate__(self) -> tuple[tuple[str, str], Settings]:
+        return self._names, self._settings
+
+    def __setstate__(self, state: tuple[tuple[str, str], Settings]) -> None:
+        self._names, self._settings = state
         self._lut, servo = lut_for(self._settings), self._settings.servo
         self._range = radians(servo.min_deg) - 1e-9, radians(servo.max_deg) + 1e-9
         self._selector = make_selector(self._settings, self._lut)
@@ -95,7 +107,7 @@ class Hexarotor:
 
     def polytope(self, angle: float) -> Polytope:
         """Return the zero-moment force polytope."""
-        return Polytope(polytope.Polytope(self._lut.airframe, _any_angle(angle)))
+        return Polytope(self._settings.airframe, _any_angle(angle))
 
     def margins(self, force: ArrayLike) -> Array:
         """Return the polytope's margin around a force, at each of `angles`."""

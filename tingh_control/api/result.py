@@ -64,7 +64,7 @@ class FlightResult:
     """Along the wall's normal, in N."""
 
     def __init__(self, kpis: Kpis, log: FlightLog, samples: Samples, settings: Settings) -> None:
-        self.kpis, self._log, self._settings = kpis, log, settings
+        self.kpis, self._plotted = kpis, (log.rows, log.zero, settings)
         values = np.array(samples.values).reshape(-1, sum(_WIDTHS))
         commanded = np.flatnonzero(np.isfinite(values[:, sum(_WIDTHS[:3])]))
         first = int(commanded[0]) if commanded.size else 0
@@ -82,7 +82,7 @@ class FlightResult:
 
     def figures(self) -> dict[str, Any]:
         """Return the report's Matplotlib figures, by title."""
-        return dict(Figures(self._log, self._settings))
+        return dict(Figures(*self._plotted))
 
     def __repr__(self) -> str:
         return kpi_table(self.kpis)

@@ -4,20 +4,23 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+import tingh_control._compiled as compiled
 from tingh_control.analysis.benchmarks.allocation import bench_allocation
 from tingh_control.analysis.benchmarks.simulator import bench_simulator
-from tingh_control.cli.common import Answer, listing, ranged
+from tingh_control.cli import bench_tables
+from tingh_control.cli.common import Answer, ranged
 from tingh_control.ros.runner import why_no_ros
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import DEFAULT_VEHICLE
+from tingh_control.settings.resources import VERSION
 from tingh_control.trials.latency import bench_latency, bench_soak
 
-# What measures each part, and for how many seconds of flight.
+# What measures each part, for how many seconds of flight, and what shows it.
 _PARTS = {
-    "allocation": (bench_allocation, 80.0),
-    "simulator": (bench_simulator, 80.0),
-    "latency": (bench_latency, 15.0),
-    "soak": (bench_soak, 600.0),
+    "allocation": (bench_allocation, 80.0, bench_tables.allocation),
+    "simulator": (bench_simulator, 80.0, bench_tables.simulator),
+    "latency": (bench_latency, 15.0, bench_tables.latency),
+    "soak": (bench_soak, 600.0, bench_tables.soak),
 }
 
 
@@ -37,16 +40,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Answer:
     """Run the parts, one after the other."""
-    found: dict[str, Any] = {}
+    found: dict[str, Any] = {"compiled": not compiled.why_plain}
+    shown = [f"tingh {VERSION} ({compiled.form()}), vehicle {arguments.vehicle}"]
     for name in arguments.only or ("allocation", "simulator", "latency"):
-        measure, duration = _PARTS[name]
+        measure, duration, tables = _PARTS[name]
         print(f"measuring: {name}", file=sys.stderr)
         try:
             if name in ("latency", "soak") and (cause := why_no_ros()):
                 raise TinghError(cause)
             found |= measure(arguments.vehicle, arguments.duration or duration)
+            shown += tables(found)
         except TinghError as error:
             if name != "latency" or arguments.only:
                 raise
             found["latency_skipped"] = str(error)
-    return found, listing(found) + "\nTimes are in seconds; speeds are times real time.", True
+            shown.append(f"The nodes were not measured: {error}")
+    return found, "\n\n".join(shown), True

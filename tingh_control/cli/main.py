@@ -8,7 +8,7 @@ import signal
 import sys
 from typing import Any, NoReturn
 
-from tingh_control import _compiled
+import tingh_control._compiled as compiled
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.resources import VERSION
 
@@ -17,7 +17,7 @@ _COMMANDS = {
     "select": "choose the cant angle for one force",
     "lut": "build or show the table of force polytopes",
     "study": "run many flights: weights, monte-carlo, faults, lab, identify or handover",
-    "bench": "measure speed, latency and memory",
+    "bench": "measure speed, latency, processor share and memory",
     "replay": "run a bag through the controller again",
     "report": "turn a bag into one HTML page",
     "check": "validate a vehicle, and show what it can do",
@@ -33,9 +33,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _run(words: list[str]) -> int:
-    version = f"tingh {VERSION} ({_compiled.form()})"
+    version = f"tingh {VERSION} ({compiled.form()})"
     if words[:1] == ["--version"]:
-        found = {"version": VERSION, "compiled": not _compiled.why_plain}
+        found = {"version": VERSION, "compiled": not compiled.why_plain}
         print(json.dumps(found) if "--json" in words else version)
         return 0
     parser = _Parser(prog="tingh", description="Flight control for a tilting hexarotor.")

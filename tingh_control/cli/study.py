@@ -12,12 +12,14 @@ from tingh_control.analysis.studies import (
     paper_studies,
 )
 from tingh_control.analysis.studies.campaign import Campaign, Result
+from tingh_control.analysis.studies.manifest import is_format_1
 from tingh_control.analysis.studies.statistics import summary_table
 from tingh_control.cli.common import (
     DURATION,
     SEED,
     Answer,
     add_settings_arguments,
+    columns,
     listing,
     ranged,
     run_options,
@@ -48,7 +50,7 @@ _NOT_FOR = {
     "lab": ("methods", "duration", "px4"),
     "identify": ("methods", "duration", "px4"),
 }
-_VEHICLES = {"faults": "realistic", "handover": "realistic", "lab": "lab", "identify": "lab"}
+_VEHICLES = {"faults": "lab", "handover": "realistic", "lab": "lab", "identify": "lab"}
 _CORES_FOR_PX4 = 2  # that one flight through the nodes and PX4 keeps busy
 
 
@@ -95,14 +97,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_settings_arguments(
         parser,
-        "paper; for faults and handover, realistic; for lab and identify, lab",
+        "paper; for handover, realistic; for faults, lab and identify, lab",
         "flight; only those four take one",
     )
 
 
 def run(arguments: Namespace) -> Answer:
     """Run or resume a study."""
-    name, runs = arguments.study, arguments.runs or _RUNS[arguments.study]
+    name = arguments.study
     campaign = Campaign(
         arguments.out or Path("out", name), arguments.jobs or -1, arguments.scheduler
     )
@@ -110,7 +112,10 @@ def run(arguments: Namespace) -> Answer:
         if getattr(arguments, flag):
             raise TinghError(f"--{flag} does not go with the {name} study; leave it out")
     options, where = run_options(arguments), f"\nResults are in {campaign.folder}"
-    options = replace(options, vehicle=options.vehicle or _VEHICLES.get(name, ""))
+    vehicle, runs = _VEHICLES.get(name, ""), _RUNS[name]
+    if name == "faults" and is_format_1(campaign.folder):
+        vehicle, runs = fault_study.FORMAT_1_DEFAULTS
+    options, runs = replace(options, vehicle=options.vehicle or vehicle), arguments.runs or runs
     settings = options.settings()
     lut_for(settings)
     physics = arguments.physics or "builtin"
@@ -122,12 +127,12 @@ def run(arguments: Namespace) -> Answer:
     if name == "lab":
         summary = lab_study.lab_study(campaign, settings, runs, arguments.seed, physics)
         return summary, lab_study.lab_table(summary) + where, not summary["failed"]
-    if name in ("faults", "handover"):
-        summary = (
-            fault_study.fault_study(campaign, settings, runs, arguments.seed)
-            if name == "faults"
-            else _hand_overs(campaign, settings, runs, arguments)
-        )
+    if name == "faults":
+        summary = fault_study.fault_study(campaign, settings, runs, arguments.seed)
+        lines = [*fault_study.failure_lines(summary), columns(fault_study.count_rows(summary))]
+        return summary, "\n".join(lines) + where, not summary["failed"]
+    if name == "handover":
+        summary = _hand_overs(campaign, settings, runs, arguments)
         failed = [
             f"\nfailed: run {r['run']}, {r['fault']} in {r['situation']}: {r['outcome']}"
             for r in summary["failed"]

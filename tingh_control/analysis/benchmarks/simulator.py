@@ -3,27 +3,19 @@
 import importlib.util
 from collections.abc import Callable
 from importlib import import_module
-from pathlib import Path
 from statistics import median
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from tingh_control.analysis.benchmarks.usage import resident_megabytes
 from tingh_control.analysis.flight_run import fly
 from tingh_control.settings.loading import load_settings
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.sim.direct import Experiment
 
 _ROUNDS = 3
-
-
-def resident_megabytes(process: int | str = "self") -> float:
-    """Return a process's resident memory, from Linux's /proc."""
-    fields = dict(
-        line.split(":", 1) for line in Path(f"/proc/{process}/status").read_text().splitlines()
-    )
-    return int(fields["VmRSS"].split()[0]) / 1024.0
 
 
 def _seconds(action: Callable[[], object]) -> float:

@@ -16,7 +16,7 @@ from tingh_control.analysis.plotting import (
     label_time_axes,
     new_figure,
 )
-from tingh_control.analysis.report.flight_log import FlightLog, Row
+from tingh_control.analysis.report.flight_log import Row
 from tingh_control.analysis.slides import wall_path
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut_file import lut_for
@@ -38,13 +38,13 @@ _PHASE_COLOURS = {
 
 
 class Figures:
-    """Iterating yields a title and a Matplotlib figure."""
+    """Iterating yields a title and a Matplotlib figure. Time is counted from `zero`."""
 
-    def __init__(self, log: FlightLog, settings: Settings) -> None:
-        self._log, self._settings, self._lut = log, settings, lut_for(settings)
+    def __init__(self, rows: list[Row], zero: int, settings: Settings) -> None:
+        self._rows, self._zero, self._settings, self._lut = rows, zero, settings, lut_for(settings)
 
     def __iter__(self) -> Iterator[tuple[str, Any]]:
-        rows = self._log.rows
+        rows = self._rows
         tracked, selected = [r for r in rows if r.reference], [r for r in rows if r.selection]
         airborne = [r for r in selected if r.flight.thrust_scale >= 1.0]
         touching = any(r.flight.contact_phase or r.contact_force for r in rows)
@@ -67,7 +67,7 @@ class Figures:
                 yield title, draw(shown)
 
     def _times(self, rows: list[Row]) -> Any:
-        return np.array([row.time - self._log.zero for row in rows]) * 1e-9
+        return np.array([row.time - self._zero for row in rows]) * 1e-9
 
     def _lines(self, axes: Any, rows: list[Row], values: Any, names: Any, quantity: str) -> None:
         for column, name in zip(np.array(values).T, names):

@@ -38,7 +38,10 @@ def write_report(
     )
     sections = [
         ("KPIs", table((False, *row) for row in kpi_rows(kpis))),
-        *((title, picture(title, figure)) for title, figure in Figures(log, settings)),
+        *(
+            (title, picture(title, figure))
+            for title, figure in Figures(log.rows, log.zero, settings)
+        ),
         ("States and faults", table(events or [(False, "", "none recorded")])),
         ("Topics", table(listed)),
     ]

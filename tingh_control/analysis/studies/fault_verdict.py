@@ -1,4 +1,4 @@
-"""How a faulted flight has ended, and whether a stated limit excuses that."""
+"""How a faulted flight has ended."""
 
 from math import degrees, inf, radians
 from typing import Any

@@ -73,6 +73,14 @@ def claim(folder: Path, study: str, inputs: dict[str, Any]) -> str:
     return version
 
 
+def is_format_1(folder: Path) -> bool:
+    """Say whether a folder holds a study of version 0.1.0. `claim` reports one that is damaged."""
+    try:
+        return bool(json.loads((folder / "study.json").read_bytes())["format_version"] == 1)
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
 def _flat(value: Any, key: str = "") -> dict[str, Any]:
     """Return the values under dotted keys. Of a dict, such as the methods, also its names."""
     if isinstance(value, dict):
