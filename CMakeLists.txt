@@ -24,6 +24,9 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   action/GoTo.action
   DEPENDENCIES action_msgs builtin_interfaces geometry_msgs nav_msgs std_msgs trajectory_msgs)
 
+# scripts/setup asks for a unity build, but this target's files each define the same names.
+set_property(TARGET ${PROJECT_NAME}__rosidl_generator_c PROPERTY UNITY_BUILD OFF)
+
 # CMake refuses to export an include folder inside the sources, which NumPy's is under ./.venv.
 set(bindings ${PROJECT_NAME}__rosidl_generator_py)
 if(TARGET ${bindings})

@@ -82,10 +82,19 @@ class Cockpit:
                 topic, lambda _, value, topic=topic: self.last.update({topic: value})
             )
 
+    def rewrite(self, change):
+        """From now on a function of each period's messages stands between drivers and stages."""
+        world = self.loop.world
+
+        class Rewritten:
+            def __getattr__(self, name):
+                return (lambda: change(world.read())) if name == "read" else getattr(world, name)
+
+        self.loop.world = Rewritten()
+
     def lose(self, topic):
         """From now on the world's messages on a topic do not arrive."""
-        read = self.loop.world.read
-        self.loop.world.read = lambda: [sent for sent in read() if sent[0] != topic]
+        self.rewrite(lambda messages: [sent for sent in messages if sent[0] != topic])
 
     def run(self, seconds, each=None):
         """Fly on. Returns the last message of every topic, and the truth, for each step."""
@@ -160,8 +169,8 @@ def oscillates(settings, delay):
     shove = Push((1.0, 1.1, 1.3, 1.4), (up, force, force, up), (0.05, -0.05, 0.0))
     scenario = replace(hovering(30.0, extra_delay=delay), unfelt_push=shove)
     loop, speeds = DirectLoop(Experiment(settings, scenario)), []
-    loop.stages["pose_controller"]._guard.watch = lambda *_: False
     while not loop.world.outcome:
+        loop.stages["pose_controller"]._guard.reset()
         loop.answer()
         loop.world.advance()
         state = loop.world.plant.state

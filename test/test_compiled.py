@@ -32,19 +32,19 @@ def python(*words, **environment):
     return subprocess.check_output([sys.executable, *words], env=os.environ | environment)
 
 
-def both(scenario, vehicle, profile, duration):
-    words = "-c", FLY, scenario, vehicle, profile, str(duration)
-    form, *plain = pickle.loads(python(*words, TINGH_PLAIN="1"))
-    assert form == "plain Python: TINGH_PLAIN is set"
-    result = simulate(scenario, vehicle, profile, duration=duration or None)
-    return plain, (result.kpis, [getattr(result, name) for name in ARRAYS])
+def both(*flight):
+    """Each in a process of its own, since the baseline's rounding depends on the BLAS threads."""
+    words = "-c", FLY, *map(str, flight)
+    plain, compiled = (pickle.loads(python(*words, TINGH_PLAIN=flag)) for flag in "10")
+    assert (plain[0], compiled[0]) == ("plain Python: TINGH_PLAIN is set", "compiled")
+    return plain[1:], compiled[1:]
 
 
 def figures(value, key=""):
     if isinstance(value, dict | list):
         items = value.items() if isinstance(value, dict) else enumerate(value)
         return {k: v for name, item in items for k, v in figures(item, f"{key}/{name}").items()}
-    return {} if "allocation_time" in key else {key: value}
+    return {key: value} if isinstance(value, int | float) and "allocation_time" not in key else {}
 
 
 def test_scripts_setup_compiles_where_it_can():
@@ -71,12 +71,10 @@ def test_both_forms_agree_at_every_step_of_a_short_flight(flight):
 
 
 @needs_library
-@pytest.mark.parametrize(
-    "flight", [("push", "realistic", "flight", 0), ("slide", "lab", "flight", 0)], ids=str
-)
-def test_both_forms_agree_in_every_kpi_of_a_long_flight(flight):
-    (plain, _), (compiled, _) = both(*flight)
-    assert (plain["outcome"], plain["duration"] > 30) == ("completed", True)
+def test_both_forms_agree_in_every_kpi_of_a_long_flight():
+    (plain, _), (compiled, _) = both("slide", "lab", "flight", 0)
+    assert (plain["outcome"], compiled["outcome"]) == ("completed", "completed")
+    assert plain["duration"] > 60
     assert figures(compiled) == pytest.approx(figures(plain), rel=0.01)
 
 

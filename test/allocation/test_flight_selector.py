@@ -26,7 +26,7 @@ def test_it_hovers_on_the_airframes_safe_branch(spin, expected):
 
 def test_it_is_nominal_whenever_the_plain_scan_of_its_branch_finds_an_angle():
     selector, table = selector_for(), WrenchTable(build_lut(settings_for()).branch(-1), 1.0, 0.3)
-    for wrench in np.random.default_rng(0).normal(HOVER, (8, 8, 12, 1, 1, 0.5), (500, 6)).tolist():
+    for wrench in map(tuple, np.random.default_rng(0).normal(HOVER, (8, 8, 12, 1, 1, 0.5), (500, 6))):
         found, margins = selector.step(wrench, 0.01), table.margins(wrench)
         assert (found.status == Status.NOMINAL) == (margins.max() >= 1.0)
         assert found.margin == pytest.approx(margins[table.angles.index(found.angle)])

@@ -50,7 +50,7 @@ def test_kpis_follow_the_printed_formulas():
 def test_a_bounce_belongs_to_its_contact_and_lowers_the_mean():
     log = ContactLog(None)
     for force in [0] * 5 + [8] + [0] * 9 + [4] * 90 + [0] * 150 + [2] * 50:
-        log.sample(10**7, force, 1.5 * force, None)
+        log.sample(10**7, force, 1.5 * force, (0, 0, 0))
     found = [(c["duration"], c["mean_force"], c["peak_force"]) for c in log.result()]
     np.testing.assert_allclose(found, [(1.0, 3.68, 12), (0.5, 2, 3)])
 

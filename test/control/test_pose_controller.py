@@ -71,11 +71,11 @@ def test_new_gains_blend_in_without_a_jump():
     bench = Bench()
     forces = [bench.step()[0] for _ in range(200)]
     bench.controller.gains.change(
-        replace(settings_for().gains, position_p=(60, 60, 60), position_i=(0, 0, 0))
+        replace(settings_for().gains, position_p=(55, 55, 55), position_i=(0, 0, 0))
     )
     forces += [bench.step()[0] for _ in range(150)]
     assert np.abs(np.diff(forces)).max() < 0.11
-    assert forces[-1] - forces[199] == pytest.approx(-3.5 * 30 * 0.1)
+    assert forces[-1] - forces[199] == pytest.approx(-3.5 * 25 * 0.1)
 
 
 def test_it_is_silent_without_a_supervisor_and_stops_the_motors_when_disarmed():

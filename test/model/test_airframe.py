@@ -66,5 +66,5 @@ def test_aerodynamics_match_the_vector_formulas():
             drag = -air.rotor_drag * speed * in_plane
             force += drag
             moment += np.cross(hub, drag) + air.flapping * speed * np.cross(in_plane, axis)
-        found = Aerodynamics(PAPER, air).wrench(velocity, rate, angle, speeds)
+        found = Aerodynamics(PAPER, air).wrench(tuple(velocity), tuple(rate), angle, tuple(speeds))
         np.testing.assert_allclose(found, [*force, *moment], atol=1e-12)

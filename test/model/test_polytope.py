@@ -22,7 +22,7 @@ def test_zero_moment_polytope_matches_convex_hull_of_rotor_limits(degrees):
     hull, polytope = ConvexHull(wrenches[:, :3]), Polytope(AIRFRAME, np.radians(degrees))
     assert polytope.volume() == pytest.approx(hull.volume)
     np.testing.assert_allclose(polytope.vertices(), wrenches[:, :3], atol=1e-12)
-    for force in np.random.default_rng(0).uniform((-20, -20, 0), (20, 20, 100), (50, 3)):
+    for force in map(tuple, np.random.default_rng(0).uniform((-20, -20, 0), (20, 20, 100), (50, 3))):
         distance = -(hull.equations @ [*force, 1]).max()
         assert polytope.margin(force) == pytest.approx(distance)
         assert LUT.margins(force)[degrees + 60] == pytest.approx(distance)
@@ -43,7 +43,7 @@ def test_a_whole_wrench_passes_exactly_when_both_balls_fit_the_rotor_limits(sign
     table, random, passed = WrenchTable(LUT.branch(sign), 1.0, 0.3), np.random.default_rng(2), 0
     inverses = np.linalg.inv([AIRFRAME.allocation_matrix(angle) for angle in table.angles])
     per_force, per_moment = (np.linalg.norm(part, axis=2) for part in np.split(inverses, 2, 2))
-    for wrench in random.normal(HOVER, (5, 5, 10, 0.5, 0.5, 0.3), (100, 6)):
+    for wrench in map(tuple, random.normal(HOVER, (5, 5, 10, 0.5, 0.5, 0.3), (100, 6))):
         room = np.minimum(inverses @ wrench, TOP - inverses @ wrench)
         fits = (room >= np.maximum(1.0 * per_force, 0.3 * per_moment)).all(axis=1)
         margins = table.margins(wrench)

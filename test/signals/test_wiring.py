@@ -27,8 +27,8 @@ EDITS = {
             "    _limit = inf\n    def _on_limit(self, _, hz): self._limit = hz\n    def status(",
         ),
         (
-            "timed(command, elapsed)",
-            "command._replace(rotor_speeds=tuple(min(s, self._limit) for s in command[0]))",
+            "command.compute_time = elapsed",
+            "command.rotor_speeds = tuple(min(s, self._limit) for s in command.rotor_speeds)",
         ),
     ],
 }

@@ -44,7 +44,8 @@ def test_lab_has_every_flaw():
 def test_only_the_simulator_names_the_flaws():
     package = ROOT / "tingh_control"
     naming = {p for p in package.rglob("*.py") if ".flaws" in p.read_text(encoding="utf-8")}
-    naming.remove(package / "analysis/studies/identification_study.py")  # it needs the truth
+    for study in ("identification_study", "fault_draw"):  # they draw the true vehicle
+        naming.remove(package / f"analysis/studies/{study}.py")
     assert {path.relative_to(package).parts[0] for path in naming} == {"sim"}
 
 
@@ -113,7 +114,7 @@ def test_the_imu_and_the_force_sensor_at_rest():
         State(attitude=tuple(Rotation.from_euler("x", 0.5).as_quat())),
     )
     up = 9.81 * np.array([0, np.sin(0.5), np.cos(0.5)])
-    samples = np.array([sensors.imu(tilted, tilted) for _ in range(20000)])
+    samples = np.array([tuple(sensors.imu(tilted, tilted)) for _ in range(20000)])
     np.testing.assert_allclose(samples.std(axis=0), [[0.02] * 3, [0.4] * 3], rtol=0.03)
     errors = np.abs(samples.mean(axis=0) - [(0, 0, 0), up])
     np.testing.assert_allclose(errors, [[0.005] * 3, [0.05] * 3], rtol=0.2)

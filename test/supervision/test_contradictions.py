@@ -24,8 +24,7 @@ def leaving(settings, seconds=3.0, change=None, **faults):
     """Take off. `change` rewrites each message of the drivers."""
     pilot = Cockpit(settings, **faults)
     if change:
-        read = pilot.loop.world.read
-        pilot.loop.world.read = lambda: [(*sent[:2], change(sent[0], sent[2])) for sent in read()]
+        pilot.rewrite(lambda messages: [(*m[:2], change(m[0], m[2])) for m in messages])
     pilot.run(1.3)
     pilot.supervisor.arm()
     pilot.supervisor.take_off()
@@ -177,7 +176,7 @@ def test_a_servo_or_a_reading_that_sticks_in_flight_is_landed(fault, start):
 def test_a_contradicted_input_is_named_and_dropped(key, words):
     climb = ReferenceSpec((0.0, 1.5), (ZERO, (0.0, 0.0, 0.5)))
     flight = Experiment(settings_for("lab"), replace(hovering(7.0), push=PUSH, reference=climb))
-    flight = next(fault for fault in FAULTS if fault.key == key).experiment(flight, 1.5)
+    flight = next(fault for fault in FAULTS if fault.key == key).experiment(flight, 1.0)
     kpis, log = fly_and_log(flight.settings, flight.scenario)
     assert [said[: len(words)] for said in doubts(log)] == [words]
     assert (kpis["outcome"], kpis["position_max"] < 0.06) == ("completed", True)

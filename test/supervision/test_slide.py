@@ -95,7 +95,7 @@ def test_the_reference_keeps_to_any_path_within_its_limits(seed):
     while not slide.is_over:
         assert len(motions) < 100 * (2 * slide.length / speed + 30)
         slide.step(0.01, 0.0, True)
-        motions.append(slide.motion)
+        motions.append(tuple(slide.motion))
     places, rates, accelerations = np.swapaxes(motions, 0, 1)
     assert cKDTree(dense(points)).query(places)[0].max() < 0.005
     assert cKDTree(places).query(points)[0].max() < 0.008

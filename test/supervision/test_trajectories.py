@@ -11,7 +11,7 @@ H = 1e-5
 def test_rates_are_the_derivatives_of_the_values():
     for curve in (PATH, Sway(0.5, 6.0, (2.0, 1.0, 0.3), (8.0, 4.0, 1.0))):
         for time in np.linspace(-0.45, 6.55, 40):
-            before, now, after = (np.array(curve.at(time + d)) for d in (-H, 0, H))
+            before, now, after = (np.array([*curve.at(time + d)]) for d in (-H, 0, H))
             np.testing.assert_allclose((after - before)[:2] / (2 * H), now[1:], atol=1e-5)
 
 
@@ -28,7 +28,7 @@ def test_the_smoother_keeps_its_limits_and_its_box_whatever_the_targets():
     smoother, random, history = Smoother(1.0, 0.8), np.random.default_rng(0), []
     for steps in [*random.integers(1, 500, 40), 2500]:
         target = Motion(tuple(random.uniform(-3, 3, 3)))
-        history += [smoother.step(0.01, target) for _ in range(steps)]
+        history += [tuple(smoother.step(0.01, target)) for _ in range(steps)]
     position, velocity, acceleration = np.transpose(history, (1, 0, 2))
     assert np.linalg.norm(velocity, axis=1).max() <= 1.01
     assert np.linalg.norm(acceleration, axis=1).max() <= 0.8 + 1e-9

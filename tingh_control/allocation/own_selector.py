@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import nan, radians
 from numbers import Real
-from typing import cast
+from typing import Any
 
 import numpy as np
 
@@ -59,4 +59,5 @@ def _number(answer: object) -> float:
         answer = answer.item()
     if isinstance(answer, bool) or not isinstance(answer, Real):
         return nan
-    return float(answer) if -1e9 < cast(float, answer) < 1e9 else nan
+    number: Any = answer  # an integer may be too large for a float
+    return float(number) if -1e9 < number < 1e9 else nan

@@ -46,7 +46,7 @@ class TimedPath:
         self.extent = self._position(dense)
         """Positions all along it."""
         self.end = self._at(self._position, times[-1])
-        self._time = times[0] if times[0] <= _SOON else 0.0
+        self._time = float(times[0]) if times[0] <= _SOON else 0.0
         start = self._at(self._position, times[0])
         self.is_joining = self._distance(start) > _NEAR + norm(start.rate)
         """Whether its time waits, until the reference has come to where it is."""

@@ -140,7 +140,7 @@ class VehicleModel:
     def _unit_air(self, wanted: Any, drag: float, flapping: float) -> Any:
         air = Aerodynamics(self._airframe, AerodynamicsSettings(drag, flapping, (0.0, 0.0, 0.0)))
         rows = np.hstack([self._motion.velocity, self._motion.rate, wanted])[::_AIR_STRIDE].tolist()
-        wrenches = np.array([air.wrench(r[:3], r[3:6], r[12], r[6:12]) for r in rows])
+        wrenches = np.array([air.wrench(r[:3], r[3:6], r[12], r[6:12]) for r in map(tuple, rows)])
         instants = np.arange(len(wanted))
         return np.column_stack(
             [np.interp(instants, instants[::_AIR_STRIDE], c) for c in wrenches.T]
