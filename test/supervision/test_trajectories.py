@@ -34,7 +34,7 @@ def test_the_smoother_keeps_its_limits_and_its_box_whatever_the_targets():
     assert np.linalg.norm(acceleration, axis=1).max() <= 0.8 + 1e-9
     assert np.abs(np.diff(acceleration, axis=0)).max() < 0.2
     assert np.abs(position).max() <= 3.0
-    assert history[-1] == target
+    assert Motion(*history[-1]) == target
 
 
 def test_an_acceleration_fed_forward_does_not_break_the_speed_limit():
