@@ -26,7 +26,9 @@ def test_it_hovers_on_the_airframes_safe_branch(spin, expected):
 
 def test_it_is_nominal_whenever_the_plain_scan_of_its_branch_finds_an_angle():
     selector, table = selector_for(), WrenchTable(build_lut(settings_for()).branch(-1), 1.0, 0.3)
-    for wrench in map(tuple, np.random.default_rng(0).normal(HOVER, (8, 8, 12, 1, 1, 0.5), (500, 6))):
+    for wrench in map(
+        tuple, np.random.default_rng(0).normal(HOVER, (8, 8, 12, 1, 1, 0.5), (500, 6))
+    ):
         found, margins = selector.step(wrench, 0.01), table.margins(wrench)
         assert (found.status == Status.NOMINAL) == (margins.max() >= 1.0)
         assert found.margin == pytest.approx(margins[table.angles.index(found.angle)])
@@ -63,3 +65,19 @@ def test_an_impossible_lateral_force_does_not_cost_the_lift():
     found = selector_for().step((200.0, 0.0, 80.0, 0.0, 0.0, 0.0), 0.01)
     assert found.status == Status.INFEASIBLE
     assert 6 * 1.5e-3 * 108**2 * np.cos(found.angle) > 80.0
+
+
+@pytest.mark.parametrize(
+    "wrench", [(-6.0, -28.0, -6.0, -3.0, 2.0, 0.3), (-2.0, 20.0, 9.0, -10.0, -1.0, 0.0)]
+)
+def test_lift_and_moments_that_no_angle_holds_do_not_cost_the_cant_or_its_sign(wrench):
+    selector = selector_for()
+    assert angles(selector, [(0.0, -14.0, *HOVER[2:])])[-1] < -30
+    assert angles(selector, [wrench] * 150).max() < -10
+
+
+def test_a_lift_that_no_angle_holds_takes_cant_away_for_as_long_as_that_gains_some():
+    selector = selector_for()
+    angles(selector, [(0.0, -14.0, *HOVER[2:])])
+    angle = angles(selector, [(0.0, 0.0, 110.0, 0.0, 0.0, 0.0)])[-1]
+    assert np.cos(np.radians(angle)) == pytest.approx(0.975, abs=0.005)

@@ -118,6 +118,15 @@ def test_output_resumes_when_time_jumps_back(back):
     assert_on_track(estimates)
 
 
+def test_a_pose_that_is_being_rejected_is_not_believed_because_time_jumps_back():
+    def spoil(k, now, sample):
+        return now - 5 * SECOND * (k > 110), sample._replace(position=(4.0, 2.0, 1.0))
+
+    estimator, estimates = feed(spoil)
+    assert (estimator.faults["time went back"], estimator.faults["reacquired"]) == (1, 0)
+    assert_on_track(estimates)
+
+
 @pytest.mark.parametrize(("profile", "lead"), [("flight", 2), ("paper", 0)])
 def test_the_stamp_is_the_instant_that_the_estimate_describes(profile, lead):
     estimator = StateEstimator(settings_for("paper", profile, mocap__latency=0.02))

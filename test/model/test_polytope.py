@@ -22,7 +22,9 @@ def test_zero_moment_polytope_matches_convex_hull_of_rotor_limits(degrees):
     hull, polytope = ConvexHull(wrenches[:, :3]), Polytope(AIRFRAME, np.radians(degrees))
     assert polytope.volume() == pytest.approx(hull.volume)
     np.testing.assert_allclose(polytope.vertices(), wrenches[:, :3], atol=1e-12)
-    for force in map(tuple, np.random.default_rng(0).uniform((-20, -20, 0), (20, 20, 100), (50, 3))):
+    for force in map(
+        tuple, np.random.default_rng(0).uniform((-20, -20, 0), (20, 20, 100), (50, 3))
+    ):
         distance = -(hull.equations @ [*force, 1]).max()
         assert polytope.margin(force) == pytest.approx(distance)
         assert LUT.margins(force)[degrees + 60] == pytest.approx(distance)

@@ -75,6 +75,12 @@ def test_each_rotor_is_named_at_once_and_then_rests(rotor):
     assert not any(c.rotor_speeds[rotor - 1] for t, c in log["actuator/command"] if t > named)
 
 
+@pytest.mark.parametrize("fault", ["force_gap", "force_nan", "force_frozen"])
+def test_the_observer_that_stands_in_for_the_force_sensor_hides_no_stopped_rotor(fault):
+    scenario = replace(hovering(2.8, **{fault: ((1.5, 9.0),)}), rotor_stop=RotorStop(2, 2.6))
+    assert fly(Experiment(LAB, scenario))["outcome"] == "failsafe, landing: rotor 2 has stopped"
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_a_shove_anywhere_on_the_frame_is_no_stopped_rotor(seed):
     random = np.random.default_rng([seed, 3])
@@ -123,6 +129,14 @@ def test_a_longer_loss_hands_over():
     assert outcome.startswith("failsafe, handed over: state is silent")
 
 
+@pytest.mark.parametrize("wrong", ["mocap_jump", "mocap_flip"])
+@pytest.mark.parametrize("second", ["imu_gap", "clock_behind", "clock_ahead"])
+def test_a_wrong_pose_is_not_flown_by_when_the_imu_fails_while_it_is_rejected(wrong, second):
+    kpis = fly(Experiment(LAB, hovering(4.0, **{wrong: ((1.0, 9.0),), second: ((1.8, 2.0),)})))
+    assert kpis["outcome"].startswith("failsafe, handed over: state is silent")
+    assert kpis["position_max"] < 0.15
+
+
 @pytest.mark.parametrize("vehicle", ["lab", "realistic"])
 def test_poses_that_are_held_up_are_no_worse_than_lost_ones(vehicle):
     def sideways(fault):
@@ -146,3 +160,11 @@ def test_a_vehicle_far_slower_than_its_file_gets_softer_gains_and_stays_up():
     scenario = replace(eight(20.0, extra_motor_lag=0.08), measured_from=15.0)
     kpis = fly(Experiment(LAB, scenario))
     assert (kpis["outcome"], kpis["position_max"] < 0.15) == ("completed", True)
+
+
+@pytest.mark.parametrize("fault", ["imu_gap", "imu_rate_only", "imu_reversed"])
+def test_gains_that_need_the_imu_are_softened_before_its_loss_makes_them_ring(fault):
+    late = {"extra_latency": 0.02, "extra_delay": 0.01, fault: ((2.0, 99.0),)}
+    kpis, log = fly_and_log(LAB, replace(hovering(8.0, **late), measured_from=4.0))
+    assert {doubt.topic for _, doubt in log["input/doubt"]} == {"imu"}
+    assert (kpis["outcome"], kpis["position_max"] < 0.03) == ("completed", True)

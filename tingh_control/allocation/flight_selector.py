@@ -18,6 +18,7 @@ from tingh_control.signals.values import Selection, Status
 
 _OVERSHOOT = 0.2  # share of the hysteresis taken when tilting further, so that noise settles
 _WORTH_MOVING = 0.05  # share of the margin that a move must gain when no angle is nominal
+_WORTH_SWINGING = 0.03  # of a rotor's range, when no angle holds even lift and moments
 _CALM_TILT = radians(10.0)  # the way back to the safe branch is taken only below this
 
 
@@ -117,13 +118,13 @@ class FlightSelector(Selector):
 
     def _take_best(self, wrench: Wrench, margins: Array) -> None:
         """Take the largest margin, but never buy lateral force with lift or moments."""
-        if margins.max() < 0.0:
-            essential = self._table.margins(joined((0.0, 0.0, wrench[2]), moment_of(wrench)))
-            margins = (
-                np.where(essential >= 0.0, margins, -inf) if essential.max() >= 0 else essential
-            )
+        margins = _keeping_essentials(self._table, wrench, margins)
         best = int(margins.argmax())
-        if margins[best] > margins[self._index] + _WORTH_MOVING * self._radius:
+        if margins[best] == -inf:
+            # In newtons the narrowest polytope always misses least, and it has no lateral force.
+            missed = self._table.margins(_essentials(wrench)) / -self._table.widths
+            self._index = self._nearest(missed <= missed.min() + _WORTH_SWINGING)
+        elif margins[best] > margins[self._index] + _WORTH_MOVING * self._radius:
             self._index = best
 
     def _nearest(self, allowed: NDArray[np.bool_]) -> int:
@@ -142,7 +143,7 @@ class FlightSelector(Selector):
     def _weigh_other_sign(self, wrench: Wrench, margin: float, dt: float) -> None:
         if margin < 0.0 and len(self._tables) == 2:
             other = self._tables[self._table is self._tables[0]]
-            margins = other.margins(wrench)
+            margins = _keeping_essentials(other, wrench, other.margins(wrench))
             best = int(margins.argmax())
             if margins[best] > margin + self._radius:
                 self._other_better_for += dt
@@ -158,3 +159,14 @@ class FlightSelector(Selector):
             fits = safe.margins(wrench) >= self._spare
             if fits.any() and abs(safe.angles[fits.argmax()]) <= _CALM_TILT:
                 self._table, self._index = safe, int(fits.argmax())
+
+
+def _essentials(wrench: Wrench) -> Wrench:
+    return joined((0.0, 0.0, wrench[2]), moment_of(wrench))
+
+
+def _keeping_essentials(table: WrenchTable, wrench: Wrench, margins: Array) -> Array:
+    """Return the margins. If none holds the wrench: −∞ where not even lift and moments fit."""
+    if margins.max() >= 0.0:
+        return margins
+    return np.where(table.margins(_essentials(wrench)) >= 0.0, margins, -inf)

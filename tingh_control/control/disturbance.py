@@ -23,7 +23,6 @@ class Disturbance:
 
     def __init__(self, settings: Settings, airframe: Airframe) -> None:
         self._options = settings.controller
-        self._has_sensor = settings.wrench_filter.source == "sensor"
         self.balance, self._watch = MomentumBalance(settings), RotorWatch(airframe)
         lever = airframe.weight * settings.airframe.arm_length
         self._observer = Observer(_LARGEST_FORCE * airframe.weight, _LARGEST_MOMENT * lever)
@@ -43,16 +42,20 @@ class Disturbance:
         state: State,
         unexplained: Wrench,
         measured: Wrench,
+        is_felt: bool,
         held_axis: Vector | None,
     ) -> None:
-        """Take what `balance` has found in flight."""
+        """Take what `balance` has found in flight.
+
+        Unless it `is_felt`, the measured wrench is an observer's, which would hide a stopped rotor.
+        """
         observer, balance, rest = self._observer, self.balance, minus(unexplained, measured)
         observer.learn(
             dt, (gains.force_observer, gains.moment_observer), state.attitude, rest, held_axis
         )
         if self._options.five_rotors and not self.stopped_rotor:
             self._past.append((observer.force_world, observer.moment))
-            unfelt = rest if self._has_sensor else unexplained
+            unfelt = rest if is_felt else unexplained
             self.stopped_rotor = self._watch.step(dt, unfelt, balance.speeds, balance.angle)
             if self.stopped_rotor:  # the model now explains what the observer had begun to learn
                 observer.force_world, observer.moment = self._past[0]

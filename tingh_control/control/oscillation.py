@@ -9,7 +9,7 @@ _SWING = 0.08  # m/s of velocity error, or of rate error at the arm's length
 _LONGEST_SWING = 0.7  # s, half a cycle
 _FREE_SWINGS = 2  # a shove has these too
 _TOLERATED = 0.45  # m/s: the peaks of the later swings of one run, summed
-_CUT, _SOFTEST = 0.8, 0.45
+_CUT, _SOFTEST, _WARY = 0.8, 0.45, 0.7
 _RECOVERY = 0.005  # 1/s
 _POWERS = {  # of 1/s, in each gain's unit
     **{f"{loop}_{term}": n for loop in ("position", "attitude") for n, term in enumerate("dpi", 1)},
@@ -71,6 +71,10 @@ class OscillationGuard:
             return False
         self.pace, self._since_cut = max(_CUT * self.pace, _SOFTEST), 0.0
         return True
+
+    def be_wary(self) -> None:
+        """Soften the gains before anything rings: the state lags more than they are made for."""
+        self.pace = min(self.pace, _WARY)
 
     def apply(self, gains: Gains) -> Gains:
         """Return the gains at the present pace."""

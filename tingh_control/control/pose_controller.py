@@ -36,6 +36,7 @@ from tingh_control.signals.timing import Interval, Previous, ageing, extrapolate
 from tingh_control.signals.values import (
     SECOND,
     Command,
+    Doubt,
     Flight,
     Mode,
     Phase,
@@ -65,6 +66,7 @@ class PoseController(Stage):
                 Input(topics.REFERENCE, self.references.put),
                 Input(topics.FILTERED, self.on_external, depth=1),
                 Input(topics.COMMAND, self.on_command, required=False, depth=1),
+                Input(topics.DOUBT, self.on_doubt, required=False, depth=8),
             ],
             outputs=[topics.DESIRED, topics.LEAN, topics.ROTOR],
         )
@@ -91,6 +93,8 @@ class PoseController(Stage):
         self._interval = Interval(self._settings.mocap.rate)
         self._reference, self._flight = (0, Reference()), Flight()
         self._reference_age = self._flight_age = self._external_age = inf
+        self._imu_trusted_for = self._sensor_trusted_for = inf
+        self._has_sensor = settings.wrench_filter.source == "sensor"
         self._external, self._sent_lean = NO_WRENCH, ZERO
         self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
         self._rest()
@@ -106,6 +110,13 @@ class PoseController(Stage):
         """Offer the last command, for its shortfall and the aerodynamics."""
         if command.is_sane():
             self._command = command
+
+    def on_doubt(self, _: int, doubt: Doubt) -> None:
+        """Note that the state is without its IMU, or the external wrench without its sensor."""
+        if doubt.topic == topics.IMU:
+            self._imu_trusted_for = 0.0
+        elif doubt.topic == topics.RAW:
+            self._sensor_trusted_for = 0.0
 
     def step(self, stamp: int, state: State) -> Wrench | None:
         """Return the desired body wrench. Exactly zero means: motors off."""
@@ -154,6 +165,8 @@ class PoseController(Stage):
         self._reference_age += dt
         self._flight_age += dt
         self._external_age += dt
+        self._imu_trusted_for += dt
+        self._sensor_trusted_for += dt
         if reference := self.references.take(stamp):
             if reference[1].is_sane():
                 if abs(stamp - reference[0]) > _OTHER_CLOCK:
@@ -177,12 +190,14 @@ class PoseController(Stage):
             flight.contact_normal if near_wall and flight.contact_phase in PRESSING else None
         )
         gains, has_model = self.gains.step(dt, near_wall), airborne and self._command.armed
+        if self._imu_trusted_for < self._timeout and self._options.reject_disturbances:
+            self._guard.be_wary()
         if self._observes:
             unexplained = disturbance.balance.step(dt, state, self._command)
             if has_model:
-                disturbance.learn(
-                    dt, self._guard.apply(gains), state, unexplained, self._external, free_axis
-                )
+                is_felt = self._has_sensor and self._sensor_trusted_for > self._timeout
+                paced = self._guard.apply(gains)
+                disturbance.learn(dt, paced, state, unexplained, self._external, is_felt, free_axis)
         gains = self._guard.apply(on_five_rotors(gains) if disturbance.stopped_rotor else gains)
         seen, reference = state, self.lean.apply(upright)
         cancelled = self._to_cancel(dt, state, flight, near_wall, upright)

@@ -173,8 +173,8 @@ class StateEstimator(Stage):
         self._old_stamps += 1
         if self._old_stamps < _OLD_STAMPS_BELIEVED and self._stamp - stamp < SECOND:
             return "stamp out of order"
+        self._may_restart = self._candidate is None  # not for a jump that came before
         self._follow_clock("time went back", stamp - waited)
-        self._may_restart = True
         return ""
 
     def _follow_clock(self, cause: str, used: int) -> None:
@@ -197,7 +197,9 @@ class StateEstimator(Stage):
         options, is_new_start = self._options, True
         if self._used is not None:
             gap, since = (time - self._used) / SECOND, self._rejected_since(sample)
-            patience = options.relocation_time + self._bridged(time) - options.coast_time
+            # An IMU that fails meanwhile must not bring the belief forward, before the hand-over.
+            bridged = max(self._bridged(time), (self._answered - self._arrived) / SECOND)
+            patience = options.relocation_time + bridged - options.coast_time
             if gap < patience:
                 cause = self._gate_and_filter(time, gap, sample, bool(since))
                 self._candidate = (since or time, sample) if cause else None

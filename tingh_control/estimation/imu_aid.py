@@ -36,7 +36,7 @@ class ImuAid:
         self._gyro_life = self._offset = self._off_for = self._corrected = 0
         self._agreement, self._rate_sum, self._rates = Agreement(radians(3.0)), ZERO, 0
         self._filter: InertialFilter | None = None
-        self._is_running = self._is_heard = False
+        self._is_running = self._is_heard = self._has_navigated = self._is_missed = False
         self.time = self.interval = 0
         """Of the newest sample with an acceleration, and since the one before."""
         self._start_again()
@@ -72,11 +72,13 @@ class ImuAid:
 
     @property
     def doubt(self) -> str:
-        """What of the IMU is left out because MoCap contradicts it, or an empty string."""
+        """What of the IMU is left out, and why, or an empty string."""
         if not self._agreement.holds:
             return "the IMU's rate contradicts MoCap, and it is left out: check imu.rpy_deg"
         if self._agreed_for < 0.0:
             return "the IMU's acceleration contradicts MoCap, and is left out: check axes and units"
+        if self._has_navigated and self._is_missed:
+            return "the IMU's acceleration has stopped coming, and the poses alone are used"
         return ""
 
     def navigates(self, time: int) -> bool:
@@ -143,6 +145,7 @@ class ImuAid:
     def _keeps_time(self, time: int) -> bool:
         """Tell whether the IMU's stamps go with this pose. Follow them on another clock."""
         skew = self.time - time - round(self._mocap.latency * SECOND)
+        self._is_missed = not self._is_heard and (self._is_missed or skew < -_BREAK)
         if self._is_heard:  # a burst of old poses says nothing about the clocks
             self._off_for, self._is_heard = (self._off_for + 1) * (abs(skew) > _BREAK), False
         if self._off_for >= _OTHER_CLOCK_BELIEVED:
@@ -166,7 +169,7 @@ class ImuAid:
             self._agreed_for = -9.0 * _PROOF_TIME
         self._agreed_for += min(dt, 0.05)
         if self._agreed_for >= _PROOF_TIME:
-            self._gyro_bias = inertial.rate_bias
+            self._gyro_bias, self._has_navigated = inertial.rate_bias, True
 
     def _hide_correction(self, before: Track, after: Track, gap: float) -> None:
         left = decay(min(self._hidden_at - after.time, 0) / SECOND / self._hidden_for)

@@ -24,11 +24,12 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval, Previous, ageing
-from tingh_control.signals.values import Command, Flight, Mode, Phase, State
+from tingh_control.signals.values import Command, Doubt, Flight, Mode, Phase, State
 
 _OFFSET_TIME = 2.0  # s over which the observer's disagreement with the sensor is learnt
 _FROZEN_AFTER = 0.15  # s of one reading: a sensor as slow as 10 Hz may be polled faster
 _GRAVE_FOR = 0.3  # s after a contradiction in which a contact is given up, and none begun
+_SILENT = "the force sensor gives no reading, and the observer stands in"
 
 
 def observer_bandwidth(settings: Settings) -> float:
@@ -159,6 +160,7 @@ class WrenchFilter(Stage):
                 self.doubt(topics.RAW, self._doubt, 0.0 < self._contradicted_for < _GRAVE_FOR)
             elif self.has_sensor:
                 self.faults["sensor silent"] += 1
+                self.publish(topics.DOUBT, 0, Doubt(topics.RAW, _SILENT))
             self._value = minus(estimate, self._offset)
             return self._value
         if self.flight.mode == Mode.FLYING:

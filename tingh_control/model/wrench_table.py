@@ -28,6 +28,7 @@ class WrenchTable:
     def __init__(self, branch: Lut, force_radius: float, moment_radius: float) -> None:
         airframe, angles = branch.airframe, branch.angles
         self.angles: list[float] = angles.tolist()
+        self.widths: Array = branch.width
         levers = np.array([airframe.levers(np.sin(a), np.cos(a)) for a in self.angles]).reshape(
             -1, 2
         )

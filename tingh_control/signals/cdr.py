@@ -38,12 +38,12 @@ def _layout(order: str, code: str, count: int) -> Struct:
 class Reader:
     """Takes a message's fields in their order."""
 
-    def __init__(self, data: bytes) -> None:
-        self._data, self._offset = data, _PREFIX
+    def __init__(self, data: bytes | memoryview) -> None:
+        self._data, self._offset = bytes(data), _PREFIX
         self.frame = ""
         """Of the last header."""
         try:
-            self._order = _ORDERS[bytes(data[:2])]
+            self._order = _ORDERS[self._data[:2]]
         except KeyError:  # XCDR2 aligns its numbers differently, so they would come out wrong
             raise UnreadableError("is not in plain CDR (XCDR1), the only encoding read") from None
 

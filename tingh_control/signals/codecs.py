@@ -312,7 +312,7 @@ class Codec(NamedTuple):
 
     def decode(self, data: bytes) -> tuple[int, Any]:
         """Return the stamp, which is 0 without a header, and the value."""
-        source = Reader(bytes(data))
+        source = Reader(data)
         return source.header() if self.frame else 0, self.read(source)
 
     def encode(self, stamp: int, value: Any, body: str = "base_link") -> bytes:

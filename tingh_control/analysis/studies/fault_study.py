@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tingh_control.analysis.studies.campaign import Campaign, Result
 from tingh_control.analysis.studies.fault_draw import Draw, draw
-from tingh_control.analysis.studies.fault_limits import LIMITS, excuse
+from tingh_control.analysis.studies.fault_limits import LIMITS, limit_passed
 from tingh_control.analysis.studies.fault_verdict import BAD, GOOD, fly_and_judge
 from tingh_control.bags.configuration import save_configuration
 from tingh_control.settings.schema import Settings
@@ -14,20 +14,21 @@ from tingh_control.settings.schema import Settings
 DEFAULT_RUNS = 1000
 FORMAT_1_DEFAULTS = "realistic", 243
 """The vehicle and the runs of version 0.1.0, whose command must still open what it stored."""
+_WITHIN = "within the limits"
 
 
 def fly_case(case: Draw) -> Result:
-    """Fly, judge, and name the limit that excuses a failure."""
-    verdict = fly_and_judge(case.experiment)
-    survived = verdict["kind"] in GOOD
+    """Fly and judge. A failure is `excused` if the flight is beyond a limit that allows for it."""
+    verdict, limit = fly_and_judge(case.experiment), limit_passed(case.experiment)
     return {
         "run": case.run,
         "situation": case.task,
         "fault": ", ".join(case.faults),
         "expected": "in control, or handed over",
-        "survived": survived,
+        "survived": verdict["kind"] in GOOD,
         **verdict,
-        "limit": "" if survived else excuse(case.experiment, verdict),
+        "limit": limit,
+        "excused": bool(limit) and verdict["kind"] in LIMITS[limit].kinds,
         "flight_seed": case.experiment.seed,
     }
 
@@ -39,7 +40,7 @@ def fault_study(campaign: Campaign, settings: Settings, runs: int, seed: int) ->
     summary: Result = {"study": "faults", "seed": seed, "cases": 0, "survived": 0}
     summary |= {"bad_commands": 0, "worst_position_error": 0.0, "peak_contact_force": 0.0}
     summary |= {"failed": [], "excused": []}
-    kinds: Counter[str] = Counter()
+    kinds: dict[str, Counter[str]] = {limit: Counter() for limit in ("", *LIMITS)}
     for row in campaign.results():
         summary["cases"] += 1
         summary["survived"] += row["survived"]
@@ -49,12 +50,16 @@ def fault_study(campaign: Campaign, settings: Settings, runs: int, seed: int) ->
             ("peak_contact_force", "peak_force"),
         ):
             summary[worst] = max(summary[worst], row[key] or 0.0)
-        kinds[row.get("kind", "survived" if row["survived"] else "failed")] += 1
+        kind = row.get("kind", "survived" if row["survived"] else "failed")
+        kinds.setdefault(row.get("limit", ""), Counter())[kind] += 1
         if not row["survived"]:
             if "flight_seed" in row:  # which version 0.1.0 did not keep
                 row["repeat"] = _repeat(campaign.folder, settings, seed, row)
-            summary["excused" if row.get("limit") else "failed"].append(row)
-    return campaign.finish(summary | {"kinds": dict(kinds.most_common())})
+            summary["excused" if row.get("excused") else "failed"].append(row)
+    summary["kinds"] = {
+        limit or _WITHIN: dict(counts.most_common()) for limit, counts in kinds.items() if counts
+    }
+    return campaign.finish(summary)
 
 
 def _repeat(study: Path, settings: Settings, seed: int, row: Result) -> str:
@@ -83,17 +88,20 @@ def failure_lines(summary: Result) -> list[str]:
 
 
 def count_rows(summary: Result) -> list[tuple[str, str, str]]:
-    """Return the table: the flights by how they ended, and the failures by their limit."""
-    failures = Counter(
-        (row.get("limit", ""), row.get("kind", "failed"))
-        for row in (*summary["excused"], *summary["failed"])
-    )
-    rows = [("Ended", "Flights", "Limit")]
-    rows += [
-        (kind, str(n), "") for kind, n in summary["kinds"].items() if kind not in (*BAD, "failed")
-    ]
-    for (limit, kind), count in sorted(
-        failures.items(), key=lambda item: (not item[0][0], item[0])
-    ):
-        rows.append((kind, str(count), LIMITS[limit].words if limit in LIMITS else limit or "NONE"))
-    return [*rows, ("in all", str(summary["cases"]), f"{summary['bad_commands']} bad commands")]
+    """Return the table: the flights by the limit that they are beyond, and by how they ended."""
+    rows = []
+    for name, counts in summary["kinds"].items():
+        limit = LIMITS.get(name)
+        rows.append((limit.words if limit else name.capitalize(), f"{sum(counts.values()):6}", ""))
+        for kind, count in sorted(counts.items(), key=lambda item: item[0] in BAD):
+            is_excused = limit and kind in limit.kinds
+            remark = "excused" if is_excused else "FAILED" if kind in (*BAD, "failed") else ""
+            rows.append((f"  {kind}", f"{count:6}", remark))
+    totals = {
+        "Flights": summary["cases"],
+        "  in control, or handed over": summary["survived"],
+        "  excused by a limit": len(summary["excused"]),
+        "  failed": len(summary["failed"]),
+        "Bad commands": summary["bad_commands"],
+    }
+    return rows + [(name, f"{count:6}", "") for name, count in totals.items()]

@@ -17,6 +17,8 @@ BAD = ("bad command", "crashed", "upset", "strayed", "unsettled")
 
 _STRAYED, _UPSET = 1.0, radians(35.0)  # m from the reference; of tilt
 _SETTLED_DISTANCE, _SETTLED_RATE, _LAST = 0.3, 1.0, 1.0  # m, rad/s, over this many s at the end
+_TO_SETTLE = 5.0  # s more for a vehicle that is still restless when its scenario ends
+_ALOFT = COMPLETED, "aborted", "failsafe, landing"
 
 
 class _Watch:
@@ -49,10 +51,17 @@ def fly_and_judge(experiment: Experiment) -> dict[str, Any]:
     loop, watch = DirectLoop(experiment), _Watch(experiment.settings)
     world = loop.world
     loop.bus.listen(topics.COMMAND, watch.on_command)
-    while not world.outcome:
+
+    def fly_on() -> None:
         loop.answer()
         watch.step(world)
         world.advance()
+
+    while not world.outcome:
+        fly_on()
+    latest = world.time + _TO_SETTLE
+    while world.outcome.startswith(_ALOFT) and world.time < min(watch.restless_at + _LAST, latest):
+        fly_on()
     return {
         "kind": _kind(world.outcome, watch, world.time),
         "outcome": world.outcome,
@@ -78,12 +87,8 @@ def _kind(outcome: str, watch: _Watch, end: float) -> str:
         return "stayed down"
     if outcome.startswith("failsafe, landed"):
         return "landed"
-    if end - watch.restless_at < _LAST or outcome.startswith("unfinished"):
+    if end < watch.restless_at + _LAST or not outcome.startswith(_ALOFT):
         return "unsettled"
-    return (
-        "completed"
-        if outcome == COMPLETED
-        else "contact given up"
-        if outcome.startswith("aborted")
-        else "landed"
-    )
+    if outcome.startswith("aborted"):
+        return "contact given up"
+    return "completed" if outcome == COMPLETED else "landed"
