@@ -259,6 +259,14 @@ def test_the_report_keeps_markup_as_text_and_needs_no_ground_truth(recorded, tin
     assert "exists already" in tingh("report", name, "--out", "page")[1]
 
 
+def test_the_report_that_is_gathered_in_flight_is_that_of_the_bag(recorded, tingh):
+    assert tingh("report", recorded / "bag", "--out", "page")[0] == 0
+    pages = (Path(folder, "report.html").read_text("utf-8") for folder in (recorded, "page"))
+    live, read = (page.partition("<h2>Path</h2>")[2] for page in pages)
+    assert "mocap/pose silent for 0.16 s" in live
+    assert (live == read) is True  # a diff of the pictures would take minutes
+
+
 def test_a_report_shows_no_command_after_a_hand_over():
     command = Command((60.0,) * 6, -0.2, (0.0,) * 6, (False,) * 6, True, -0.2)
     with BagWriter(Path("b")) as writer:

@@ -5,6 +5,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import HOVER, NAN, PERIOD, settings_for
 
+from tingh_control.control.force_regulator import ForceRegulator
+from tingh_control.signals.values import Phase
 from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.pose_controller import PoseController
 from tingh_control.signals.values import AIRBORNE, Flight, Reference, Response, State
@@ -100,3 +102,13 @@ def test_nan_on_any_input_never_reaches_the_output():
     assert bench.step(State((NAN, 0, 0))) is None
     assert bench.step(State(), reference=Reference((NAN, 0, 0))) == pytest.approx(HOVER)
     assert bench.controller.faults.total() == 3
+
+
+@pytest.mark.parametrize(("at_tip", "is_felt"), [(False, False), (True, False), (True, True)])
+def test_near_a_wall_no_moment_is_cancelled_for_a_touch_or_for_an_observed_gust(at_tip, is_felt):
+    settings, flight = settings_for("lab"), Flight(contact_phase=Phase.APPROACH)
+    regulator, force = ForceRegulator(settings), (0.0, 6.0, -8.0)
+    measured = (*force, *np.cross(settings.tool.tip, force) * at_tip)
+    for wrench in [(0.0,) * 6] + [measured] * 100:
+        cancelled = regulator.step(0.01, flight, State(), Reference(), wrench, is_felt)
+    assert cancelled == pytest.approx((0.0,) * 6, abs=1e-6)

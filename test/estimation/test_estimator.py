@@ -118,6 +118,13 @@ def test_output_resumes_when_time_jumps_back(back):
     assert_on_track(estimates)
 
 
+def test_one_stamp_in_turn_with_an_older_one_is_no_step_of_the_clock():
+    stuck = 10 * SECOND + 99 * PERIOD
+    estimator, estimates = feed(lambda k, _, sample: (stuck - 3 * PERIOD * (k % 2), sample), 120)
+    assert set(estimator.faults) == {"repeated stamp", "stamp out of order"}
+    assert_on_track(estimates)
+
+
 def test_a_pose_that_is_being_rejected_is_not_believed_because_time_jumps_back():
     def spoil(k, now, sample):
         return now - 5 * SECOND * (k > 110), sample._replace(position=(4.0, 2.0, 1.0))

@@ -52,7 +52,7 @@ def test_a_simulation_ends_with_its_scenario_and_its_recording_replays(domain):
     assert all(
         text in terminal.text for text in ("completed", "Position error, RMS", "going on without")
     )
-    assert terminal.text.count("finished cleanly") == 9
+    assert terminal.text.count("finished cleanly") == 10
     with launch("replay", "bag:=bag", "view:=true", "rate:=5", f"domain_id:={domain}") as terminal:
         assert terminal.process.wait(PATIENCE) == 0
     assert terminal.text.count("finished cleanly") == 2
@@ -67,7 +67,7 @@ def test_an_interrupt_leaves_no_traceback_and_no_process(domain, signals):
             (os.kill if number == signal.SIGTERM else os.killpg)(terminal.process.pid, number)
         terminal.process.wait(PATIENCE)
         wait_until(lambda: not any(map(is_running, children)))
-    assert len(children) == 7
+    assert len(children) == 8
     assert "Traceback" not in terminal.text
 
 
@@ -103,7 +103,7 @@ def test_the_simulation_flies_through_px4_and_leaves_no_process(domain):
         terminal.wait_for("taking off")
         started = [pid for child in terminal.children() for pid in (child, *children_of(child))]
         assert terminal.process.wait(PATIENCE) == 0
-    assert (len(started), any(map(is_running, started))) == (11, False)
+    assert (len(started), any(map(is_running, started))) == (12, False)
     assert all(text in terminal.text for text in ("Takeoff detected", "completed"))
 
 

@@ -129,6 +129,13 @@ def test_a_longer_loss_hands_over():
     assert outcome.startswith("failsafe, handed over: state is silent")
 
 
+def test_an_imu_that_sticks_while_mocap_is_lost_is_not_flown_by():
+    faults = {"mocap_gap": ((1.5, 9.0),), "imu_frozen": ((1.6, 9.0),)}
+    kpis = fly(Experiment(LAB, hovering(4.0, **faults)))
+    assert kpis["outcome"] == "failsafe, handed over: state is silent: no pose comes from MoCap"
+    assert kpis["tilt_max_deg"] < 10
+
+
 @pytest.mark.parametrize("wrong", ["mocap_jump", "mocap_flip"])
 @pytest.mark.parametrize("second", ["imu_gap", "clock_behind", "clock_ahead"])
 def test_a_wrong_pose_is_not_flown_by_when_the_imu_fails_while_it_is_rejected(wrong, second):

@@ -168,7 +168,7 @@ def test_a_servo_or_a_reading_that_sticks_in_flight_is_landed(fault, start):
     [
         ("force_frozen", "the force sensor repeats one reading"),
         ("force_reversed", "the force sensor reads a force that the motion contradicts"),
-        ("imu_frozen", "the IMU's rate contradicts MoCap"),
+        ("imu_frozen", "the IMU gives no new acceleration"),
         ("imu_reversed", "the IMU's rate contradicts MoCap"),
         ("twist_reversed", "MoCap's twist contradicts its poses"),
     ],

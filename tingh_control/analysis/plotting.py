@@ -21,9 +21,9 @@ def new_figure(width: float, height: float) -> Any:
 
 
 def png(figure: Any) -> bytes:
-    """Render a figure."""
+    """Render a figure. `savefig` would go through it twice."""
     stream = io.BytesIO()
-    figure.savefig(stream, format="png")
+    require("matplotlib.backends.backend_agg", "drawing").FigureCanvasAgg(figure).print_png(stream)
     return stream.getvalue()
 
 

@@ -24,6 +24,7 @@ class BagWriter(AbstractContextManager["BagWriter"]):
     def __init__(self, path: Path, namespace: str = "") -> None:
         rosbag2 = rosbags("rosbag2")
         self._store, self._namespace = typestore(), namespace
+        self._frame = body_frame(namespace)
         try:
             # Version 8 keeps QoS as a string, which Humble reads as well as Jazzy.
             self._writer = rosbag2.Writer(
@@ -45,7 +46,7 @@ class BagWriter(AbstractContextManager["BagWriter"]):
     def write(self, time: int, topic: str, stamp: int, value: Any) -> None:
         """Record one of our values, which arrived at `time`."""
         codec = CODECS[topic]
-        data = codec.encode(stamp, value, body_frame(self._namespace))
+        data = codec.encode(stamp, value, self._frame)
         self.write_serialized(time, topic, codec.type_name, data)
 
     def write_serialized(self, time: int, topic: str, type_name: str, data: bytes) -> None:

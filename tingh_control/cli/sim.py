@@ -5,10 +5,12 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.kpis import Kpis, kpi_table
 from tingh_control.analysis.progress import progress_bar
+from tingh_control.analysis.report.flight_log import FlightLog
 from tingh_control.analysis.report.page import write_report
 from tingh_control.bags.configuration import save_configuration
 from tingh_control.bags.reader import Bag
@@ -29,6 +31,7 @@ from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.files import claim_directory, write_atomically
 from tingh_control.settings.run_options import PHYSICS, RunOptions
 from tingh_control.settings.scenario_file import DEFAULT_SCENARIO
+from tingh_control.signals import topics
 from tingh_control.sim.direct import Experiment
 from tingh_control.sim.outcome import COMPLETED
 from tingh_control.sim.px4.px4_world import on_simulated_board
@@ -101,9 +104,11 @@ def run(arguments: Namespace) -> Answer:
             bar.update(min(time, bar.total) - bar.n)
 
         if through_nodes:
-            kpis = _through_nodes(options, out, progress, scenario.on_request)
+            kpis, log = _through_nodes(options, out, progress, scenario.on_request), None
+        elif out:
+            kpis, log = _recorded(experiment, out, progress)
         else:
-            kpis = _directly(experiment, out, progress)
+            kpis, log = fly(experiment, None, progress), None
     kpis |= {"seed": options.seed, "physics": options.physics}
     if kpis.get("infeasible_steps"):
         print(
@@ -114,7 +119,7 @@ def run(arguments: Namespace) -> Answer:
         write_json(out / "kpis.json", kpis)
         if kpis.get("duration"):
             with Bag(out) as bag:
-                write_report(out / "report.html", bag, settings, scenario, kpis)
+                write_report(out / "report.html", bag, settings, scenario, kpis, log=log)
     return (
         kpis,
         kpi_table(kpis) + (f"\nResults are in {out}" if out else ""),
@@ -122,12 +127,23 @@ def run(arguments: Namespace) -> Answer:
     )
 
 
-def _directly(experiment: Experiment, out: Path | None, progress: Callable[[float], None]) -> Kpis:
-    if out is None:
-        return fly(experiment, None, progress)
+def _recorded(
+    experiment: Experiment, out: Path, progress: Callable[[float], None]
+) -> tuple[Kpis, FlightLog]:
+    log, last = FlightLog(experiment.settings, experiment.scenario, topics.RECORDED), 0
+
+    def record(time: int, topic: str, stamp: int, value: Any) -> None:
+        nonlocal last
+        last = time
+        writer.write(time, topic, stamp, value)
+        if topic in log.topics:
+            log.hear(time, topic, stamp, value)
+
     with BagWriter(out / "bag") as writer:
         save_configuration(out / "bag", experiment.settings, experiment.scenario)
-        return fly(experiment, writer.write, progress)
+        kpis = fly(experiment, record, progress)
+    log.timeline.finish(last)
+    return kpis, log
 
 
 def _through_nodes(

@@ -63,7 +63,7 @@ class ForceRegulator:
         """What the wall does beyond what is cancelled."""
 
     def step(
-        self, dt: float, flight: Flight, state: State, reference: Reference, measured: Wrench
+        self, dt: float, flight: Flight, state: State, reference: Reference, measured: Wrench, is_felt: bool
     ) -> Wrench:
         """Return the body wrench to cancel."""
         attitude, normal = state.attitude, flight.contact_normal
@@ -76,8 +76,11 @@ class ForceRegulator:
         touch = subtract(force_world, self._background_world)
         # The moment of the touch is fed forward below. What is measured beyond it, as from a
         # tool that is not where it is said to be, is cancelled more slowly.
-        beyond = subtract(moment_of(measured), cross(self._tip, unrotate(attitude, touch)))
-        change = subtract(beyond, self._other_moment)
+        of_touch = cross(self._tip, unrotate(attitude, touch))
+        shown = subtract(moment_of(measured), self._other_moment)
+        # An observer's force may be a gust: only as much is at the tip as its moment shows.
+        share = 1.0 if is_felt else dot(shown, of_touch) / (dot(of_touch, of_touch) + 1e-9)
+        change = add(shown, of_touch, -clamp(share, 0.0, 1.0))
         self._other_moment = add(self._other_moment, change, dt / (dt + _MOMENT_TIME))
         push = self._push(dt, flight, dot(touch, normal))
         drag = ZERO

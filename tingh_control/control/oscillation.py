@@ -73,7 +73,7 @@ class OscillationGuard:
         return True
 
     def be_wary(self) -> None:
-        """Soften the gains before anything rings: the state lags more than they are made for."""
+        """Soften the gains before anything rings: an input lags more than they are made for."""
         self.pace = min(self.pace, _WARY)
 
     def apply(self, gains: Gains) -> Gains:

@@ -144,6 +144,11 @@ class PoseController(Stage):
         }
         return values, f"rotor {stopped} has stopped" if stopped else ""
 
+    @property
+    def _is_felt(self) -> bool:
+        """Whether the external wrench is a sensor's, and not an observer's."""
+        return self._has_sensor and self._sensor_trusted_for > self._timeout
+
     def _on_state(self, stamp: int, state: State) -> None:
         if wrench := self.step(stamp, state):
             if self._disturbance.stopped_rotor:
@@ -190,14 +195,14 @@ class PoseController(Stage):
             flight.contact_normal if near_wall and flight.contact_phase in PRESSING else None
         )
         gains, has_model = self.gains.step(dt, near_wall), airborne and self._command.armed
-        if self._imu_trusted_for < self._timeout and self._options.reject_disturbances:
+        trusted_for = min(self._imu_trusted_for, self._sensor_trusted_for)
+        if trusted_for < self._timeout and self._options.reject_disturbances:
             self._guard.be_wary()
         if self._observes:
             unexplained = disturbance.balance.step(dt, state, self._command)
             if has_model:
-                is_felt = self._has_sensor and self._sensor_trusted_for > self._timeout
                 paced = self._guard.apply(gains)
-                disturbance.learn(dt, paced, state, unexplained, self._external, is_felt, free_axis)
+                disturbance.learn(dt, paced, state, unexplained, self._external, self._is_felt, free_axis)
         gains = self._guard.apply(on_five_rotors(gains) if disturbance.stopped_rotor else gains)
         seen, reference = state, self.lean.apply(upright)
         cancelled = self._to_cancel(dt, state, flight, near_wall, upright)
@@ -238,7 +243,7 @@ class PoseController(Stage):
     ) -> Wrench:
         options, external = self._options, self._external
         if near_wall:
-            external = self._regulator.step(dt, flight, state, reference, external)
+            external = self._regulator.step(dt, flight, state, reference, external, self._is_felt)
         else:
             self._regulator.reset()
         force = force_of(external) if options.compensate_force or near_wall else ZERO

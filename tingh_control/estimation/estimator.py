@@ -169,6 +169,7 @@ class StateEstimator(Stage):
                 self._follow_clock("time jumped forward", stamp - waited)
             return ""
         if stamp == self._stamp:
+            self._old_stamps = 0  # a clock that had gone back would not give this stamp again
             return "repeated stamp"
         self._old_stamps += 1
         if self._old_stamps < _OLD_STAMPS_BELIEVED and self._stamp - stamp < SECOND:

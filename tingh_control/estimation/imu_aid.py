@@ -14,6 +14,7 @@ from tingh_control.signals.values import SECOND, Imu, Mocap, State
 
 _GYRO_LIFE = 3  # estimates that one gyroscope reading may serve
 _FRESH = 3.5  # periods for which one sample may be integrated
+_FROZEN_AFTER = SECOND // 40  # of one sample: a driver may poll faster than its IMU measures
 _BREAK = SECOND // 10  # between two samples, or between their stamps and MoCap's
 _OTHER_CLOCK_BELIEVED = 10  # poses in a row
 _SETTLING = 8  # poses in which a filter that starts in motion finds the velocity
@@ -35,6 +36,8 @@ class ImuAid:
         self._gyro = self._gyro_bias = self._turn = ZERO
         self._gyro_life = self._offset = self._off_for = self._corrected = 0
         self._agreement, self._rate_sum, self._rates = Agreement(radians(3.0)), ZERO, 0
+        self._is_noisy = settings.imu.acceleration_variance > 0.0
+        self._last, self._changed = Imu(ZERO), 0
         self._filter: InertialFilter | None = None
         self._is_running = self._is_heard = self._has_navigated = self._is_missed = False
         self.time = self.interval = 0
@@ -45,6 +48,12 @@ class ImuAid:
         """Take a reading."""
         if not norm(imu.rate) < 50.0:
             self._faults["bad IMU sample"] += 1
+            return
+        # A stuck IMU must be found without the poses, which may be missing just then.
+        is_same = self._is_noisy and imu.rate == self._last.rate and imu == self._last
+        self._last, self._changed = imu, self._changed if is_same else stamp
+        if imu.acceleration and stamp - self._changed > _FROZEN_AFTER:
+            self._faults["the IMU repeats one sample"] += 1
             return
         self._gyro, self._gyro_life = rotate(self._rotation, imu.rate), _GYRO_LIFE
         self._rate_sum, self._rates = add(self._rate_sum, self._gyro), self._rates + 1
@@ -78,7 +87,7 @@ class ImuAid:
         if self._agreed_for < 0.0:
             return "the IMU's acceleration contradicts MoCap, and is left out: check axes and units"
         if self._has_navigated and self._is_missed:
-            return "the IMU's acceleration has stopped coming, and the poses alone are used"
+            return "the IMU gives no new acceleration, and the poses alone are used"
         return ""
 
     def navigates(self, time: int) -> bool:

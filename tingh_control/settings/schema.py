@@ -98,7 +98,7 @@ class ImuSettings:
     enabled: bool = flag(False, "Use `imu`.")
     rpy_deg: Vector = vector(_ZERO, "deg", -360, 360, "Roll, pitch and yaw of the IMU in the body frame.")
     variance: float = number(1e-5, "rad²/s²", 0, 1, "Noise of the rate. Simulation only.")
-    acceleration_variance: float = number(2.5e-3, "m²/s⁴", 0, 100, "Noise of the specific force. Simulation only.")
+    acceleration_variance: float = number(2.5e-3, "m²/s⁴", 0, 100, "Noise of the specific force. Unless it is zero, an IMU that repeats one sample counts as stuck.")
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class ForceSensorSettings:
     carried_mass: float = number(0.0, "kg", 0, 100, "Mass on the sensor's far side, such as the tool. Its weight and inertia are taken out of the reading. It is part of `airframe.mass`.")
     carried_position: Vector = vector(_ZERO, "m", -3, 3, "Centre of that mass in the body frame.")
     max_force: float = number(500.0, "N", 1, 1e5, "A reading beyond this, in N or N m, is rejected.")
-    variance: Vector = vector((2.5e-3, 2.5e-3, 2.5e-3), "N²", 0, 100, "Noise. Simulation only.")
+    variance: Vector = vector((2.5e-3, 2.5e-3, 2.5e-3), "N²", 0, 100, "Noise. Unless it is zero, a sensor that repeats one reading counts as stuck.")
     bias: Vector = vector((0.1, 0.1, 0.1), "N", -100, 100, "Bias. Simulation only.")
     moment_variance: float = number(1e-6, "N² m²", 0, 10, "Noise. Simulation only.")
 

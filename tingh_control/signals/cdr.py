@@ -28,6 +28,7 @@ def why_malformed(error: Exception) -> str:
 _ORDERS = {b"\0\0": ">", b"\0\1": "<"}  # by encapsulation kind
 _PREFIX = 4  # the encapsulation header; alignment counts from its end
 _SIZES = {"d": 8, "i": 4, "I": 4, "B": 1, "?": 1}
+_pack_length, _pack_time = Struct("<I").pack, Struct("<ii").pack
 
 
 @lru_cache(maxsize=256)
@@ -84,24 +85,33 @@ class Writer:
     """Puts a message's fields in their order, little-endian."""
 
     def __init__(self) -> None:
-        self.data = bytearray(b"\0\1\0\0")
+        self._parts, self._size = [b"\0\1\0\0"], 0
+
+    def finished(self) -> bytes:
+        """Return the message."""
+        return b"".join(self._parts)
 
     def put(self, code: str, values: Sequence[Any]) -> None:
         """Append values of one `struct` type."""
         if values:
-            self.data += bytes((_PREFIX - len(self.data)) % _SIZES[code])
-            self.data += _layout("<", code, len(values)).pack(*values)
+            self._append(_SIZES[code], _layout("<", code, len(values)).pack(*values))
 
     def length(self, count: int) -> None:
         """Append the length of the sequence that follows."""
-        self.put("I", (count,))
+        self._append(4, _pack_length(count))
 
     def string(self, text: str) -> None:
         """Append a string."""
         encoded = text.encode("utf-8", "replace") + b"\0"
         self.length(len(encoded))
-        self.data += encoded
+        self._append(1, encoded)
 
     def time(self, stamp: int) -> None:
         """Append a Time or Duration, given in nanoseconds."""
-        self.put("i", divmod(stamp, SECOND))
+        self._append(4, _pack_time(stamp // SECOND, stamp % SECOND))
+
+    def _append(self, alignment: int, part: bytes) -> None:
+        if padding := -self._size % alignment:
+            self._parts.append(bytes(padding))
+        self._parts.append(part)
+        self._size += padding + len(part)

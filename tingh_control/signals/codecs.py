@@ -323,7 +323,7 @@ class Codec(NamedTuple):
             frame = value.frame if self.frame == _REQUESTED else self.frame
             out.string(body if self.frame == "body" else frame)
         self.write(out, value, body)
-        return bytes(out.data)
+        return out.finished()
 
 
 def _numbers(type_name: str, count: int) -> Codec:

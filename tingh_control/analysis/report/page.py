@@ -5,7 +5,7 @@ from pathlib import Path
 from tingh_control.analysis.html import page, picture, table
 from tingh_control.analysis.kpis import Kpis, kpi_rows
 from tingh_control.analysis.report.figures import Figures
-from tingh_control.analysis.report.flight_log import read_log
+from tingh_control.analysis.report.flight_log import FlightLog, read_log
 from tingh_control.bags.reader import Bag
 from tingh_control.settings.files import write_atomically
 from tingh_control.settings.scenario import Scenario
@@ -20,9 +20,13 @@ def write_report(
     scenario: Scenario | None,
     kpis: Kpis | None = None,
     note: str = "",
+    log: FlightLog | None = None,
 ) -> Kpis:
-    """Write the page, and return its KPIs: those given, or else the bag's own."""
-    log = read_log(bag, settings, scenario)
+    """Write the page, and return its KPIs: those given, or else the bag's own.
+
+    A `log` that has heard the flight spares reading the bag.
+    """
+    log = log or read_log(bag, settings, scenario)
     kpis = kpis or log.kpis()
     basis = "the ground truth" if log.source == topics.TRUTH else f"the topic {log.source}"
     method = f"selector {settings.selector.method}, allocator {settings.allocator.method}"

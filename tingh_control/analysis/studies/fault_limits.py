@@ -1,20 +1,22 @@
 """The stated limits. Whether a flight is beyond one is told from its scenario alone."""
 
 from collections.abc import Callable
+from operator import gt
 from typing import NamedTuple
 
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.vectors import norm
 from tingh_control.sim.direct import Experiment
 
-_WIND, _PUSH = 3.0, 0.15  # m/s, and a share of the weight, that five rotors hold
+_ON_FIVE, _ON_SIX = (3.0, 0.15), (5.0, 0.3)  # m/s of wind, and a push as a share of the weight
 _LANDING = 8.0  # s from a rotor's stop to the ground, a retreat from a wall included
 _RECOVERY = 1.0  # s after a sensor's fault
 _IN_THE_AIR = ("crashed", "upset", "strayed", "unsettled")
-_BLINDING = (
+_MOCAP_LOSSES = (
     *("mocap_gap", "mocap_zero", "mocap_nan", "mocap_jump", "mocap_frozen", "mocap_flip"),
-    *("stamp_repeated", "imu_gap", "imu_frozen", "imu_reversed", "imu_rate_only"),
+    *("mocap_stall", "stamp_repeated"),
 )
+_IMU_LOSSES = ("imu_gap", "imu_frozen", "imu_reversed", "imu_rate_only")
 
 
 class Limit(NamedTuple):
@@ -30,23 +32,42 @@ def _is_miswired(flight: Experiment) -> bool:
     return faults.mocap_wrong_body or faults.servo_reversed or faults.motors_swapped
 
 
-def _is_pushed_on_five(flight: Experiment) -> bool:
-    scenario, most = flight.scenario, _PUSH * GRAVITY * flight.settings.airframe.mass
-    if not (stop := scenario.rotor_stop):
-        return False
-    times = [stop.time + 0.1 * n for n in range(round(10 * _LANDING))]
+def _loads(flight: Experiment, start: float, length: float) -> tuple[float, float]:
+    """Return the wind's speed, and the largest push in a span as a share of the weight."""
+    scenario, weight = flight.scenario, GRAVITY * flight.settings.airframe.mass
+    times = [start + 0.1 * n for n in range(round(10 * length))]
     pushes = (push.at(t) for push in (scenario.push, scenario.unfelt_push) if push for t in times)
-    is_windy = scenario.wind is not None and norm(scenario.wind.velocity) > _WIND
-    return is_windy or any(norm(force) > most for force in pushes)
+    wind = norm(scenario.wind.velocity) if scenario.wind else 0.0
+    return wind, max(map(norm, pushes), default=0.0) / weight
+
+
+def _spans(flight: Experiment, *keys: str) -> list[tuple[float, float]]:
+    return [span for key in keys for span in getattr(flight.scenario.faults, key)]
+
+
+def _is_pushed_on_five(flight: Experiment) -> bool:
+    stop = flight.scenario.rotor_stop
+    return stop is not None and any(map(gt, _loads(flight, stop.time, _LANDING), _ON_FIVE))
 
 
 def _is_blinded_on_five(flight: Experiment) -> bool:
-    stop, faults = flight.scenario.rotor_stop, flight.scenario.faults
+    stop = flight.scenario.rotor_stop
     return stop is not None and any(
         start - _LANDING < stop.time < start + length + _RECOVERY
-        for key in _BLINDING
-        for start, length in getattr(faults, key)
+        for start, length in _spans(flight, *_MOCAP_LOSSES, *_IMU_LOSSES)
     )
+
+
+def _has_unchecked_imu(flight: Experiment) -> bool:
+    return any(
+        start - _RECOVERY < reversal < start + length
+        for start, length in _spans(flight, *_MOCAP_LOSSES)
+        for reversal, _ in _spans(flight, "imu_reversed")
+    )
+
+
+def _is_overloaded(flight: Experiment) -> bool:
+    return all(map(gt, _loads(flight, 0.0, flight.scenario.duration), _ON_SIX))
 
 
 LIMITS = {
@@ -57,11 +78,19 @@ LIMITS = {
     ),
     "jam": Limit("The servo jams", lambda flight: bool(flight.scenario.faults.servo_jam)),
     "pushed on five": Limit(
-        f"A rotor stops in over {_WIND:g} m/s of wind, or a push of over {_PUSH:.0%} of the weight",
+        "A rotor stops in over {:g} m/s of wind, or a push of over {:.0%} of the weight".format(*_ON_FIVE),
         _is_pushed_on_five,
     ),
     "blinded on five": Limit(
         "A rotor stops, and the IMU or MoCap fails before the vehicle is down", _is_blinded_on_five
+    ),
+    "unchecked IMU": Limit(
+        "The IMU turns wrong while MoCap is lost, or in the second before", _has_unchecked_imu
+    ),
+    "overload": Limit(
+        "Over {:g} m/s of wind, and a push of over {:.0%} of the weight".format(*_ON_SIX),
+        _is_overloaded,
+        ("strayed", "unsettled"),
     ),
 }
 
