@@ -14,8 +14,8 @@ from tingh_control.analysis.studies.fault_draw import TASKS, Draw, draw
 from tingh_control.analysis.studies.fault_limits import limit_passed
 from tingh_control.analysis.studies.fault_verdict import fly_and_judge
 from tingh_control.cli.common import columns
-from tingh_control.settings.scenario import NEED_PX4, Faults, Push, RotorStop, Wind
 from tingh_control.settings.run_options import RunOptions
+from tingh_control.settings.scenario import NEED_PX4, Faults, Push, RotorStop, Wind
 from tingh_control.sim.direct import Experiment, read_experiment
 
 pytest.importorskip("joblib")

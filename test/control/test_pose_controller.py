@@ -6,10 +6,9 @@ from scipy.spatial.transform import Rotation
 from support import HOVER, NAN, PERIOD, settings_for
 
 from tingh_control.control.force_regulator import ForceRegulator
-from tingh_control.signals.values import Phase
 from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.pose_controller import PoseController
-from tingh_control.signals.values import AIRBORNE, Flight, Reference, Response, State
+from tingh_control.signals.values import AIRBORNE, Flight, Phase, Reference, Response, State
 
 OFF = State((0.1, 0.0, 0.0))
 

@@ -63,7 +63,13 @@ class ForceRegulator:
         """What the wall does beyond what is cancelled."""
 
     def step(
-        self, dt: float, flight: Flight, state: State, reference: Reference, measured: Wrench, is_felt: bool
+        self,
+        dt: float,
+        flight: Flight,
+        state: State,
+        reference: Reference,
+        measured: Wrench,
+        is_felt: bool,
     ) -> Wrench:
         """Return the body wrench to cancel."""
         attitude, normal = state.attitude, flight.contact_normal

@@ -202,7 +202,9 @@ class PoseController(Stage):
             unexplained = disturbance.balance.step(dt, state, self._command)
             if has_model:
                 paced = self._guard.apply(gains)
-                disturbance.learn(dt, paced, state, unexplained, self._external, self._is_felt, free_axis)
+                disturbance.learn(
+                    dt, paced, state, unexplained, self._external, self._is_felt, free_axis
+                )
         gains = self._guard.apply(on_five_rotors(gains) if disturbance.stopped_rotor else gains)
         seen, reference = state, self.lean.apply(upright)
         cancelled = self._to_cancel(dt, state, flight, near_wall, upright)

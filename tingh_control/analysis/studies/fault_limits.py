@@ -78,7 +78,9 @@ LIMITS = {
     ),
     "jam": Limit("The servo jams", lambda flight: bool(flight.scenario.faults.servo_jam)),
     "pushed on five": Limit(
-        "A rotor stops in over {:g} m/s of wind, or a push of over {:.0%} of the weight".format(*_ON_FIVE),
+        "A rotor stops in over {:g} m/s of wind, or a push of over {:.0%} of the weight".format(
+            *_ON_FIVE
+        ),
         _is_pushed_on_five,
     ),
     "blinded on five": Limit(
