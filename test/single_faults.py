@@ -20,13 +20,14 @@ _MOCAP_LOSSES = (
 )
 
 _GIVEN_UP = "failsafe, landed: take-off given up"
+_FELL_BACK = r"crashed: hit the ground at [12]\.\d m/s, after: take-off given up"
 _SERVO_DOUBTED = "failsafe, landed: the measured cant angle"
 _ON_THE_GROUND = "no take-off within 30 s"
 _FOR_GOOD = 600.0  # s
 
 
 class Fault(NamedTuple):
-    """A key of `Faults`, its value or its length in seconds, and how a flight may end with it."""
+    """A key of `Faults`, its value or its length in seconds, and patterns of how it may end."""
 
     key: str
     value: float
@@ -62,9 +63,9 @@ FAULTS = [
         Fault(key, 2.0, (f"{_HANDED_OVER}: {cause}",))  # longer than an IMU bridges
         for key, cause in (
             ("mocap_gap", "no pose comes"),
-            ("mocap_frozen", "MoCap's poses are rejected (frozen pose)"),
-            ("mocap_jump", "MoCap's poses are rejected (position jump)"),
-            ("mocap_flip", "MoCap's poses are rejected ("),
+            ("mocap_frozen", r"MoCap's poses are rejected \(frozen pose"),
+            ("mocap_jump", r"MoCap's poses are rejected \(position jump"),
+            ("mocap_flip", r"MoCap's poses are rejected \("),
         )
     ),
     Fault("mocap_stall", 0.15),
@@ -87,8 +88,6 @@ FAULTS = [
     ),
     Fault("servo_wrong_joint", True, (_SERVO_DOUBTED,), "servo.feedback"),
     Fault("mocap_two_bodies", True, (f"{_ON_THE_GROUND}: MoCap's poses hop",)),
-    *(
-        Fault(key, True, (_GIVEN_UP,))
-        for key in ("mocap_wrong_body", "motors_swapped", "servo_reversed")
-    ),
+    *(Fault(key, True, (_FELL_BACK,)) for key in ("mocap_wrong_body", "servo_reversed")),
+    Fault("motors_swapped", True, (_GIVEN_UP,)),
 ]

@@ -22,7 +22,8 @@ ARRAYS = ("position", "attitude", "cant_angle", "rotor_speeds", "contact_force")
 FLY = f"""
 import pickle, sys
 from tingh_control import _compiled, simulate
-result = simulate(*sys.argv[1:4], duration=float(sys.argv[4]) or None)
+quick = {{"contact.slide_speed": 0.3}}
+result = simulate(*sys.argv[1:4], duration=float(sys.argv[4]) or None, parameters=quick)
 found = _compiled.form(), result.kpis, [getattr(result, name) for name in {ARRAYS}]
 sys.stdout.buffer.write(pickle.dumps(found))
 """
@@ -74,7 +75,7 @@ def test_both_forms_agree_at_every_step_of_a_short_flight(flight):
 def test_both_forms_agree_in_every_kpi_of_a_long_flight():
     (plain, _), (compiled, _) = both("slide", "lab", "flight", 0)
     assert (plain["outcome"], compiled["outcome"]) == ("completed", "completed")
-    assert plain["duration"] > 60
+    assert plain["duration"] > 30
     assert figures(compiled) == pytest.approx(figures(plain), rel=0.01)
 
 

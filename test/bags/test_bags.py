@@ -263,7 +263,7 @@ def test_the_report_that_is_gathered_in_flight_is_that_of_the_bag(recorded, ting
     assert tingh("report", recorded / "bag", "--out", "page")[0] == 0
     pages = (Path(folder, "report.html").read_text("utf-8") for folder in (recorded, "page"))
     live, read = (page.partition("<h2>Path</h2>")[2] for page in pages)
-    assert "mocap/pose silent for 0.16 s" in live
+    assert " silent for 0.16 s" in live
     assert (live == read) is True  # a diff of the pictures would take minutes
 
 

@@ -1,5 +1,6 @@
 """Whole flights in the direct loop."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -91,11 +92,11 @@ def test_a_push_beyond_any_lean_is_reported_as_a_failure():
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault.key} {fault.value:g}")
-def test_every_fault_of_the_campaign_ends_as_it_should_under_a_push(fault):
+def test_every_fault_alone_ends_as_it_should_under_a_push(fault):
     scenario = hovering(3.5, (5.0, -4.0, 3.0))
     if fault.value is True:
         climb = ReferenceSpec((0.0, 2.0), ((0.0, 0.0, 0.0), (0.0, 0.0, 1.0)))
         scenario = replace(scenario, reference=climb)
     kpis = fly(fault.experiment(Experiment(settings_for("realistic"), scenario), 1.2))
-    assert kpis["outcome"].startswith(fault.outcomes)
+    assert re.match("|".join(fault.outcomes), kpis["outcome"]), kpis["outcome"]
     assert (kpis["position_max"] or 0.0) < (0.3 if fault.value is True else 0.15)

@@ -72,9 +72,9 @@ class OscillationGuard:
         self.pace, self._since_cut = max(_CUT * self.pace, _SOFTEST), 0.0
         return True
 
-    def be_wary(self) -> None:
-        """Soften the gains before anything rings: an input lags more than they are made for."""
-        self.pace = min(self.pace, _WARY)
+    def be_wary(self, share: float) -> None:
+        """Soften the gains before anything rings, by this share of the way: an input now lags."""
+        self.pace = min(self.pace, max(self.pace - share * (1.0 - _WARY), _WARY))
 
     def apply(self, gains: Gains) -> Gains:
         """Return the gains at the present pace."""

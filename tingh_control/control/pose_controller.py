@@ -46,6 +46,7 @@ from tingh_control.signals.values import (
 )
 
 _FADE_TIME = 2.0  # s over which a stale external wrench is left to the rest
+_TAKE_OVER_TIME = 2.0  # s: until the observer has found the force, stiff gains must hold it
 _OTHER_CLOCK = SECOND // 8  # between a state and the reference that has just come
 _OSCILLATES = "the loop oscillated, and the gains were softened: check the motors' lag and delay"
 
@@ -195,9 +196,11 @@ class PoseController(Stage):
             flight.contact_normal if near_wall and flight.contact_phase in PRESSING else None
         )
         gains, has_model = self.gains.step(dt, near_wall), airborne and self._command.armed
-        trusted_for = min(self._imu_trusted_for, self._sensor_trusted_for)
-        if trusted_for < self._timeout and self._options.reject_disturbances:
-            self._guard.be_wary()
+        if self._options.reject_disturbances:
+            if self._imu_trusted_for < self._timeout:
+                self._guard.be_wary(1.0)
+            elif self._sensor_trusted_for < self._timeout:
+                self._guard.be_wary(dt / _TAKE_OVER_TIME)
         if self._observes:
             unexplained = disturbance.balance.step(dt, state, self._command)
             if has_model:

@@ -39,7 +39,7 @@ class Referee:
         """Return the outcome if the run ends now. `silent` names an input that has stopped."""
         scenario, state = self._scenario, self._plant.state
         if crash := self.crash():
-            return crash
+            return f"{crash}, after: {flight.reason}" if flight.reason else crash
         if scenario.on_request and not flight.thrust_scale:
             return "" if time < scenario.duration - 1e-6 else COMPLETED
         if flight.response == Response.HAND_OVER or silent:
