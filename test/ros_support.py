@@ -2,7 +2,7 @@
 
 import importlib
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from terminal import PATIENCE
 rclpy = pytest.importorskip("rclpy")
 pytest.importorskip("tingh_control.msg")
 
+from rcl_interfaces.srv import GetParameterTypes  # noqa: E402
+from rclpy.node import NodeNameNonExistentError  # noqa: E402
 from rclpy.parameter import Parameter  # noqa: E402
 from std_srvs.srv import Trigger  # noqa: E402
 
@@ -39,6 +41,7 @@ class Rig:
         self.probe = rclpy.create_node("probe", context=context)
         self.executor = rclpy.executors.SingleThreadedExecutor(context=context)
         self.executor.add_node(self.probe)
+        self._clients = {}
 
     def publisher(self, topic, qos=10):
         publisher = self.probe.create_publisher(message_class(CODECS[topic].type_name), topic, qos)
@@ -73,11 +76,35 @@ class Rig:
                 self.executor.spin_once(timeout_sec=0.001)
 
     def call(self, name, kind=Trigger, each=None, **fields):
-        client = self.probe.create_client(kind, name)
-        self.until(client.service_is_ready, each)
-        future = client.call_async(kind.Request(**fields))
+        if name not in self._clients:
+            self._clients[name] = self.probe.create_client(kind, name)
+            self.until(self._clients[name].service_is_ready, each)
+            self._be_discovered(self.probe.resolve_service_name(name), each)
+        future = self._clients[name].call_async(kind.Request(**fields))
         self.until(future.done, each)
         return future.result()
+
+    def _be_discovered(self, service, each):
+        """Fast DDS drops the answer to a client that the server has not discovered yet. Clients
+        are announced in order, so ask its node something harmless by a later one."""
+        probe, owners, asked = self.probe, [], []
+
+        def has_owner():
+            with suppress(NodeNameNonExistentError):
+                for name, space in probe.get_node_names_and_namespaces():
+                    if service in dict(probe.get_service_names_and_types_by_node(name, space)):
+                        owners.append(f"{space.rstrip('/')}/{name}")
+            return owners
+
+        def is_answered():
+            if not asked or time.monotonic() > asked[-1][0] + 1.0:
+                asked.append((time.monotonic(), later.call_async(GetParameterTypes.Request())))
+            return any(future.done() for _, future in asked)
+
+        self.until(has_owner, each)
+        later = probe.create_client(GetParameterTypes, f"{owners[0]}/get_parameter_types")
+        self.until(later.service_is_ready, each)
+        self.until(is_answered, each)
 
 
 @contextmanager
