@@ -63,8 +63,8 @@ FAULTS = [
         Fault(key, 2.0, (f"{_HANDED_OVER}: {cause}",))  # longer than an IMU bridges
         for key, cause in (
             ("mocap_gap", "no pose comes"),
-            ("mocap_frozen", r"MoCap's poses are rejected \(frozen pose"),
-            ("mocap_jump", r"MoCap's poses are rejected \(position jump"),
+            ("mocap_frozen", r"MoCap's poses are rejected \(frozen pose\)"),
+            ("mocap_jump", r"MoCap's poses are rejected \(position jump\)"),
             ("mocap_flip", r"MoCap's poses are rejected \("),
         )
     ),

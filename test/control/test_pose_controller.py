@@ -76,6 +76,7 @@ def test_new_gains_blend_in_without_a_jump():
     )
     forces += [bench.step()[0] for _ in range(150)]
     assert np.abs(np.diff(forces)).max() < 0.11
+    assert np.abs(np.diff(forces[199:])).max() < 0.09
     assert forces[-1] - forces[199] == pytest.approx(-3.5 * 25 * 0.1)
 
 

@@ -176,7 +176,8 @@ def test_a_servo_or_a_reading_that_sticks_in_flight_is_landed(fault, start):
 def test_a_contradicted_input_is_named_and_dropped(key, words):
     climb = ReferenceSpec((0.0, 1.5), (ZERO, (0.0, 0.0, 0.5)))
     flight = Experiment(settings_for("lab"), replace(hovering(7.0), push=PUSH, reference=climb))
-    flight = next(fault for fault in FAULTS if fault.key == key).experiment(flight, 1.0)
+    start = 1.0 if key == "twist_reversed" else 1.5  # on an IMU, only the climb shows a wrong twist
+    flight = next(fault for fault in FAULTS if fault.key == key).experiment(flight, start)
     kpis, log = fly_and_log(flight.settings, flight.scenario)
     assert [said[: len(words)] for said in doubts(log)] == [words]
     assert (kpis["outcome"], kpis["position_max"] < 0.06) == ("completed", True)

@@ -9,10 +9,10 @@ from tingh_control.analysis.benchmarks.allocation import bench_allocation
 from tingh_control.analysis.benchmarks.simulator import bench_simulator
 from tingh_control.cli import bench_tables
 from tingh_control.cli.common import Answer, ranged
+from tingh_control.cli.main import VERSION_LINE
 from tingh_control.ros.runner import why_no_ros
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import DEFAULT_VEHICLE
-from tingh_control.settings.resources import VERSION
 from tingh_control.trials.latency import bench_latency, bench_soak
 
 # What measures each part, for how many seconds of flight, and what shows it.
@@ -41,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Answer:
     """Run the parts, one after the other."""
     found: dict[str, Any] = {"compiled": not compiled.why_plain}
-    shown = [f"tingh {VERSION} ({compiled.form()}), vehicle {arguments.vehicle}"]
+    shown = [f"{VERSION_LINE}, vehicle {arguments.vehicle}"]
     for name in arguments.only or ("allocation", "simulator", "latency"):
         measure, duration, tables = _PARTS[name]
         print(f"measuring: {name}", file=sys.stderr)

@@ -12,6 +12,7 @@ import tingh_control._compiled as compiled
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.resources import VERSION
 
+VERSION_LINE = f"tingh {VERSION} ({compiled.form()})"
 _COMMANDS = {
     "sim": "fly a scenario in simulation",
     "select": "choose the cant angle for one force",
@@ -33,13 +34,12 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _run(words: list[str]) -> int:
-    version = f"tingh {VERSION} ({compiled.form()})"
     if words[:1] == ["--version"]:
         found = {"version": VERSION, "compiled": not compiled.why_plain}
-        print(json.dumps(found) if "--json" in words else version)
+        print(json.dumps(found) if "--json" in words else VERSION_LINE)
         return 0
     parser = _Parser(prog="tingh", description="Flight control for a tilting hexarotor.")
-    parser.add_argument("--version", action="version", version=version.replace("%", "%%"))
+    parser.add_argument("--version", action="version", version=VERSION_LINE.replace("%", "%%"))
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(
