@@ -7,6 +7,7 @@ from typing import Any
 
 from tingh_control.analysis.kpis import KpiMeter, Kpis
 from tingh_control.signals import topics
+from tingh_control.signals.values import Command, Selection
 from tingh_control.sim.direct import DirectLoop, Experiment
 
 Record = Callable[[int, str, int, Any], None]
@@ -18,16 +19,19 @@ def recording(loop: DirectLoop, record: Record) -> Callable[[], None]:
     world = loop.world
 
     def keep(topic: str, stamp: int, value: Any) -> None:
-        if topic in (topics.SELECTION, topics.COMMAND):  # so that a seed repeats its bag exactly
-            value = value._replace(compute_time=0.0)
         record(world.stamp, topic, stamp, value)
+
+    def keep_untimed(topic: str, stamp: int, value: Selection | Command) -> None:
+        """Without its `compute_time`, so that a seed repeats its bag exactly."""
+        keep(topic, stamp, value.untimed())
 
     def keep_truth() -> None:
         for topic, stamp, value in world.truth():
-            record(world.stamp, topic, stamp, value)
+            keep(topic, stamp, value)
 
     for topic in topics.RECORDED:
-        loop.bus.listen(topic, partial(keep, topic))
+        is_timed = topic in (topics.SELECTION, topics.COMMAND)
+        loop.bus.listen(topic, partial(keep_untimed if is_timed else keep, topic))
     return keep_truth
 
 

@@ -7,8 +7,7 @@ from tingh_control.analysis.report.page import write_report
 from tingh_control.bags.configuration import settings_for_bag
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.cli.common import Answer, add_bag_arguments, run_options
-from tingh_control.settings.errors import TinghError
-from tingh_control.settings.files import dated_directory
+from tingh_control.settings.files import dated_directory, new_file
 from tingh_control.settings.scenario_file import load_scenario
 
 
@@ -19,9 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Answer:
     """Write report.html."""
-    path = (arguments.out or dated_directory("report")) / "report.html"
-    if path.exists():
-        raise TinghError(f"{path}: it exists already; name another folder with --out")
+    path = new_file((arguments.out or dated_directory("report")) / "report.html")
     with Bag(arguments.bag, parse_remaps(arguments.remap), arguments.namespace) as bag:
         options, settings = settings_for_bag(run_options(arguments), bag)
         scenario = load_scenario(options.scenario, None) if options.scenario else None

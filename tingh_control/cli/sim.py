@@ -130,20 +130,15 @@ def run(arguments: Namespace) -> Answer:
 def _recorded(
     experiment: Experiment, out: Path, progress: Callable[[float], None]
 ) -> tuple[Kpis, FlightLog]:
-    log, last = FlightLog(experiment.settings, experiment.scenario, topics.RECORDED), 0
+    log = FlightLog(experiment.settings, experiment.scenario, topics.RECORDED)
 
     def record(time: int, topic: str, stamp: int, value: Any) -> None:
-        nonlocal last
-        last = time
         writer.write(time, topic, stamp, value)
-        if topic in log.topics:
-            log.hear(time, topic, stamp, value)
+        log.hear(time, topic, stamp, value)
 
     with BagWriter(out / "bag") as writer:
         save_configuration(out / "bag", experiment.settings, experiment.scenario)
-        kpis = fly(experiment, record, progress)
-    log.timeline.finish(last)
-    return kpis, log
+        return fly(experiment, record, progress), log
 
 
 def _through_nodes(

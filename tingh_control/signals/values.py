@@ -160,6 +160,10 @@ class Selection(Record):
         self.rotor_speeds = rotor_speeds
         self.compute_time = compute_time
 
+    def untimed(self) -> "Selection":
+        """Return it with a `compute_time` of zero."""
+        return Selection(self.angle, self.status, self.margin, self.wrench, self.rotor_speeds)
+
 
 class Command(Record):
     """See msg/ActuatorCommand.msg."""
@@ -191,6 +195,11 @@ class Command(Record):
         self.armed = armed
         self.allocation_angle = allocation_angle
         self.compute_time = compute_time
+
+    def untimed(self) -> "Command":
+        """Return it with a `compute_time` of zero."""
+        speeds, angle, allocated = self.rotor_speeds, self.cant_angle, self.allocation_angle
+        return Command(speeds, angle, self.unallocated, self.saturated, self.armed, allocated)
 
     def is_sane(self) -> bool:
         """As `vectors.is_sane`."""

@@ -66,6 +66,7 @@ class FlightLog:
         self.topics = {*topics.RECORDED, topics.DIAGNOSTICS} - (unused - {self.source})
         self.rows: list[Row] = []
         self.timeline = Timeline()
+        self.end = 0
         self.zero = 0
         """The time of arrival that plots call zero: the scenario's, or else the first."""
         self._meter, self._each = KpiMeter(settings, scenario), each
@@ -85,9 +86,15 @@ class FlightLog:
             f"the recording ends in the state: {self._latest[topics.FLIGHT].describe()}"
         )
 
+    def events(self) -> list[tuple[int, bool, str]]:
+        """Return the timeline's events, in order."""
+        return self.timeline.until(self.end)
+
     def hear(self, time: int, topic: str, stamp: int, value: Any) -> None:
-        """Take the next message, with its time of arrival."""
-        self.zero = self.zero or time
+        """Take the next message, with its time of arrival. Any but its `topics` is passed over."""
+        if topic not in self.topics:
+            return
+        self.zero, self.end = self.zero or time, time
         self._latest[topic] = value
         if topic in self._meter.handlers:
             self._meter.handlers[topic](stamp, value)
@@ -157,14 +164,13 @@ def read_log(
     """Return the log of a whole bag."""
     if bag.names.keys().isdisjoint(_SOURCES):
         raise bag.missing("state or mocap/pose")
-    log, time = FlightLog(settings, scenario, bag.names, each), 0
-    for time, topic, stamp, value in bag.messages(log.topics):
-        log.hear(time, topic, stamp, value)
+    log = FlightLog(settings, scenario, bag.names, each)
+    for message in bag.messages(log.topics):
+        log.hear(*message)
     if bag.was_cut:
-        log.timeline.add(time, True, "the recording was cut off here")
+        log.timeline.add(log.end, True, "the recording was cut off here")
     for words in bag.problems:
-        log.timeline.add(time, True, f"left out: {words}")
-    log.timeline.finish(time)
+        log.timeline.add(log.end, True, f"left out: {words}")
     return log
 
 

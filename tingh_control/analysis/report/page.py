@@ -31,8 +31,7 @@ def write_report(
     basis = "the ground truth" if log.source == topics.TRUTH else f"the topic {log.source}"
     method = f"selector {settings.selector.method}, allocator {settings.allocator.method}"
     events = [
-        (fault, f"{(time - log.zero) * 1e-9:.2f} s", words)
-        for time, fault, words in log.timeline.events
+        (fault, f"{(time - log.zero) * 1e-9:.2f} s", words) for time, fault, words in log.events()
     ]
     if log.timeline.left_out:
         events.append((True, "", f"and {log.timeline.left_out} later events"))

@@ -11,10 +11,10 @@ _GAP = 45_000_000  # ns without a sensor sample
 
 
 class Timeline:
-    """`events` holds the time of arrival, whether it is a fault, and the words."""
+    """An event is the time of arrival, whether it is a fault, and the words."""
 
     def __init__(self) -> None:
-        self.events: list[tuple[int, bool, str]] = []
+        self._events: list[tuple[int, bool, str]] = []
         self.left_out = 0
         self._heard: dict[str, int] = {}
         self._finite: dict[str, int] = {}
@@ -49,17 +49,16 @@ class Timeline:
             if finite < (self._finite[topic] if topic == topics.RAW else len(numbers)):
                 self._on_repeat(time, f"{topic} not finite")
 
-    def finish(self, time: int) -> None:
-        """Note the sensors that never came back."""
-        for topic, last in self._heard.items():
-            if time - last > 4 * _GAP:
-                self.add(last, True, f"{topic} silent from here on")
-        self.events.sort(key=lambda event: event[0])
+    def until(self, end: int) -> list[tuple[int, bool, str]]:
+        """Return the events in order, with the sensors that never came back."""
+        lost = [(last, topic) for topic, last in self._heard.items() if end - last > 4 * _GAP]
+        silences = [(last, True, f"{topic} silent from here on") for last, topic in lost]
+        return sorted(self._events + silences, key=lambda event: event[0])
 
     def add(self, time: int, is_fault: bool, words: str) -> None:
         """Add an event, if there is room."""
-        if len(self.events) < MAX_EVENTS:
-            self.events.append((time, is_fault, words))
+        if len(self._events) < MAX_EVENTS:
+            self._events.append((time, is_fault, words))
         else:
             self.left_out += 1
 
