@@ -50,7 +50,7 @@ def test_the_plant_matches_solve_ivp(vehicle):
         0, 0, 5, 1, 0, 0.5, 0.5, -1, 0.8, np.eye(3).ravel(), 0, [55] * 6 if lag else targets
     ]
     end = solve_ivp(rates, (0, 1), start, rtol=1e-9, atol=1e-11).y[:, -1]
-    for duration in (0.008, 0.002) * 100:
+    for duration in (0.01, 0.008, 0.002) * 50:
         plant.advance(duration, tuple(targets), -0.3)
     position, attitude, velocity, rate, _ = plant.state
     found = np.r_[position, velocity, rate, Rotation.from_quat(attitude).as_matrix().ravel()]

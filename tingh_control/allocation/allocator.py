@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from math import cos, inf, radians, sin, sqrt
-from typing import ClassVar
+from typing import ClassVar, Final
 
 from tingh_control.allocation.desaturation import desaturate
 from tingh_control.allocation.servo_forecast import ServoForecast
@@ -12,14 +12,20 @@ from tingh_control.model.airframe import Airframe, by_rotor
 from tingh_control.model.five_rotors import five_thrusts
 from tingh_control.model.vectors import (
     NO_WRENCH,
+    Vector,
     Wrench,
+    add,
     clamp,
     force_of,
     is_sane,
+    is_sane_wrench,
+    least,
     minus,
     moment_of,
+    most,
     norm,
     product,
+    subtract,
 )
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
@@ -27,7 +33,7 @@ from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval
 from tingh_control.signals.values import Command, Joints, Selection
 
-_UNSATURATED: tuple[bool, ...] = (False,) * 6
+_UNSATURATED: Final[tuple[bool, ...]] = (False,) * 6
 _AIRBORNE = 0.65  # of the weight: more than any idle thrust
 
 
@@ -58,7 +64,10 @@ class Allocator(Stage):
         self._airframe = airframe = Airframe(settings.airframe)
         self._servo, self._stopped_rotor = ServoForecast(settings), 0
         self._watch = ServoWatch(settings.servo)
-        self._range = radians(settings.servo.min_deg), radians(settings.servo.max_deg)
+        self._low, self._high = (
+            radians(settings.servo.min_deg),
+            radians(settings.servo.max_deg),
+        )
         self._priority = settings.allocator.method == "priority"
         self._top = airframe.max_speed**2
         # Within half a degree of a singular angle, `priority` leaves the lost axis alone.
@@ -68,14 +77,14 @@ class Allocator(Stage):
 
     def reset(self, angle: float = 0.0) -> None:
         """Start again with the servo at rest at an angle in radians."""
-        angle = clamp(angle, *self._range)
+        angle = clamp(angle, self._low, self._high)
         self._target = self._settled_at = angle
         self._servo.reset(angle)
         self._use_angle(angle)
 
     def measure(self, angle: float) -> None:
         """Correct the servo model with a measured angle in radians."""
-        if self._priority and self._range[0] - 0.2 < angle < self._range[1] + 0.2:
+        if self._priority and self._low - 0.2 < angle < self._high + 0.2:
             self._servo.measure(angle)
             self._settled_at = inf
 
@@ -86,7 +95,7 @@ class Allocator(Stage):
             return None
         if selection.angle != self._settled_at:
             self._follow_servo(selection.angle, dt)
-        if not is_sane(wrench) or (solved and not (is_sane(solved) and len(solved) == 6)):
+        if not is_sane_wrench(wrench) or (solved and not (is_sane(solved) and len(solved) == 6)):
             return None
         if wrench == NO_WRENCH:
             self._stopped_rotor = 0
@@ -140,12 +149,16 @@ class Allocator(Stage):
     def _invert(self, wrench: Wrench) -> Command:
         sums = product(self._for_force, force_of(wrench))
         differences = product(self._for_moment, moment_of(wrench))
-        inputs = by_rotor(sums, differences)
-        if self._is_regular and min(inputs) > 0.0 and max(inputs) < self._top:
-            speeds = tuple(map(sqrt, inputs))
+        even, odd = add(sums, differences), subtract(sums, differences)
+        if self._is_regular and self._fits(even) and self._fits(odd):
+            speeds = by_rotor(_roots(even), _roots(odd))
             return Command(speeds, self._target, NO_WRENCH, _UNSATURATED, True, self._angle)
+        inputs = by_rotor(even, odd)
         fitted = desaturate(sums, differences, self._top) if self._priority else inputs
         return self._bounded(wrench, inputs, fitted)
+
+    def _fits(self, inputs: Vector) -> bool:
+        return least(inputs) > 0.0 and most(inputs) < self._top
 
     def _bounded(
         self, wrench: Wrench, wanted: tuple[float, ...], fitted: tuple[float, ...]
@@ -157,7 +170,7 @@ class Allocator(Stage):
         return Command(speeds, self._target, shortfall, saturated, True, self._angle)
 
     def _follow_servo(self, target: float, dt: float) -> None:
-        self._target = clamp(target, *self._range)
+        self._target = clamp(target, self._low, self._high)
         coming = self._servo.step(self._target, dt) if self._priority else None
         self._settled_at = self._target if coming is None else inf
         self._use_angle(self._target if coming is None else coming)
@@ -173,3 +186,7 @@ class Allocator(Stage):
         self._angle, self._is_regular = angle, bool(sideways and tilting and turning)
         self._for_force = airframe.rows(sideways, 0.5 * k / cosine)
         self._for_moment = airframe.rows(tilting, turning)
+
+
+def _roots(inputs: Vector) -> Vector:
+    return sqrt(inputs[0]), sqrt(inputs[1]), sqrt(inputs[2])

@@ -11,7 +11,7 @@ from tingh_control.allocation.selector import Selector
 from tingh_control.model.five_rotors import steering_angle
 from tingh_control.model.lut import Lut
 from tingh_control.model.lut_file import lut_for
-from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane
+from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane_wrench
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
@@ -86,7 +86,7 @@ class CantSelector(Stage):
         if wrench == NO_WRENCH:  # the flight is over
             self._stopped_rotor = 0
             self._selector.reset()
-        elif is_sane(wrench):
+        elif is_sane_wrench(wrench):
             self._selector.angle = steering_angle(self.lut.airframe, self._stopped_rotor, wrench)
         else:
             return None

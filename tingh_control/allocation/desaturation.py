@@ -1,22 +1,23 @@
 """Fitting a wrench into the rotors' limits, giving up the least important part first."""
 
 from tingh_control.model.airframe import by_rotor
-from tingh_control.model.vectors import ZERO, Vector, clamp, scale, subtract
+from tingh_control.model.vectors import Vector, add, clamp, subtract
 
 
 def desaturate(sums: Vector, differences: Vector, top: float) -> tuple[float, ...]:
     """Return six inputs in [0, top], by priority: roll and pitch, lift, yaw, lateral force.
 
-    The arguments are those of `by_rotor`. What the three pairs have in common is lift and yaw, and
-    the rest is lateral force and tilt. A part that does not fit is scaled, and keeps its direction.
+    The arguments are half of each pair's sum and difference. What the three have in common is lift
+    and yaw, and the rest is lateral force and tilt. A part that does not fit keeps its direction.
     """
     lift, yaw = sum(sums) / 3.0, sum(differences) / 3.0
     lateral, tilt = subtract(sums, (lift, lift, lift)), subtract(differences, (yaw, yaw, yaw))
     largest = max(map(abs, tilt))
     share = min(1.0, 0.5 * top / largest) if largest else 1.0
     level = clamp(lift, share * largest, top - share * largest)
-    inputs = by_rotor((level, level, level), scale(tilt, share))
-    for change in (by_rotor(ZERO, (yaw, yaw, yaw)), by_rotor(lateral, ZERO)):
+    levels = level, level, level
+    inputs = by_rotor(add(levels, tilt, share), add(levels, tilt, -share))
+    for change in (by_rotor((yaw, yaw, yaw), (-yaw, -yaw, -yaw)), by_rotor(lateral, lateral)):
         share = _largest_share(inputs, change, top)
         inputs = tuple([u + share * part for u, part in zip(inputs, change)])
     return inputs

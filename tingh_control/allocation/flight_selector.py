@@ -11,7 +11,15 @@ from tingh_control.allocation.smoothing import Smoothing
 from tingh_control.model.actuators import Servo
 from tingh_control.model.airframe import Array
 from tingh_control.model.lut import Lut
-from tingh_control.model.vectors import Wrench, blend, force_of, is_sane, joined, moment_of, scaled
+from tingh_control.model.vectors import (
+    Wrench,
+    blend,
+    force_of,
+    is_sane_wrench,
+    joined,
+    moment_of,
+    scaled,
+)
 from tingh_control.model.wrench_table import WrenchTable
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Selection, Status
@@ -75,7 +83,7 @@ class FlightSelector(Selector):
             self._spare_for = self._spare_for + dt if margin >= self._spare or is_rough else 0.0
             if self._spare_for <= self._options.tilt_back_delay:
                 return Selection(self.angle, Status.NOMINAL, margin, wrench)
-        if not is_sane(wrench):
+        if not is_sane_wrench(wrench):
             return None
         if not self._scale:
             return Selection(self.angle, Status.NOMINAL, 0.0, wrench)

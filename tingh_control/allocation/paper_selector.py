@@ -1,18 +1,19 @@
 """The paper's cant selector: least cost among the angles whose polytope holds a ball."""
 
 from bisect import bisect_left
-from math import asin, atan2, hypot, inf
+from math import asin, atan2, inf, sqrt
+from typing import Final
 
 import numpy as np
 
 from tingh_control.allocation.selector import Selector
 from tingh_control.model.lut import Lut
 from tingh_control.model.polytope import Polytope
-from tingh_control.model.vectors import Wrench, force_of, is_sane, product
+from tingh_control.model.vectors import Wrench, force_of, is_sane_wrench, least, most, product
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Selection, Status
 
-TIE = 1e-9
+TIE: Final = 1e-9
 """Costs this close are equal. Then the least tilt wins, and then the negative angle."""
 
 
@@ -24,7 +25,7 @@ class ScanSelector(Selector):
         self._angles = lut.angles
 
     def step(self, wrench: Wrench, dt: float) -> Selection | None:
-        if not is_sane(wrench):
+        if not is_sane_wrench(wrench):
             return None
         if not self._scale:
             return Selection(self.angle, Status.NOMINAL, 0.0, wrench)
@@ -70,14 +71,16 @@ class PaperSelector(ScanSelector):
         self._c1, self._c2 = settings.selector.c1, settings.selector.c2
 
     def step(self, wrench: Wrench, dt: float) -> Selection | None:
-        has_shortcut = self._c1 >= self._c2 and wrench[2] > self._radius > 0.0 and is_sane(wrench)
+        has_shortcut = (
+            self._c1 >= self._c2 and wrench[2] > self._radius > 0.0 and is_sane_wrench(wrench)
+        )
         return (self._least_tilt(wrench) if has_shortcut else None) or super().step(wrench, dt)
 
     def _least_tilt(self, wrench: Wrench) -> Selection | None:
         branch = self._positive if self.angle > 0.0 else self._negative
         along, lift = product(branch.pairs, force_of(wrench)), wrench[2]
-        pull, push = -min(along), max(along)
-        slope = atan2(pull, lift) + asin(self._radius / hypot(pull, lift))
+        pull, push = -least(along), most(along)
+        slope = atan2(pull, lift) + asin(self._radius / sqrt(pull * pull + lift * lift))
         index = bisect_left(branch.slopes, slope)
         if index == len(branch.entries):
             return None

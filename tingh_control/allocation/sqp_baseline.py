@@ -11,7 +11,7 @@ from tingh_control.model.actuators import STOPPED
 from tingh_control.model.airframe import Array
 from tingh_control.model.lut import Lut
 from tingh_control.model.polytope import Polytope
-from tingh_control.model.vectors import Wrench, is_sane
+from tingh_control.model.vectors import Wrench, is_sane_wrench
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Selection, Status
 
@@ -47,7 +47,7 @@ class SqpBaseline(Selector):
         self._solution = np.array([self._airframe.weight / 6.0] * 6 + [angle / _ANGLE_UNIT])
 
     def step(self, wrench: Wrench, dt: float) -> Selection | None:
-        if not is_sane(wrench):
+        if not is_sane_wrench(wrench):
             return None
         if not self._scale:
             return Selection(self.angle, Status.NOMINAL, 0.0, wrench, STOPPED)

@@ -1,7 +1,7 @@
 """The star-shaped hexarotor whose rotors tilt by one angle, in alternating directions."""
 
 from math import atan, cos, pi, radians, sin
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,8 @@ from tingh_control.settings.consistency import GRAVITY
 from tingh_control.settings.schema import AirframeSettings
 
 Array: TypeAlias = NDArray[np.float64]
+FALLING: Final[Vector] = (0.0, 0.0, -GRAVITY)
+"""The acceleration of a free fall."""
 
 
 def by_pair(values: tuple[float, ...]) -> tuple[Vector, Vector]:
@@ -27,9 +29,8 @@ def by_pair(values: tuple[float, ...]) -> tuple[Vector, Vector]:
     return (values[3], values[1], values[5]), (values[0], values[4], values[2])
 
 
-def by_rotor(sums: Vector, differences: Vector) -> tuple[float, ...]:
-    """Return six values, from half of each pair's sum and half of its difference."""
-    even, odd = add(sums, differences), subtract(sums, differences)
+def by_rotor(even: Vector, odd: Vector) -> tuple[float, ...]:
+    """The inverse of `by_pair`."""
     return odd[0], even[1], odd[2], even[0], odd[1], even[2]
 
 

@@ -22,6 +22,11 @@ def add(a: Vector, b: Vector, weight: float = 1.0) -> Vector:
     return a[0] + weight * b[0], a[1] + weight * b[1], a[2] + weight * b[2]
 
 
+def mix(a: Vector, j: float, b: Vector, k: float) -> Vector:
+    """Return j · a + k · b."""
+    return j * a[0] + k * b[0], j * a[1] + k * b[1], j * a[2] + k * b[2]
+
+
 def subtract(a: Vector, b: Vector) -> Vector:
     """Return a − b."""
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
@@ -35,6 +40,11 @@ def scale(a: Vector, factor: float) -> Vector:
 def times(diagonal: Vector, a: Vector) -> Vector:
     """Return diag(diagonal) · a."""
     return diagonal[0] * a[0], diagonal[1] * a[1], diagonal[2] * a[2]
+
+
+def inverse(diagonal: Vector) -> Vector:
+    """Return the diagonal of diag(diagonal)⁻¹."""
+    return 1.0 / diagonal[0], 1.0 / diagonal[1], 1.0 / diagonal[2]
 
 
 def dot(a: Vector, b: Vector) -> float:
@@ -124,7 +134,23 @@ def scaled(a: Wrench, k: float) -> Wrench:
     return k * a[0], k * a[1], k * a[2], k * a[3], k * a[4], k * a[5]
 
 
-# Compiled, these three cost nothing, whereas slicing and joining make Python objects.
+# Compiled, the rest cost nothing, whereas slices and built-ins make Python objects of a tuple.
+def least(a: Vector) -> float:
+    """Return the least of the three."""
+    return min(min(a[0], a[1]), a[2])
+
+
+def most(a: Vector) -> float:
+    """Return the largest of the three."""
+    return max(max(a[0], a[1]), a[2])
+
+
+def is_sane_wrench(wrench: Wrench) -> bool:
+    """As `is_sane`."""
+    a, b, c, d, e, f = wrench
+    return a * a + b * b + c * c + d * d + e * e + f * f < LARGEST * LARGEST
+
+
 def force_of(wrench: Wrench) -> Vector:
     """Return the first half."""
     return wrench[0], wrench[1], wrench[2]

@@ -4,7 +4,7 @@ import numpy as np
 
 from tingh_control.model.airframe import Array
 from tingh_control.model.lut import Lut
-from tingh_control.model.vectors import Matrix, Wrench, force_of, moment_of, product
+from tingh_control.model.vectors import Matrix, Wrench, force_of, moment_of, most, product
 
 _SHORTEST_LEVER = 1e-9
 
@@ -68,4 +68,4 @@ class WrenchTable:
         first = abs(heights[0] - entry.half) + abs(shifts[0])
         second = abs(heights[1] - entry.half) + abs(shifts[1])
         third = abs(heights[2] - entry.half) + abs(shifts[2])
-        return entry.room - max(max(first, second), third)
+        return entry.room - most((first, second, third))

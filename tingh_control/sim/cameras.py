@@ -4,7 +4,7 @@ from collections import deque
 from math import ceil, floor
 
 from tingh_control.model.rotations import between, exp, log, multiply
-from tingh_control.model.vectors import add, clamp, scale, subtract
+from tingh_control.model.vectors import add, clamp, mix, subtract
 from tingh_control.settings.scenario import Faults
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import SECOND, State
@@ -14,13 +14,13 @@ _BACK_TO_BACK = 20_000  # ns between the stamps of samples that come together
 
 
 class Cameras:
-    """A sample shows the vehicle as it was `capture_after` seconds into an earlier period."""
+    """A sample shows the vehicle as it was at some moment of an earlier period."""
 
     def __init__(self, settings: Settings, faults: Faults, seed: int, start: State) -> None:
         self._dt = round(SECOND / settings.mocap.rate) / SECOND
         latency = settings.mocap.latency + faults.extra_latency
         self._periods = ceil(latency / self._dt - 1e-9)
-        self.capture_after = max(self._periods * self._dt - latency, 0.0)
+        self._share = max(self._periods - latency / self._dt, 0.0)
         self._captured = deque([start] * self._periods, maxlen=self._periods)
         self._per_poll, self._newest_only = faults.camera_rate * self._dt, faults.newest_frame_only
         self._jitter = settings.flaws.stamp_jitter
@@ -28,9 +28,9 @@ class Cameras:
         self._polls, self._last = 0, start
         self._held: list[State] = []
 
-    def capture(self, state: State) -> None:
-        """Keep the vehicle's state, once a period."""
-        self._captured.append(state)
+    def capture(self, before: State, after: State) -> None:
+        """Take the states at both ends of a period."""
+        self._captured.append(_between(before, after, self._share, self._dt))
 
     def poll(self, stamp: int, now: State, is_stalled: bool) -> list[tuple[int, State]]:
         """Return the frames that the driver gets in this period, each with its stamp."""
@@ -55,11 +55,12 @@ class Cameras:
 
 def _between(a: State, b: State, share: float, dt: float) -> State:
     """Interpolate, at a constant acceleration."""
-    gained = subtract(b.velocity, a.velocity)
-    straight = add(a.position, subtract(b.position, a.position), share)
+    gained, spun = subtract(b.velocity, a.velocity), subtract(b.rate, a.rate)
+    moved, turned = subtract(b.position, a.position), log(between(a.attitude, b.attitude))
+    sag = -0.5 * dt * share * (1.0 - share)
     return State(
-        add(straight, gained, -0.5 * dt * share * (1.0 - share)),
-        multiply(a.attitude, exp(scale(log(between(a.attitude, b.attitude)), share))),
+        add(a.position, mix(moved, share, gained, sag)),
+        multiply(a.attitude, exp(mix(turned, share, spun, sag))),
         add(a.velocity, gained, share),
-        add(a.rate, subtract(b.rate, a.rate), share),
+        add(a.rate, spun, share),
     )

@@ -12,6 +12,7 @@ from tingh_control.model.vectors import (
     applied,
     cross,
     dot,
+    inverse,
     limit,
     scale,
     subtract,
@@ -39,8 +40,7 @@ class PointContact:
         least_mass = 1.0 / (1.0 / frame.mass + dot(tip, tip) / min(frame.inertia))
         self._stick_stiffness = least_mass * stick**2
         self._stick_damping = least_mass * stick
-        x, y, z = frame.inertia
-        self._mass, self._mobility = frame.mass, (1.0 / x, 1.0 / y, 1.0 / z)
+        self._mass, self._mobility = frame.mass, inverse(frame.inertia)
         self._anchor: Vector | None = None
 
     def longest_step(self, attitude: Quaternion) -> float:

@@ -1,8 +1,6 @@
 """The Newton–Euler equations, for an origin that need not be the centre of mass."""
 
-from typing import Final
-
-from tingh_control.model.airframe import GRAVITY
+from tingh_control.model.airframe import FALLING
 from tingh_control.model.rotations import Quaternion, multiply, rotate
 from tingh_control.model.vectors import (
     Vector,
@@ -10,6 +8,7 @@ from tingh_control.model.vectors import (
     add,
     cross,
     force_of,
+    inverse,
     moment_of,
     scale,
     subtract,
@@ -20,8 +19,6 @@ from tingh_control.settings.schema import AirframeSettings
 Body = tuple[Vector, Quaternion, Vector, Vector]
 """The origin's position, the attitude, the world velocity and the body rate; or their change."""
 
-_FALLING: Final[Vector] = (0.0, 0.0, -GRAVITY)
-
 
 class RigidBody:
     """With the centre of mass at c, and the body wrench (f, τ) about the origin:
@@ -30,8 +27,8 @@ class RigidBody:
     """
 
     def __init__(self, frame: AirframeSettings, centre: Vector) -> None:
-        x, y, z = self._inertia = frame.inertia
-        self._mass, self._centre, self._mobility = frame.mass, centre, (1.0 / x, 1.0 / y, 1.0 / z)
+        self._mass, self._centre = frame.mass, centre
+        self._inertia, self._mobility = frame.inertia, inverse(frame.inertia)
 
     def change(self, body: Body, wrench: Wrench) -> Body:
         """Return the time derivative."""
@@ -42,7 +39,7 @@ class RigidBody:
         swing = add(cross(spin, centre), cross(rate, cross(rate, centre)))
         felt = subtract(scale(force, 1.0 / self._mass), swing)
         turning = multiply(attitude, (0.5 * rate[0], 0.5 * rate[1], 0.5 * rate[2], 0.0))
-        return velocity, turning, add(rotate(attitude, felt), _FALLING), spin
+        return velocity, turning, add(rotate(attitude, felt), FALLING), spin
 
 
 def moved(body: Body, change: Body, time: float) -> Body:

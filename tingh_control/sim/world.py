@@ -183,20 +183,13 @@ class World:
         speeds, angle = self._actuation()
         if not self._part:
             self._disturb(time)
-        begin, end = dt * self._part / self.parts, dt * (self._part + 1) / self.parts
-        capture = self._cameras.capture_after
-        if begin <= capture < end:
-            if capture > begin + 1e-9:
-                plant.advance(capture - begin, speeds, angle)
-            self._cameras.capture(plant.state)
-            begin = capture
-        if end > begin + 1e-9:
-            plant.advance(end - begin, speeds, angle)
+        plant.advance(dt / self.parts, speeds, angle)
         self.touchdown.watch(self._is_in_failsafe)
         self._part = (self._part + 1) % self.parts
         if self._part:
             return
         self._contact = plant.contact
+        self._cameras.capture(self._before, plant.state)
         self.stamp += self.period
         if was_read:
             self._command_age += dt
