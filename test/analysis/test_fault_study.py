@@ -30,7 +30,7 @@ def test_every_fault_is_drawn_in_every_task_and_most_flights_are_within_the_limi
             for each in draws
             if getattr(each.experiment.scenario.faults, field.name) != field.default
         }
-        if field.name in (*NEED_PX4, "newest_frame_only"):
+        if field.name in NEED_PX4:
             assert not tasks
         else:
             assert len(tasks) >= len(TASKS) - 2 * (field.default is False), field.name
@@ -63,11 +63,29 @@ def test_a_flight_is_judged_by_the_truth(scenario, kind):
         ({"unfelt_push": Push((6.0, 7.0), ((0.0, 0.0, 0.0), (9.0, 0.0, 0.0)))}, "pushed on five"),
         ({"faults": Faults(imu_gap=((1.0, 2.0),))}, ""),
         ({"faults": Faults(imu_gap=((6.0, 0.5),))}, "blinded on five"),
-        ({"faults": Faults(force_gap=((4.0, 9.0),))}, ""),
+        ({"faults": Faults(force_gap=((4.0, 9.0),))}, "blinded on five"),
+        ({"faults": Faults(mocap_sign=((4.0, 9.0),))}, ""),
     ],
 )
 def test_a_stopped_rotor_is_excused_only_with_what_its_limits_name(changes, limit):
     scenario = replace(hovering(20.0), rotor_stop=RotorStop(1, 5.0), **changes)
+    assert limit_passed(Experiment(LAB, scenario)) == limit
+
+
+@pytest.mark.parametrize(
+    ("scenario", "limit"),
+    [
+        (hovering(9.0, mocap_gap=((2.0, 0.3),), stamp_back=((2.1, 0.09),)), "hidden step"),
+        (hovering(9.0, mocap_gap=((2.0, 0.3),), stamp_back=((2.1, 0.2),)), ""),
+        (hovering(9.0, mocap_gap=((2.0, 0.3),), stamp_back=((2.4, 0.09),)), ""),
+        (replace(hovering(9.0), wind=Wind((0.0, 6.0, 0.0))), ""),
+        (replace(hovering(9.0), wind=Wind((0.0, 8.0, 0.0))), "overload"),
+        (hovering(9.0, (18.0, 0.0, 0.0), force_reversed=((3.0, 1.0),)), "pushed hard"),
+        (hovering(9.0, (16.0, 0.0, 0.0), force_reversed=((3.0, 1.0),)), ""),
+        (hovering(9.0, (18.0, 0.0, 0.0), force_gap=((3.0, 1.0),)), ""),
+    ],
+)
+def test_the_limits_on_six_rotors_begin_where_they_say(scenario, limit):
     assert limit_passed(Experiment(LAB, scenario)) == limit
 
 

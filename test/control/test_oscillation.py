@@ -3,6 +3,7 @@ import pytest
 from support import settings_for
 
 from tingh_control.control.oscillation import OscillationGuard
+from tingh_control.signals.values import Reference, State
 
 TIMES = np.arange(600) / 100
 
@@ -10,7 +11,7 @@ TIMES = np.arange(600) / 100
 def pace_after(errors):
     guard = OscillationGuard(0.385)
     for error in errors:
-        guard.watch(0.01, (0.0, error, 0.0), (0.0, 0.0, 0.0))
+        guard.watch(0.01, State(velocity=(0.0, error, 0.0)), Reference())
     return guard
 
 

@@ -5,9 +5,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import HOVER, NAN, PERIOD, settings_for
 
-from tingh_control.control.force_regulator import ForceRegulator
+from tingh_control.control.force_regulator import ForceRegulator, without_push
 from tingh_control.control.geometric_law import GeometricLaw
+from tingh_control.control.lean import Lean
 from tingh_control.control.pose_controller import PoseController
+from tingh_control.model.lut_file import lut_for
 from tingh_control.signals.values import AIRBORNE, Flight, Phase, Reference, Response, State
 
 OFF = State((0.1, 0.0, 0.0))
@@ -112,3 +114,53 @@ def test_near_a_wall_no_moment_is_cancelled_for_a_touch_or_for_an_observed_gust(
     for wrench in [(0.0,) * 6] + [measured] * 100:
         cancelled = regulator.step(0.01, flight, State(), Reference(), wrench, is_felt)
     assert cancelled == pytest.approx((0.0,) * 6, abs=1e-6)
+
+
+@pytest.mark.parametrize("error", [(3.0, -4.0, 0.0), (0.0, 0.0, 9.0), (-0.5, 0.0, -0.5)])
+def test_from_far_away_it_asks_for_a_bounded_force_and_none_once_it_returns_at_1_m_s(error):
+    settings = settings_for("lab")
+
+    def acceleration(velocity):
+        state, none = State(error, velocity=velocity), (0.0,) * 6
+        wrench = GeometricLaw(settings).step(0.0, settings.gains, state, Reference(), none, none)
+        return np.subtract(wrench, HOVER)[:3] / 3.5
+
+    x, y, z = acceleration((0.0, 0.0, 0.0))
+    assert max(np.hypot(x, y), abs(z)) == pytest.approx(0.6 * 9.81)
+    assert np.dot((x, y, z), error) < 0
+    back = *np.divide(error[:2], -(np.hypot(*error[:2]) or 1)).tolist(), -np.sign(error[2])
+    assert acceleration(back) == pytest.approx((0, 0, 0), abs=1e-9)
+
+
+def test_tilted_and_short_of_lateral_force_it_still_asks_to_hold_its_height():
+    settings, turn = settings_for("lab"), Rotation.from_euler("y", 0.4)
+    state, none = State(attitude=tuple(turn.as_quat().tolist())), (0.0,) * 6
+    pose = Reference(attitude=state.attitude)
+    x, y, _, *_ = GeometricLaw(settings).step(0.0, settings.gains, state, pose, none, none)
+    lift = GeometricLaw(settings).step(0.0, settings.gains, state, pose, none, (x, y, 0, 0, 0, 0))[
+        2
+    ]
+    assert turn.apply((0, 0, lift))[2] == pytest.approx(HOVER[2])
+
+
+@pytest.mark.parametrize(
+    ("cant", "allowed", "most"), [(-0.5, 20, 20), (None, 20, 30), (None, 25, 30)]
+)
+def test_on_five_rotors_it_may_lean_further_but_not_near_the_tilt_limit(cant, allowed, most):
+    settings, level = settings_for("lab", controller__max_lean_deg=allowed), State().attitude
+    lean = Lean(settings, lut_for(settings))
+    for _ in range(300):
+        lean.step(0.01, (90.0, 0.0, HOVER[2]), level, level, cant)
+    assert np.degrees(lean.rotation) == pytest.approx((0, most, 0), abs=0.01)
+
+
+def test_pushed_up_hard_it_keeps_a_quarter_of_its_weight_on_the_rotors():
+    settings, up, none = settings_for("lab"), (0.0, 0.0, 20.0, 0.0, 0.0, 0.0), (0.0,) * 6
+    law, high = GeometricLaw(settings), State((0.0, 0.0, 0.5))
+    assert law.step(0.0, settings.gains, high, Reference(), up, none)[2] == 0.25 * HOVER[2]
+
+
+@pytest.mark.parametrize(("along", "kept"), [(-9.0, 0.0), (4.0, 4.0)])
+def test_on_five_rotors_a_walls_push_is_not_cancelled_but_one_towards_it_is(along, kept):
+    rest = (1.0, 2.0, 0.3, 0.4, 0.5)
+    assert without_push((along, *rest), (-1.0, 0.0, 0.0)) == (kept, *rest)

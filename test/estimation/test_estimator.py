@@ -7,7 +7,7 @@ from support import NAN, PERIOD, SECOND, settings_for, shared_data
 from tingh_control.estimation.estimator import StateEstimator
 from tingh_control.estimation.kalman import AxisFilter
 from tingh_control.estimation.mounting import MocapMounting
-from tingh_control.model.rotations import exp, log, multiply
+from tingh_control.model.rotations import exp, log, multiply, unrotate
 from tingh_control.signals.bus import Bus
 from tingh_control.signals.values import AIRBORNE, Flight, Imu, Mocap
 
@@ -234,3 +234,12 @@ def test_after_a_believed_jump_no_state_counts_as_measured_until_the_vehicle_is_
         )
     assert heard["state"].count(0.3) > 140
     assert heard["state/measured"] == [0.0] * 100 + [0.3] * 10
+
+
+def test_a_twist_that_leaps_is_left_out_of_that_very_sample():
+    def spoil(k, now, sample):
+        forward = unrotate(sample.attitude, (0.5 if k < 130 else -0.5, 0.0, 0.0))
+        return now, sample._replace(velocity_body=forward, rate=(0.0, 0.0, 0.3))
+
+    estimates = feed(spoil, 132, mocap__velocities=True)[1]
+    assert estimates[131][1].velocity == pytest.approx((0.5, 0, 0), abs=0.01)

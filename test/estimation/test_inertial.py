@@ -6,8 +6,9 @@ from scipy.spatial.transform import Rotation
 from support import NAN, PERIOD, SECOND, settings_for
 
 from tingh_control.estimation.estimator import StateEstimator
+from tingh_control.estimation.inertial_filter import InertialFilter, Sample
 from tingh_control.signals.bus import Bus
-from tingh_control.signals.values import Imu, Mocap
+from tingh_control.signals.values import Imu, Mocap, State
 
 START, LATENCY = 100 * SECOND, 0.012
 SIZES, RATES = np.array([1.5, 0.6, 0.2]), np.array([0.8, 1.6, 1.1])
@@ -26,7 +27,14 @@ def attitude(t):
     return Rotation.from_euler("ZYX", np.transpose([0.4 * t, 0.2 * np.sin(t), 0.1 * np.cos(2 * t)]))
 
 
-def run(seconds, gap=(99, 99), rate=100, spoil=lambda t, stamp, imu: (stamp, imu), **changes):
+def run(
+    seconds,
+    gap=(99, 99),
+    rate=100,
+    spoil=lambda t, stamp, imu: (stamp, imu),
+    clock=lambda t: 0.0,
+    **changes,
+):
     """Return the estimator, and the time, position error and velocity error of each state."""
     estimator = StateEstimator(settings_for("realistic", imu__enabled=True, **changes))
     bus, states, random = Bus([estimator]), [], np.random.default_rng(1)
@@ -47,7 +55,7 @@ def run(seconds, gap=(99, 99), rate=100, spoil=lambda t, stamp, imu: (stamp, imu
         if k % (rate // 100) == 0:
             if not gap[0] <= t < gap[1]:
                 pose = Mocap(tuple(seen[k].tolist()), tuple(turned[k].tolist()))
-                bus.send("mocap/pose", now, pose)
+                bus.send("mocap/pose", now + round(clock(t) * SECOND), pose)
             bus.tick()
     at = np.array([(now - START) / SECOND for now, _ in states])
     missed = np.array([state.position for _, state in states]) - position(at)
@@ -126,3 +134,23 @@ def test_a_turned_imu_works_once_the_file_says_so():
     wrong = run(3.0, spoil=mounted)[0]
     assert not wrong.status()[0]["inertial"]
     assert any("contradicts MoCap" in words for words in wrong.faults)
+
+
+@pytest.mark.parametrize("step", [0.06, 0.09, 0.5])
+def test_when_mocaps_clock_alone_steps_back_the_imu_is_put_on_it_again(step):
+    estimator, at, missed, _ = run(7.0, clock=lambda t: -step * (t > 4))
+    assert estimator.status()[0]["inertial"]
+    assert np.linalg.norm(missed[at > 5], axis=1).max() < 0.002
+
+
+def test_the_inertial_filter_takes_nothing_from_a_twist():
+    def state_after(twist):
+        still = [Sample(k * PERIOD, (0.0, 0.0, 0.0), (0.0, 0.0, 9.81)) for k in range(50)]
+        inertial = InertialFilter(settings_for().mocap, still[0])
+        inertial.reset(0, State())
+        for sample in still[1:]:
+            inertial.add(sample)
+            inertial.correct(sample.time, Mocap((0.001, 0.0, 0.0), State().attitude, twist, twist))
+        return inertial.predict(sample.time, PERIOD)
+
+    assert state_after((1.0, -1.0, 0.5)) == state_after(None)

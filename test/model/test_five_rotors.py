@@ -54,3 +54,23 @@ def test_what_an_airframe_lacks(changes, lack, tingh):
     words = [w for k, v in changes.items() for w in ("--set", f"{k.replace('__', '.')}={v}")]
     checked = tingh("check", "--vehicle", "lab", *words)[1]
     assert (checked["lands_on_five_rotors"], checked["five_rotors_lack"] or "") == (not lack, found)
+
+
+@pytest.mark.parametrize("stopped", range(1, 7))
+def test_at_the_rotors_limit_lift_is_given_up_and_the_moment_keeps_its_direction(stopped):
+    airframe, random = Airframe(settings_for().airframe), np.random.default_rng(stopped)
+    angle, top = airframe.yaw_singularity, airframe.max_thrust
+    matrix = airframe.allocation_matrix(angle) / airframe.thrust_coefficient
+    bounds = [(0, top * (n != stopped)) for n in range(1, 7)]
+    for size in (1.0, 2.0, 3.0, 30.0) * 5:
+        bearing = random.uniform(0, 2 * np.pi)
+        moment = size * np.array([np.cos(bearing), np.sin(bearing)])
+        thrusts = np.array(five_thrusts(airframe, stopped, (0, 0, 90.0, *moment, 0), angle))
+        assert -1e-9 <= thrusts.min() <= thrusts.max() <= top + 1e-9
+        lift, *given = matrix[2:5] @ thrusts
+        share = np.dot(given, moment) / size**2
+        assert given == pytest.approx(share * moment)
+        assert share == pytest.approx(1.0) if size < 30 else 0.1 < share < 1
+        bounds[(stopped + 2) % 6] = (thrusts[(stopped + 2) % 6],) * 2
+        most = -linprog(-matrix[2], A_eq=matrix[3:5], b_eq=given, bounds=bounds).fun
+        assert lift == pytest.approx(most)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import SECOND, fly_and_log, hovering, settings_for
+from support import SECOND, fly_and_log, hovering, settings_for, touching
 
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.studies.lab_study import LIMITS, fly_case, make_case
@@ -175,3 +175,20 @@ def test_gains_that_need_the_imu_are_softened_before_its_loss_makes_them_ring(fa
     kpis, log = fly_and_log(LAB, replace(hovering(8.0, **late), measured_from=4.0))
     assert {doubt.topic for _, doubt in log["input/doubt"]} == {"imu"}
     assert (kpis["outcome"], kpis["position_max"] < 0.03) == ("completed", True)
+
+
+@pytest.mark.parametrize(("rotor", "has_sensor"), [(1, True), (6, True), (1, False), (6, False)])
+def test_when_a_rotor_next_to_the_wall_stops_in_a_press_it_backs_away_and_lands(rotor, has_sensor):
+    scenario = touching(force_gap=() if has_sensor else ((9.0, 99.0),))
+    kpis = fly(Experiment(LAB, replace(scenario, rotor_stop=RotorStop(rotor, 13.0))))
+    assert kpis["outcome"] == f"failsafe, landed: rotor {rotor} has stopped"
+    assert (kpis["position_max"] < 0.5, kpis["tilt_max_deg"] < 25) == (True, True)
+
+
+def test_poses_that_are_held_up_just_after_a_step_of_the_clock_are_no_worse_than_lost_ones():
+    held, lost = (
+        fly(Experiment(LAB, eight(13.0, clock_behind=((11.0, 1.0),), **{fault: ((11.08, 0.2),)})))
+        for fault in ("mocap_stall", "mocap_gap")
+    )
+    for figure in ("position_max", "tilt_max_deg"):
+        assert held[figure] <= 1.1 * lost[figure]

@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import pytest
 from support import fly_and_log, settings_for, touching
 
 from tingh_control.analysis.flight_run import fly
+from tingh_control.settings.scenario import Wind
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals.values import Phase
 from tingh_control.sim.direct import DirectLoop, Experiment
@@ -115,3 +118,13 @@ def test_the_papers_cancellation_runs_away_against_the_wall():
     kpis = fly(Experiment(settings_for("paper_wall", "paper", **NEAR), touching()))
     assert kpis["contacts"][0]["peak_force"] > 25.0
     assert kpis["cant_travel_deg"] > 1000
+
+
+def test_a_contact_that_gusts_break_time_after_time_is_given_up():
+    kpis = fly(
+        Experiment(settings_for("lab"), replace(touching(), wind=Wind((5.5, 1.4, 0.0), 0.4)), 3)
+    )
+    assert (kpis["outcome"], kpis["duration"] < 45) == (
+        "aborted: the tip keeps losing the wall",
+        True,
+    )

@@ -219,3 +219,19 @@ def test_hardware_with_a_handshake_has_its_say_before_the_next_arming():
         pilot.supervisor.arm()
     pilot.run(0.15)
     pilot.supervisor.arm()
+
+
+@pytest.mark.parametrize(("periods", "is_too_late"), [(8, False), (20, True)])
+def test_commands_that_keep_coming_but_too_late_bring_the_hand_over(flying, periods, is_too_late):
+    allocator, waiting = flying.loop.stages["allocator"], []
+    publish = allocator.publish
+
+    def later(topic, stamp, command):
+        """Only the stamp lags, more with each period, so that the vehicle flies as before."""
+        waiting.append(stamp)
+        publish(topic, waiting[max(len(waiting) // 2, len(waiting) - 1 - periods)], command)
+
+    allocator.publish = later
+    said = flying.run(0.6)[-1]["flight/state"].describe()
+    assert said.startswith("failsafe, hand over: actuator/command comes later") == is_too_late
+    assert (said == "flying") != is_too_late

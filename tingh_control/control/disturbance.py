@@ -6,7 +6,8 @@ from tingh_control.control.rotor_watch import RotorWatch
 from tingh_control.estimation.momentum import MomentumBalance
 from tingh_control.estimation.observer import Observer
 from tingh_control.model.airframe import Airframe
-from tingh_control.model.vectors import NO_WRENCH, ZERO, Vector, Wrench, minus
+from tingh_control.model.rotations import rotate
+from tingh_control.model.vectors import NO_WRENCH, ZERO, Vector, Wrench, force_of, minus, moment_of
 from tingh_control.settings.schema import Gains, Settings
 from tingh_control.signals.values import State
 
@@ -57,8 +58,12 @@ class Disturbance:
             self._past.append((observer.force_world, observer.moment))
             unfelt = rest if is_felt else unexplained
             self.stopped_rotor = self._watch.step(dt, unfelt, balance.speeds, balance.angle)
-            if self.stopped_rotor:  # the model now explains what the observer had begun to learn
+            if self.stopped_rotor:  # the model now explains what the observers had begun to learn
                 observer.force_world, observer.moment = self._past[0]
+                if not is_felt:  # and the other observer is not heeded from here on
+                    left = self._watch.apart_from(self.stopped_rotor, balance.angle)
+                    observer.force_world = rotate(state.attitude, force_of(left))
+                    observer.moment = moment_of(left)
                 balance.forget_rotor(self.stopped_rotor)
 
     def wrench(self, state: State) -> Wrench:

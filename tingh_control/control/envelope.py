@@ -6,6 +6,8 @@ from tingh_control.model.vectors import UP, Vector, Wrench, add, clamp, limit
 
 _RETURN_SPEED = 1.0  # m/s
 _LARGEST = 0.6 * GRAVITY
+LEAST_LIFT = 0.25 * GRAVITY
+"""In m/s². Rotors that give less have no lateral force left, and no moments."""
 
 
 def bounded_feedback(of_position: Vector, of_velocity: Vector, damping: Vector) -> Vector:

@@ -122,3 +122,9 @@ class ForceRegulator:
             self._integral, -_INTEGRAL_SHARE * command, _INTEGRAL_SHARE * command
         )
         return min(command + self._integral, ceiling)
+
+
+def without_push(wrench: Wrench, normal: Vector) -> Wrench:
+    """Return it less any force out of a wall: to cancel that would be to lean into the wall."""
+    force = force_of(wrench)
+    return joined(add(force, normal, -max(dot(force, normal), 0.0)), moment_of(wrench))

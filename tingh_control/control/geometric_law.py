@@ -1,6 +1,6 @@
 """The paper's geometric full-pose control law."""
 
-from tingh_control.control.envelope import bounded_feedback, lift_to_hold_height
+from tingh_control.control.envelope import LEAST_LIFT, bounded_feedback, lift_to_hold_height
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.rotations import attitude_error, between, rotate, unrotate
 from tingh_control.model.vectors import (
@@ -15,7 +15,6 @@ from tingh_control.model.vectors import (
     cross,
     force_of,
     joined,
-    minus,
     moment_of,
     scale,
     subtract,
@@ -88,10 +87,12 @@ class GeometricLaw:
         feedback = add(times(gains.attitude_p, e_r), times(gains.attitude_d, e_w))
         w_o = subtract(reference.angular_acceleration, add(feedback, self.attitude_integral))
         force = unrotate(attitude, scale(add(w_p, UP, GRAVITY), self._mass))
-        if self._is_bounded:
-            force = add(force, UP, lift_to_hold_height(attitude, shortfall))
         moment = add(times(self._inertia, w_o), cross(rate, times(self._inertia, rate)))
-        return minus(joined(force, moment), external)
+        force, moment = subtract(force, force_of(external)), subtract(moment, moment_of(external))
+        if self._is_bounded:
+            lift = force[2] + lift_to_hold_height(attitude, shortfall)
+            force = force[0], force[1], max(lift, self._mass * LEAST_LIFT)
+        return joined(force, moment)
 
     def _integrate(
         self, held: Vector, gain: Vector, error: Vector, dt: float, short: Vector

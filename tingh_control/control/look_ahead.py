@@ -2,7 +2,7 @@
 
 from math import radians, sin
 
-from tingh_control.model.airframe import GRAVITY
+from tingh_control.model.airframe import FALLING
 from tingh_control.model.rotations import Quaternion, exp, multiply, rotate, unrotate
 from tingh_control.model.vectors import (
     ZERO,
@@ -10,6 +10,7 @@ from tingh_control.model.vectors import (
     Wrench,
     add,
     force_of,
+    inverse,
     joined,
     limit,
     moment_of,
@@ -34,8 +35,7 @@ class LookAhead:
 
     def __init__(self, settings: Settings) -> None:
         self._lag = settings.motor.delay + settings.motor.time_constant
-        self._mass, (x, y, z) = settings.airframe.mass, settings.airframe.inertia
-        self._mobility = 1.0 / x, 1.0 / y, 1.0 / z
+        self._mass, self._mobility = settings.airframe.mass, inverse(settings.airframe.inertia)
         self._calm_tilt = sin(radians(settings.selector.smoothing_tilt_deg))
         self._last, self._jerk = (0, ZERO), ZERO
         self.reset()
@@ -69,9 +69,7 @@ class LookAhead:
             return state, reference
         t, ones = self._lag, (1.0, 1.0, 1.0)
         ahead, lead = add(smoothing, ones, POSITION_SHARE * t), add(smoothing, ones, t)
-        acceleration = add(
-            (0.0, 0.0, -GRAVITY), rotate(state.attitude, force_of(acting)), 1.0 / self._mass
-        )
+        acceleration = add(FALLING, rotate(state.attitude, force_of(acting)), 1.0 / self._mass)
         return State(
             add(state.position, times(ahead, state.velocity)),
             multiply(state.attitude, exp(scale(state.rate, t))),

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from tingh_control.model.vectors import Vector, joined, scale
+from tingh_control.model.vectors import joined, scale, subtract
 from tingh_control.settings.schema import Gains
+from tingh_control.signals.values import Reference, State
 
 _SWING = 0.08  # m/s of velocity error, or of rate error at the arm's length
 _LONGEST_SWING = 0.7  # s, half a cycle
@@ -61,10 +62,11 @@ class OscillationGuard:
         self.pace, self._since_cut = 1.0, _LONGEST_SWING
         self._axes = [_Axis() for _ in range(6)]
 
-    def watch(self, dt: float, velocity_error: Vector, rate_error: Vector) -> bool:
+    def watch(self, dt: float, state: State, reference: Reference) -> bool:
         """Tell whether the gains have just been softened."""
         self._since_cut += dt
-        errors = joined(velocity_error, scale(rate_error, self._arm))
+        turning = scale(subtract(state.rate, reference.rate), self._arm)
+        errors = joined(subtract(state.velocity, reference.velocity), turning)
         rings = sum(axis.rings(dt, error) for axis, error in zip(self._axes, errors))
         self.pace = min(self.pace + _RECOVERY * dt, 1.0)
         if not rings or self._since_cut < _LONGEST_SWING:

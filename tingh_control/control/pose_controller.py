@@ -5,7 +5,7 @@ from math import degrees, inf
 from typing import ClassVar
 
 from tingh_control.control.disturbance import Disturbance
-from tingh_control.control.force_regulator import PRESSING, ForceRegulator
+from tingh_control.control.force_regulator import PRESSING, ForceRegulator, without_push
 from tingh_control.control.gain_schedule import GainSchedule, on_five_rotors
 from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.lean import Lean
@@ -21,7 +21,7 @@ from tingh_control.model.vectors import (
     Wrench,
     blend,
     force_of,
-    is_sane,
+    is_sane_wrench,
     joined,
     moment_of,
     norm,
@@ -102,7 +102,7 @@ class PoseController(Stage):
 
     def on_external(self, _: int, wrench: Wrench) -> None:
         """Offer the external wrench."""
-        if is_sane(wrench):
+        if is_sane_wrench(wrench):
             self._external, self._external_age = wrench, 0.0
         else:
             self.faults["external wrench not finite"] += 1
@@ -149,6 +149,13 @@ class PoseController(Stage):
     def _is_felt(self) -> bool:
         """Whether the external wrench is a sensor's, and not an observer's."""
         return self._has_sensor and self._sensor_trusted_for > self._timeout
+
+    @property
+    def _heeded(self) -> Wrench:
+        """The external wrench, unless it is an observer's that took a stopped rotor for a push."""
+        return (
+            NO_WRENCH if self._disturbance.stopped_rotor and not self._is_felt else self._external
+        )
 
     def _on_state(self, stamp: int, state: State) -> None:
         if wrench := self.step(stamp, state):
@@ -201,25 +208,20 @@ class PoseController(Stage):
                 self._guard.be_wary(1.0)
             elif self._sensor_trusted_for < self._timeout:
                 self._guard.be_wary(dt / _TAKE_OVER_TIME)
+        gains = self._guard.apply(gains)
         if self._observes:
             unexplained = disturbance.balance.step(dt, state, self._command)
             if has_model:
-                paced = self._guard.apply(gains)
                 disturbance.learn(
-                    dt, paced, state, unexplained, self._external, self._is_felt, free_axis
+                    dt, gains, state, unexplained, self._heeded, self._is_felt, free_axis
                 )
-        gains = self._guard.apply(on_five_rotors(gains) if disturbance.stopped_rotor else gains)
+        gains = on_five_rotors(gains) if disturbance.stopped_rotor else gains
         seen, reference = state, self.lean.apply(upright)
         cancelled = self._to_cancel(dt, state, flight, near_wall, upright)
         looks_ahead = has_model and self._options.reject_disturbances
         if looks_ahead:
-            errors = (
-                subtract(state.velocity, reference.velocity),
-                subtract(state.rate, reference.rate),
-            )
-            if not (free_axis or disturbance.stopped_rotor) and self._guard.watch(
-                dt, errors[0], errors[1]
-            ):
+            may_ring = not (free_axis or disturbance.stopped_rotor)
+            if may_ring and self._guard.watch(dt, state, reference):
                 self.faults[_OSCILLATES] += 1
             smoothing = self._look_ahead.smoothing(
                 gains.force_smoothing, self._command.allocation_angle
@@ -246,7 +248,7 @@ class PoseController(Stage):
     def _to_cancel(
         self, dt: float, state: State, flight: Flight, near_wall: bool, reference: Reference
     ) -> Wrench:
-        options, external = self._options, self._external
+        options, external = self._options, self._heeded
         if near_wall:
             external = self._regulator.step(dt, flight, state, reference, external, self._is_felt)
         else:
@@ -255,7 +257,10 @@ class PoseController(Stage):
         wrench = joined(force, moment_of(external) if options.compensate_moment else ZERO)
         if self._observes:
             air = self._disturbance.balance.air if options.compensate_aerodynamics else NO_WRENCH
-            return plus(plus(wrench, air), self._disturbance.wrench(state))
+            wrench = plus(plus(wrench, air), self._disturbance.wrench(state))
+            if self._disturbance.stopped_rotor and flight.contact_phase != Phase.NONE:
+                return without_push(wrench, unrotate(state.attitude, flight.contact_normal))
+            return wrench
         if not options.compensate_aerodynamics:
             return wrench
         airspeed, command = unrotate(state.attitude, state.velocity), self._command

@@ -24,10 +24,11 @@ class Agreement:
         """Take the rate that was measured, and what the poses show, over dt."""
         if not 0.0 < dt <= _LONGEST_STEP:
             return
-        kept = exp(-dt / _MEMORY)
-        missed = limit(subtract(scale(rate, dt), change), _ONE_POSE * self._tolerance)
-        self._error = add(scale(self._error, kept), missed)
-        self._speed = max(kept * self._speed, min(norm(rate), norm(change) / dt))
+        kept, speed = exp(-dt / _MEMORY), min(norm(rate), norm(change) / dt)
+        # What both show, if in opposite ways, is no slip.
+        most = _ONE_POSE * self._tolerance + 2.0 * speed * dt
+        missed = limit(subtract(scale(rate, dt), change), most)
+        self._error, self._speed = add(missed, self._error, kept), max(kept * self._speed, speed)
         if norm(self._error) > self._tolerance + _SKEW * self._speed:
             self._doubted_for = _PENALTY
         elif not is_armed:

@@ -25,15 +25,16 @@ class CameraClock(Generic[_T]):
 
     def __init__(self) -> None:
         self._stamps: deque[int] = deque(maxlen=_WINDOW)
+        self._period = self._late = 0
+        self.spacing = 0
+        """The usual time between two deliveries, or 0 while it is unknown."""
         self.restart()
 
     def restart(self) -> None:
-        """Forget the grid, as when the stamps' clock has stepped."""
+        """Forget where the grid lies, as when the stamps' clock has stepped. Its period stays."""
         self._stamps.clear()
         self._waiting: list[_T] = []
-        self._period = self._late = self._last = self._count = 0
-        self.spacing = 0
-        """The usual time between two deliveries, or 0 while it is unknown."""
+        self._last = self._count = 0
 
     def put(self, stamp: int, frame: _T) -> list[tuple[int, _T]]:
         """Take a frame. Return those whose time is known now, each with it, the oldest first."""
@@ -42,7 +43,7 @@ class CameraClock(Generic[_T]):
         self._count += 1
         if self._count % _REFIT_EVERY == _LEAST:
             self._fit()
-        if not self._period:
+        if not (self._period and self._last):
             self._last = max(stamp, self._last + 1)
             return [(self._last, frame)]
         period, waiting, known = self._period, self._waiting, []

@@ -183,6 +183,7 @@ class StateEstimator(Stage):
         self.faults[cause] += 1
         self._used = self._stamp = self._published = used
         self._old_stamps, self._candidate = 0, None
+        self._imu.on_clock_step()
         if self._clock:
             self._clock.restart()
 
@@ -216,11 +217,13 @@ class StateEstimator(Stage):
         if is_new_start:
             self._filter.reset(sample)
         elif self._used is not None:
-            self._twist.step((time - self._used) / SECOND, self._last, given, self._is_armed)
+            dt = (time - self._used) / SECOND
+            self._twist.step(dt, self._last, given, self._is_armed)
             if sample.rate and not self._twist.holds:  # the filter has believed it for a while
                 sample = Mocap(given.position, given.attitude)
                 self._filter.reset(sample)
-            self._imu.check_rate((time - self._used) / SECOND, self._last, given, self._is_armed)
+            if self._has_imu:
+                self._imu.check_rate(dt, self._last, given, self._is_armed)
         self._used, self._last, self._candidate = time, given, None
         if self._has_imu:
             self._imu.correct(time - self._latency, sample, self._filter.predict(0.0), is_new_start)
@@ -231,8 +234,8 @@ class StateEstimator(Stage):
         coast = self._options.coast_time
         slack = 0.0 if is_refused else 0.5 * _MAX_ACCELERATION * min(gap, coast) ** 2
         if gap <= coast or not self._imu.navigates(time):
-            gates = self._options.gate_distance + slack, self._gate_angle + slack
-            return self._filter.step(gap, sample, gates[0], gates[1])
+            distance = self._options.gate_distance + slack
+            return self._filter.step(gap, sample, distance, self._gate_angle + slack)
         track = self._imu.expected(time - self._latency)
         cause = self._jump(sample, track.position, track.attitude, slack)
         if not cause:

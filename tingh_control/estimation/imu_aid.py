@@ -17,6 +17,7 @@ _FRESH = 3.5  # periods for which one sample may be integrated
 _FROZEN_AFTER = SECOND // 40  # of one sample: a driver may poll faster than its IMU measures
 _BREAK = SECOND // 10  # between two samples, or between their stamps and MoCap's
 _OTHER_CLOCK_BELIEVED = 10  # poses in a row
+_SKEW_POSES = 50  # over which the IMU's usual lead is learnt
 _SETTLING = 8  # poses in which a filter that starts in motion finds the velocity
 _PROOF_TIME = 0.3  # s that the IMU must agree with MoCap; ten times that after a disagreement
 _COMPARISON_TIME = 0.5  # s
@@ -36,6 +37,8 @@ class ImuAid:
         self._gyro = self._gyro_bias = self._turn = ZERO
         self._gyro_life = self._offset = self._off_for = self._corrected = 0
         self._agreement, self._rate_sum, self._rates = Agreement(radians(3.0)), ZERO, 0
+        self._unchecked, self._unchecked_for = ZERO, 0.0
+        self._usual_skew = self._unsure_for = 0
         self._is_noisy = settings.imu.acceleration_variance > 0.0
         self._last, self._changed = Imu(ZERO), 0
         self._filter: InertialFilter | None = None
@@ -73,11 +76,18 @@ class ImuAid:
         self.time, self.interval = sample.time, min(interval, self._period)
 
     def check_rate(self, dt: float, before: Mocap, pose: Mocap, is_armed: bool) -> None:
-        """Hold the gyroscope against two poses, dt apart."""
+        """Hold the gyroscope against two poses, dt apart. Faster cameras wait for its reading."""
+        self._unchecked = add(self._unchecked, log(between(before.attitude, pose.attitude)))
+        self._unchecked_for += dt
         if self._rates:
             rate = scale(self._rate_sum, 1.0 / self._rates)
-            self._agreement.step(dt, rate, log(between(before.attitude, pose.attitude)), is_armed)
-            self._rate_sum, self._rates = ZERO, 0
+            self._agreement.step(self._unchecked_for, rate, self._unchecked, is_armed)
+            self._rate_sum, self._rates, self._unchecked, self._unchecked_for = ZERO, 0, ZERO, 0.0
+
+    def on_clock_step(self) -> None:
+        """MoCap's clock has stepped, and the IMU's may not have."""
+        self._start_again()
+        self._unsure_for = 2 * _OTHER_CLOCK_BELIEVED
 
     @property
     def doubt(self) -> str:
@@ -155,11 +165,15 @@ class ImuAid:
         """Tell whether the IMU's stamps go with this pose. Follow them on another clock."""
         skew = self.time - time - round(self._mocap.latency * SECOND)
         self._is_missed = not self._is_heard and (self._is_missed or skew < -_BREAK)
+        excess = skew - self._usual_skew
         if self._is_heard:  # a burst of old poses says nothing about the clocks
-            self._off_for, self._is_heard = (self._off_for + 1) * (abs(skew) > _BREAK), False
+            is_off = abs(excess) > (2 * self._period if self._unsure_for else _BREAK)
+            self._off_for, self._is_heard = (self._off_for + 1) * is_off, False
+            self._usual_skew += 0 if is_off else excess // _SKEW_POSES
+            self._unsure_for = max(self._unsure_for - 1, 0)
         if self._off_for >= _OTHER_CLOCK_BELIEVED:
             self._faults["the IMU's stamps are from another clock"] += 1
-            self._offset, self._off_for, self._filter = self._offset + skew, 0, None
+            self._offset, self._off_for, self._filter = self._offset + excess, 0, None
         return self._filter is not None and skew >= -_BREAK
 
     def _compare(self, dt: float, inertial: InertialFilter, before: Track, after: Track) -> None:

@@ -6,7 +6,7 @@ from math import exp as grow
 from typing import ClassVar
 
 from tingh_control.estimation.kalman import VectorFilter
-from tingh_control.model.airframe import GRAVITY
+from tingh_control.model.airframe import FALLING
 from tingh_control.model.rotations import (
     Quaternion,
     between,
@@ -38,7 +38,6 @@ _FORCE_BIAS_TIME, _RATE_BIAS_TIME = 3.0, 20.0  # s in which a bias is followed
 _ADAPTATION = 4.0  # 1/s
 _FORCE_BIAS, _RATE_BIAS = 0.3, 0.02  # m/s², rad/s: expected at the start; four times that at most
 _TIMING_TIME = 0.5  # s over which the poses' error in time is learnt
-_DOWN = (0.0, 0.0, -GRAVITY)
 
 
 class Track(Record):
@@ -189,7 +188,7 @@ class InertialFilter:
         dt = (time - track.time) / SECOND
         half_turn = exp(scale(subtract(sample.rate, self.rate_bias), 0.5 * dt))
         midway = multiply(track.attitude, half_turn)
-        acceleration = add(rotate(midway, subtract(sample.force, self.force_bias)), _DOWN)
+        acceleration = add(rotate(midway, subtract(sample.force, self.force_bias)), FALLING)
         position = add(add(track.position, track.velocity, dt), acceleration, 0.5 * dt * dt)
         return Track(
             time, position, multiply(midway, half_turn), add(track.velocity, acceleration, dt)

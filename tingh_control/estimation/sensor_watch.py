@@ -48,7 +48,10 @@ class SensorWatch:
         self._felt_level = add(self._felt_level, felt, share)
         self._found_level = add(self._found_level, found, share)
         square, words, gusts = dot(felt, felt), "", _SIGMAS * sqrt(self._unfelt_variance)
-        if square > (_LARGE * self._weight + gusts) ** 2 and dot(found, felt) < _SHOWN * square:
+        # A wall cannot pull, so gusts are no excuse for a pull that does not show.
+        is_pulled = is_at_wall and dot(felt, flight.contact_normal) < -_LARGE * self._weight
+        is_large = is_pulled or square > (_LARGE * self._weight + gusts) ** 2
+        if is_large and dot(found, felt) < _SHOWN * square:
             words = _PHANTOM
         elif is_at_wall:
             pressing, shown = (dot(force, flight.contact_normal) for force in (felt, found))

@@ -42,7 +42,7 @@ def steering_angle(airframe: Airframe, stopped: int, wrench: Wrench) -> float:
 def five_thrusts(airframe: Airframe, stopped: int, wrench: Wrench, angle: float) -> list[float]:
     """Return six thrusts in N for roll, pitch and lift, then yaw, and no lateral force.
 
-    They may exceed the rotors' limit, but none is negative.
+    Each is within the rotors' limits: cutting one off would take from the roll and pitch first.
     """
     _, _, fz, tx, ty, tz = wrench
     roll, yaw = airframe.levers(sin(angle), cos(angle))
@@ -52,10 +52,14 @@ def five_thrusts(airframe: Airframe, stopped: int, wrench: Wrench, angle: float)
     held = HELD_SHARE * lift
     slack = (_YAW_TOLERANCE * airframe.settings.arm_length) ** 2
     common = (sign * held * slack - 3.0 * yaw * tz) / (slack + 9.0 * yaw * yaw)
-    opposite = clamp(sign * (common + tilts[pair]), 0.0, airframe.max_thrust)
-    differences = [sign * opposite - tilts[pair] + tilt for tilt in tilts]
+    top, opposite = airframe.max_thrust, max(sign * (common + tilts[pair]), 0.0)
+    wanted = [sign * min(opposite, top) - tilts[pair] + tilt for tilt in tilts]
+    differences = [d * top / max(top, *map(abs, wanted)) for d in wanted]
+    # The two whole pairs share the rest of the lift, as evenly as the room on each allows.
     spare = max(lift - sum(map(abs, differences)), 0.0)
-    sums = [abs(d) + (0.0 if k == pair else 0.5 * spare) for k, d in enumerate(differences)]
+    rooms = [0.0 if k == pair else 2.0 * (top - abs(d)) for k, d in enumerate(differences)]
+    each = max(0.5 * spare, spare - (sum(rooms) - max(rooms)))
+    sums = [abs(d) + min(each, room) for d, room in zip(differences, rooms)]
     return [
         0.5 * (sums[i % 3] + side * differences[i % 3]) for i, side in enumerate(airframe.parities)
     ]

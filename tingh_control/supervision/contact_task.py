@@ -21,6 +21,7 @@ _BUMP_FORCE = 3.0  # N above the detection force: an obstacle where none should 
 _RAMP = 15.0, 10.0  # the force changes by N/s, plus this share of itself per second
 _GIVE = 0.03  # m that a wall may yield before it counts as gone
 _DOUBT_TIME = 1.5  # s without force, after which a touch was none
+_PATIENCE = 15.0  # s below the force after a touch, and a search more: gusts may never let it hold
 _THERE = 0.003  # m
 _BEFORE_SLIDING = 1.0  # s at force
 _OFF_THE_WALL = 0.4  # s without force, after which a sliding tip has left the wall
@@ -52,7 +53,7 @@ class ContactTask:
         self._point, self._spot = 0, self._spots[0]
         self._is_sliding = False
         self._level: Vector | None = None
-        self.felt = self._variance = self._touched_at = self._unfelt_for = 0.0
+        self.felt = self._variance = self._touched_at = self._unfelt_for = self._wasted = 0.0
         self._enter(Phase.TRANSIT)
 
     def staging_points(self) -> list[Vector]:
@@ -97,6 +98,7 @@ class ContactTask:
         self.felt = felt = dot(touch, self.normal)
         if self._options.regulate:
             self._guard(state, felt)
+            self._lose_patience(dt)
         if self.phase in (Phase.TRANSIT, Phase.ALIGN, Phase.RETREAT):
             self._travel()
         elif not self._options.regulate:
@@ -150,6 +152,12 @@ class ContactTask:
         elif felt > self._options.force_limit:
             self.abort(f"contact force {felt:.0f} N is above contact.force_limit")
 
+    def _lose_patience(self, dt: float) -> None:
+        is_off = self._unfelt_for and self.phase in (Phase.APPROACH, Phase.PRESS)
+        self._wasted += dt if is_off and not self._is_sliding else 0.0
+        if self._wasted > _PATIENCE + self._options.search_distance / self._options.approach_speed:
+            self.abort("the tip keeps losing the wall")
+
     def _travel(self) -> None:
         if self._guidance.distance_left > _THERE:
             self._elapsed = 0.0
@@ -162,7 +170,7 @@ class ContactTask:
             self._end()
         else:
             self._point += 1
-            self._spot = self._spots[self._point]
+            self._spot, self._wasted, self._unfelt_for = self._spots[self._point], 0.0, 0.0
             self._enter(Phase.TRANSIT)
 
     def _lean_in(self) -> None:

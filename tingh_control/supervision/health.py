@@ -1,5 +1,6 @@
 """Whether the rest of the system is alive, and the vehicle within its limits."""
 
+from collections import deque
 from math import degrees, inf, radians
 
 from tingh_control.model.rotations import tilt
@@ -12,6 +13,8 @@ from tingh_control.supervision.room import Room
 COMMAND_SILENT = "actuator/command is silent"
 BLIND = "MoCap is lost: the state comes from the IMU alone"
 
+_LATE = "actuator/command comes later than supervisor.timeout: the computer is overloaded"
+_REMEMBERED = 256  # states
 _STEADY_TIME = 0.995  # s that all must be well before arming
 _MAX_GROUND_SPEED = 0.3  # m/s
 _MAX_GROUND_TILT = radians(20.0)
@@ -31,6 +34,8 @@ class Health:
         self.room = Room(settings)
         self._time, self._desired_at, self._selected_at = 0.0, -inf, -inf
         self._has_handshake, self._busy_until = False, -inf
+        self._states: deque[tuple[int, float]] = deque(maxlen=_REMEMBERED)
+        self._late_at = -inf
         self._doubts: dict[str, tuple[Doubt, float]] = {}
 
     @property
@@ -68,9 +73,18 @@ class Health:
         """Note that the selector is alive."""
         self._selected_at = self._time
 
-    def step(self, dt: float) -> None:
+    def note_command(self, stamp: int) -> None:
+        """A command that answers a state of long ago is as good as none."""
+        answered = next((time for each, time in self._states if each == stamp), self._time)
+        if self._time - answered > self._limits.timeout:
+            self._late_at = self._time
+        else:
+            self.command_age = 0.0
+
+    def step(self, stamp: int, dt: float) -> None:
         """Age the inputs by one state."""
         self._time += dt
+        self._states.appendleft((stamp, self._time))
         self.command_age += dt
         self.wrench_age += dt
         self.ready_age += dt
@@ -84,6 +98,10 @@ class Health:
     def interrupt(self) -> None:
         """Note that the states have stopped."""
         self._steady_for = 0.0
+
+    def is_doubted(self, topic: str) -> bool:
+        """Tell whether an input is contradicted or left out."""
+        return topic in self._doubts and self._time <= self._doubts[topic][1]
 
     def grave_doubt(self, *inputs: str) -> str:
         """Return the words of a grave doubt about one of these topics, or about any."""
@@ -155,6 +173,8 @@ class Health:
     def _silent(self) -> str:
         if self.command_age > self._limits.timeout:
             since = self._time - 0.5 * self._limits.timeout
+            if self._late_at > since:
+                return _LATE
             answering = (self._desired_at > since) + (self._selected_at > since)
             lost = ("pose_controller", "cant_selector", "allocator")[answering]
             return f"{COMMAND_SILENT}: {lost} has stopped answering"

@@ -192,7 +192,8 @@ class Supervisor(Stage):
         if not state.is_sane():
             return
         if command := self._commands.take(stamp):
-            self._command, self.health.command_age = command[1], 0.0
+            self._command = command[1]
+            self.health.note_command(command[0])
         # The observer's wrench answers a state as a command does. The sensor's does not.
         wrench = self._wrenches.take(stamp if self._is_observed else -1)
         if wrench and is_sane(wrench[1]):
@@ -208,7 +209,7 @@ class Supervisor(Stage):
         self._dt = dt = self._interval.step(stamp)
         self.state, self.stamp, self._heard = state, stamp, self.now
         self._unreported_for += dt
-        self.health.step(ageing(dt, self._rate))
+        self.health.step(stamp, ageing(dt, self._rate))
         guidance = self.navigator.guidance
         if self._in_control and (loss := self.health.loss(state, self.mode != Mode.ARMED)):
             self._answer(*loss)
@@ -284,6 +285,7 @@ class Supervisor(Stage):
     def _watch_take_off(
         self, watch: TakeoffWatch, state: State, reference: Reference, command: Command
     ) -> None:
+        watch.is_blind, watch.doubts_imu = self.health.is_blind, self.health.is_doubted(topics.IMU)
         cause = watch.step(self._dt, state, reference, command, self._thrust < 1.0)
         if cause and state.position[2] < self.health.room.start[2] + _LOW:
             self._stand_down(Mode.DISARMED, cause)

@@ -16,7 +16,7 @@ _HEAVIEST = 1.45  # lift, as a share of the file's weight, that must raise any v
 _OWED = 0.12  # m/s that such a vehicle would have gained
 _RISING, _MOVED, _LEFT_BEHIND = 0.04, 0.02, 0.3  # m/s, m, m
 _LIFTS, _UNSEEN = 1.1, 0.01  # a lift, and the metres under it that an IMU feels and MoCap does not
-_RISEN = 0.1  # m: thrust has moved it, whatever happens next
+_RISEN = 0.1  # m: thrust has moved it, unless the poses take half of that back
 _CLIMB = 0.005  # m of reference above the start
 _SMOOTHING = 0.04  # s
 _ASTRAY, _FLEEING = 0.08, 0.4  # m from the reference, m/s away from it
@@ -34,7 +34,9 @@ class TakeoffWatch:
         self._answer_time = motor.delay + motor.time_constant + settings.mocap.latency
         self._owed = self._overdue = self._unseen = self._mark = self._smooth_height = 0.0
         self._age = self._followed_for = 0.0
-        self.is_over = self._has_risen = False
+        self._peak, self.is_over = 0.0, False
+        self.is_blind = self.doubts_imu = False
+        """Whether the states come from the IMU alone, and whether that has been dropped."""
 
     def step(
         self, dt: float, state: State, reference: Reference, command: Command, is_ramping: bool
@@ -47,12 +49,13 @@ class TakeoffWatch:
         if is_ramping or height > self._mark + _MOVED:  # legs stretch in the ramp
             self._mark, self._owed, self._overdue, self._unseen = height, 0.0, 0.0, 0.0
         self._age += dt * (not is_ramping)
-        self._followed_for += dt * (height > _MOVED and aimed - height < _ASTRAY)
-        self.is_over = height > _HIGH or self._followed_for > _LONG or self._age > _LONGEST
+        seen = 0.0 if self.is_blind else height
+        self._followed_for += dt * (seen > _MOVED and aimed - seen < _ASTRAY)
+        self.is_over = seen > _HIGH or self._followed_for > _LONG or self._age > _LONGEST
         if not is_ramping and aimed <= _CLIMB:  # a mission that begins in the air is no take-off
             return ""
-        self._has_risen |= height > _RISEN
-        may_be_stuck = not (is_ramping or self._has_risen)
+        self._peak = max(self._peak, height)
+        may_be_stuck = not (is_ramping or (self._peak > _RISEN and height > 0.5 * self._peak))
         if may_be_stuck and self._is_stuck(dt, state, command, aimed - height, climb):
             return _NOTHING
         return self._wrong_way(state, reference)
@@ -74,7 +77,8 @@ class TakeoffWatch:
         if norm(error) > _ASTRAY and dot(state.velocity, error) > _FLEEING * norm(error):
             return f"{_GIVEN_UP}: the vehicle moves the wrong way; {_WIRING}"
         turned = log(between(reference.attitude, state.attitude))
-        roll, pitch, yaw = add(turned, subtract(state.rate, reference.rate), _AHEAD)
+        ahead = 0.0 if self.doubts_imu else _AHEAD  # the turn that a wrong IMU began will not go on
+        roll, pitch, yaw = add(turned, subtract(state.rate, reference.rate), ahead)
         if hypot(roll, pitch) > _TILTED or abs(yaw) > _YAWED:
             return f"{_GIVEN_UP}: the vehicle turns the wrong way; {_WIRING}"
         return ""

@@ -117,6 +117,7 @@ def draw(settings: Settings, seed: int, run: int) -> Draw:
     errors: dict[str, Any] = {
         key: dice.between(*span) for key, (odds, *span) in ERRORS.items() if dice.chance(odds)
     }
+    errors["newest_frame_only"] = "camera_rate" in errors and dice.chance(0.5)
     scenario, names = _with_faults(replace(scenario, faults=Faults(**errors)), dice, moment)
     changes = _flaws(settings, dice)
     changes |= {key: True for key in ("servo.feedback", "mocap.velocities") if dice.chance(0.25)}
@@ -133,7 +134,7 @@ def _flaws(settings: Settings, dice: _Dice) -> dict[str, Any]:
     flaws = {
         f"flaws.{name}": min(value * dice.between(0.5, 1.5), PARAMETERS[f"flaws.{name}"].high)
         for name, value in vars(settings.flaws).items()
-        if isinstance(value, float) and name not in ("leg_height", "drag_scale")
+        if isinstance(value, float)
     }
     x, y, z = scale(settings.flaws.centre_of_mass, dice.between(0.5, 1.5))
     x, y, _ = dice.level(norm((x, y, 0.0)))

@@ -4,19 +4,24 @@ from collections.abc import Callable
 from operator import gt
 from typing import NamedTuple
 
-from tingh_control.model.airframe import GRAVITY
-from tingh_control.model.vectors import norm
+from tingh_control.model.aerodynamics import Aerodynamics
+from tingh_control.model.airframe import GRAVITY, Airframe
+from tingh_control.model.vectors import ZERO, norm
 from tingh_control.sim.direct import Experiment
 
 _ON_FIVE, _ON_SIX = (3.0, 0.15), (5.0, 0.3)  # m/s of wind, and a push as a share of the weight
+_STRONG_DRAG, _STRONG_PUSH = 0.3, 0.5  # of the weight
+_SMALL_STEP = 0.1  # s
 _LANDING = 8.0  # s from a rotor's stop to the ground, a retreat from a wall included
 _RECOVERY = 1.0  # s after a sensor's fault
-_IN_THE_AIR = ("crashed", "upset", "strayed", "unsettled")
+_CARRIED_AWAY = ("strayed", "unsettled")
+_IN_THE_AIR = ("crashed", "upset", *_CARRIED_AWAY)
 _MOCAP_LOSSES = (
     *("mocap_gap", "mocap_zero", "mocap_nan", "mocap_jump", "mocap_frozen", "mocap_flip"),
     *("mocap_stall", "stamp_repeated"),
 )
 _IMU_LOSSES = ("imu_gap", "imu_frozen", "imu_reversed", "imu_rate_only")
+_FORCE_LOSSES = ("force_gap", "force_nan", "force_frozen", "force_numb", "force_reversed")
 
 
 class Limit(NamedTuple):
@@ -54,7 +59,7 @@ def _is_blinded_on_five(flight: Experiment) -> bool:
     stop = flight.scenario.rotor_stop
     return stop is not None and any(
         start - _LANDING < stop.time < start + length + _RECOVERY
-        for start, length in _spans(flight, *_MOCAP_LOSSES, *_IMU_LOSSES)
+        for start, length in _spans(flight, *_MOCAP_LOSSES, *_IMU_LOSSES, *_FORCE_LOSSES)
     )
 
 
@@ -66,8 +71,26 @@ def _has_unchecked_imu(flight: Experiment) -> bool:
     )
 
 
+def _has_hidden_step(flight: Experiment) -> bool:
+    return any(
+        start < time < start + length and step < _SMALL_STEP
+        for start, length in _spans(flight, *_MOCAP_LOSSES)
+        for time, step in _spans(flight, "stamp_back")
+    )
+
+
 def _is_overloaded(flight: Experiment) -> bool:
-    return all(map(gt, _loads(flight, 0.0, flight.scenario.duration), _ON_SIX))
+    wind, push = _loads(flight, 0.0, flight.scenario.duration)
+    airframe = Airframe(flight.settings.airframe)
+    air = Aerodynamics(airframe, flight.settings.aerodynamics)
+    drag = -air.wrench((wind, 0.0, 0.0), ZERO, 0.0, (airframe.hover_speed,) * 6)[0]
+    is_dragged = drag * flight.settings.flaws.drag_scale > _STRONG_DRAG * airframe.weight
+    return is_dragged or all(map(gt, (wind, push), _ON_SIX))
+
+
+def _fails_under_a_push(flight: Experiment) -> bool:
+    spans = _spans(flight, "force_reversed", "force_numb", "servo_reading_frozen")
+    return any(_loads(flight, start, _LANDING)[1] > _STRONG_PUSH for start, _ in spans)
 
 
 LIMITS = {
@@ -84,15 +107,25 @@ LIMITS = {
         _is_pushed_on_five,
     ),
     "blinded on five": Limit(
-        "A rotor stops, and the IMU or MoCap fails before the vehicle is down", _is_blinded_on_five
+        "A rotor stops, and a sensor fails before the vehicle is down", _is_blinded_on_five
     ),
     "unchecked IMU": Limit(
         "The IMU turns wrong while MoCap is lost, or in the second before", _has_unchecked_imu
     ),
+    "hidden step": Limit(
+        f"MoCap's clock steps back by under {_SMALL_STEP:g} s while it is lost", _has_hidden_step
+    ),
     "overload": Limit(
-        "Over {:g} m/s of wind, and a push of over {:.0%} of the weight".format(*_ON_SIX),
+        f"Wind whose drag is over {_STRONG_DRAG:.0%} of the weight, "
+        + "or of over {:g} m/s with a push of over {:.0%}".format(*_ON_SIX),
         _is_overloaded,
-        ("strayed", "unsettled"),
+        _CARRIED_AWAY,
+    ),
+    "pushed hard": Limit(
+        "The force or the servo's angle reads wrong, "
+        f"under a push of over {_STRONG_PUSH:.0%} of the weight",
+        _fails_under_a_push,
+        _CARRIED_AWAY,
     ),
 }
 
