@@ -36,3 +36,10 @@ def test_ringing_moves_every_pole_in_by_one_share():
         return np.sort_complex(np.roots([1, g.position_d[0], g.position_p[0], g.position_i[0]]))
 
     np.testing.assert_allclose(poles(guard.apply(gains)), guard.pace * poles(gains))
+
+
+def test_on_five_rotors_half_of_the_softening_is_given_back():
+    guard = OscillationGuard(0.385)
+    guard.be_wary(1.0)
+    guard.go_on_five()
+    assert guard.pace**2 == pytest.approx(0.7)

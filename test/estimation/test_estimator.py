@@ -243,3 +243,12 @@ def test_a_twist_that_leaps_is_left_out_of_that_very_sample():
 
     estimates = feed(spoil, 132, mocap__velocities=True)[1]
     assert estimates[131][1].velocity == pytest.approx((0.5, 0, 0), abs=0.01)
+
+
+def test_a_frozen_pose_is_not_new_again_after_invalid_ones():
+    def spoil(k, now, _):
+        return now, truth(99)._replace(attitude=(NAN,) * 4) if 105 <= k < 110 else truth(99)
+
+    estimator, estimates = feed(spoil, 120)
+    assert (estimator.faults["frozen pose"], estimator.faults["not finite"]) == (15, 5)
+    assert_on_track(estimates)

@@ -192,3 +192,10 @@ def test_poses_that_are_held_up_just_after_a_step_of_the_clock_are_no_worse_than
     )
     for figure in ("position_max", "tilt_max_deg"):
         assert held[figure] <= 1.1 * lost[figure]
+
+
+def test_a_jump_that_first_comes_in_a_burst_is_not_believed_before_the_hand_over():
+    faults = {"mocap_stall": ((1.0, 0.2),), "mocap_jump": ((1.1, 9.0),)}
+    kpis, log = fly_and_log(LAB, hovering(4.0, **faults))
+    assert kpis["outcome"].startswith("failsafe, handed over: state is silent")
+    assert max(state.position[0] for _, state in log["state"]) < 0.3

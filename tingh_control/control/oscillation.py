@@ -1,6 +1,7 @@
 """Softening the gains when the loop oscillates."""
 
 from dataclasses import replace
+from math import sqrt
 
 from tingh_control.model.vectors import joined, scale, subtract
 from tingh_control.settings.schema import Gains
@@ -73,6 +74,10 @@ class OscillationGuard:
             return False
         self.pace, self._since_cut = max(_CUT * self.pace, _SOFTEST), 0.0
         return True
+
+    def go_on_five(self) -> None:
+        """Give half of it back: the lateral loop, which rings first, is now far slower anyway."""
+        self.pace = sqrt(self.pace)
 
     def be_wary(self, share: float) -> None:
         """Soften the gains before anything rings, by this share of the way: an input now lags."""

@@ -212,9 +212,12 @@ class PoseController(Stage):
         if self._observes:
             unexplained = disturbance.balance.step(dt, state, self._command)
             if has_model:
+                was_whole = not disturbance.stopped_rotor
                 disturbance.learn(
                     dt, gains, state, unexplained, self._heeded, self._is_felt, free_axis
                 )
+                if was_whole and disturbance.stopped_rotor:
+                    self._guard.go_on_five()
         gains = on_five_rotors(gains) if disturbance.stopped_rotor else gains
         seen, reference = state, self.lean.apply(upright)
         cancelled = self._to_cancel(dt, state, flight, near_wall, upright)

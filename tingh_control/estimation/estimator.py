@@ -82,6 +82,10 @@ class StateEstimator(Stage):
         timed = self._clock.put(stamp, sample) if self._clock and not cause else [(stamp, sample)]
         for time, frame in [] if cause else timed:
             cause = self._use(time, frame)
+        if cause and self._candidate and self._used is not None:
+            # Frames that were waiting for their times have turned out wrong, and bought no time.
+            waited = max(self._stamp - self._used - self._period, 0)
+            self._stamp, self._arrived = self._stamp - waited, self._arrived - waited
         if cause or (self._candidate and not timed):
             self._refusal = cause or "position jump"
             self.faults[self._refusal] += 1

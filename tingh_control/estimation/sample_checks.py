@@ -19,7 +19,6 @@ class SampleChecks:
         self._is_noisy = any(settings.mocap.position_variance)
         self._far = settings.estimator.gate_distance / settings.mocap.scale
         self._aligned = cos(0.5 * radians(settings.estimator.gate_angle_deg))
-        self._last: Mocap | None = None
         self._valid: Mocap | None = None
         self._hops = self._invalid = 0.0
         self._flaw = ""
@@ -35,14 +34,14 @@ class SampleChecks:
 
     def fault(self, sample: Mocap) -> str:
         """Return what is wrong with the next sample, or an empty string."""
-        earlier, self._last = self._last, sample
         position, attitude = sample.position, sample.attitude
         flaw = self._invalidity(sample)
         self._invalid += _WEIGHT * (bool(flaw) - self._invalid)
         if flaw:
             self._flaw = flaw
             return flaw
-        valid, self._valid = self._valid or sample, sample
+        earlier, self._valid = self._valid, sample
+        valid = earlier or sample
         has_turned = abs(between(attitude, valid.attitude)[3]) < self._aligned
         has_hopped = has_turned or norm(subtract(position, valid.position)) > self._far
         self._hops += _WEIGHT * (has_hopped - self._hops)
