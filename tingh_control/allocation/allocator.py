@@ -18,11 +18,7 @@ from tingh_control.model.vectors import (
     clamp,
     force_of,
     is_sane,
-    is_sane_wrench,
-    least,
     minus,
-    moment_of,
-    most,
     norm,
     product,
     subtract,
@@ -62,6 +58,7 @@ class Allocator(Stage):
         self._has_feedback, self._interval = settings.servo.feedback, Interval(settings.mocap.rate)
         self._saturated, self._shortfall = 0, 0.0
         self._airframe = airframe = Airframe(settings.airframe)
+        self._pairs = airframe.rows(1.0, 1.0)
         self._servo, self._stopped_rotor = ServoForecast(settings), 0
         self._watch = ServoWatch(settings.servo)
         self._low, self._high = (
@@ -95,7 +92,10 @@ class Allocator(Stage):
             return None
         if selection.angle != self._settled_at:
             self._follow_servo(selection.angle, dt)
-        if not is_sane_wrench(wrench) or (solved and not (is_sane(solved) and len(solved) == 6)):
+        is_usual = self._is_regular and not (solved or self._stopped_rotor)
+        if is_usual and (speeds := self._speeds_for(wrench)):
+            return Command(speeds, self._target, NO_WRENCH, _UNSATURATED, True, self._angle)
+        if not is_sane(wrench) or (solved and not (is_sane(solved) and len(solved) == 6)):
             return None
         if wrench == NO_WRENCH:
             self._stopped_rotor = 0
@@ -107,7 +107,10 @@ class Allocator(Stage):
         if solved:
             inputs = tuple([speed * abs(speed) for speed in solved])
             return self._bounded(wrench, inputs, inputs)
-        return self._invert(wrench)
+        sums, differences = self._halves(wrench)
+        inputs = by_rotor(add(sums, differences), subtract(sums, differences))
+        fitted = desaturate(sums, differences, self._top) if self._priority else inputs
+        return self._bounded(wrench, inputs, fitted)
 
     def status(self) -> tuple[Mapping[str, object], str]:
         shortfall, self._shortfall = self._shortfall, 0.0
@@ -146,19 +149,23 @@ class Allocator(Stage):
             self._saturated += any(command.saturated)
             self._shortfall = max(self._shortfall, norm(force_of(command.unallocated)))
 
-    def _invert(self, wrench: Wrench) -> Command:
-        sums = product(self._for_force, force_of(wrench))
-        differences = product(self._for_moment, moment_of(wrench))
-        even, odd = add(sums, differences), subtract(sums, differences)
-        if self._is_regular and self._fits(even) and self._fits(odd):
-            speeds = by_rotor(_roots(even), _roots(odd))
-            return Command(speeds, self._target, NO_WRENCH, _UNSATURATED, True, self._angle)
-        inputs = by_rotor(even, odd)
-        fitted = desaturate(sums, differences, self._top) if self._priority else inputs
-        return self._bounded(wrench, inputs, fitted)
+    def _halves(self, wrench: Wrench) -> tuple[Vector, Vector]:
+        """Return half of each pair's sum of u, and half of its difference."""
+        fx, fy, fz, tx, ty, tz = wrench
+        sideways, lifting, tilting, turning = self._gains
+        return (
+            product(self._pairs, (sideways * fx, sideways * fy, lifting * fz)),
+            product(self._pairs, (tilting * tx, tilting * ty, turning * tz)),
+        )
 
-    def _fits(self, inputs: Vector) -> bool:
-        return least(inputs) > 0.0 and most(inputs) < self._top
+    def _speeds_for(self, wrench: Wrench) -> tuple[float, ...] | None:
+        """Return them if all six are within their limits, which no wrench that is not finite is."""
+        sums, differences = self._halves(wrench)
+        even, odd = (
+            _roots(sums, differences, 1.0, self._top),
+            _roots(sums, differences, -1.0, self._top),
+        )
+        return by_rotor(even, odd) if even and odd else None
 
     def _bounded(
         self, wrench: Wrench, wanted: tuple[float, ...], fitted: tuple[float, ...]
@@ -176,7 +183,7 @@ class Allocator(Stage):
         self._use_angle(self._target if coming is None else coming)
 
     def _use_angle(self, angle: float) -> None:
-        """Compute the two blocks of C(α)†. An axis that a singular angle has lost gets zero."""
+        """Compute what in C(α)† depends on α. An axis that a singular angle has lost gets zero."""
         airframe, sine, cosine = self._airframe, sin(angle), cos(angle)
         roll, yaw = airframe.levers(sine, cosine)
         k = 1.0 / (3.0 * airframe.thrust_coefficient)
@@ -184,9 +191,11 @@ class Allocator(Stage):
         tilting = k / roll if abs(roll) >= self._least_lever else 0.0
         turning = -0.5 * k / yaw if abs(yaw) >= self._least_lever else 0.0
         self._angle, self._is_regular = angle, bool(sideways and tilting and turning)
-        self._for_force = airframe.rows(sideways, 0.5 * k / cosine)
-        self._for_moment = airframe.rows(tilting, turning)
+        self._gains = sideways, 0.5 * k / cosine, tilting, turning
 
 
-def _roots(inputs: Vector) -> Vector:
-    return sqrt(inputs[0]), sqrt(inputs[1]), sqrt(inputs[2])
+def _roots(a: Vector, b: Vector, sign: float, top: float) -> Vector | None:
+    """Return √(a ± b), if that sum lies between 0 and `top`."""
+    x, y, z = a[0] + sign * b[0], a[1] + sign * b[1], a[2] + sign * b[2]
+    fits = 0.0 < x < top and 0.0 < y < top and 0.0 < z < top
+    return (sqrt(x), sqrt(y), sqrt(z)) if fits else None

@@ -6,7 +6,7 @@ from math import inf, radians
 import numpy as np
 from numpy.typing import NDArray
 
-from tingh_control.allocation.selector import Selector
+from tingh_control.allocation.selector import NOMINAL, Selector
 from tingh_control.allocation.smoothing import Smoothing
 from tingh_control.model.actuators import Servo
 from tingh_control.model.airframe import Array
@@ -22,7 +22,7 @@ from tingh_control.model.vectors import (
 )
 from tingh_control.model.wrench_table import WrenchTable
 from tingh_control.settings.schema import Settings
-from tingh_control.signals.values import Selection, Status
+from tingh_control.signals.values import Selection
 
 _OVERSHOOT = 0.2  # share of the hysteresis taken when tilting further, so that noise settles
 _WORTH_MOVING = 0.05  # share of the margin that a move must gain when no angle is nominal
@@ -82,11 +82,11 @@ class FlightSelector(Selector):
             self._other_better_for = 0.0
             self._spare_for = self._spare_for + dt if margin >= self._spare or is_rough else 0.0
             if self._spare_for <= self._options.tilt_back_delay:
-                return Selection(self.angle, Status.NOMINAL, margin, wrench)
+                return Selection(self.angle, NOMINAL, margin, wrench)
         if not is_sane_wrench(wrench):
             return None
         if not self._scale:
-            return Selection(self.angle, Status.NOMINAL, 0.0, wrench)
+            return Selection(self.angle, NOMINAL, 0.0, wrench)
         margin = self._reconsider(scaled(wrench, 1.0 / self._scale), dt)
         return Selection(self.angle, self._status(margin), margin, wrench)
 

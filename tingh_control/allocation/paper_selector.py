@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from tingh_control.allocation.selector import Selector
+from tingh_control.allocation.selector import NOMINAL, Selector
 from tingh_control.model.lut import Lut
 from tingh_control.model.polytope import Polytope
 from tingh_control.model.vectors import Wrench, force_of, is_sane_wrench, least, most, product
@@ -28,7 +28,7 @@ class ScanSelector(Selector):
         if not is_sane_wrench(wrench):
             return None
         if not self._scale:
-            return Selection(self.angle, Status.NOMINAL, 0.0, wrench)
+            return Selection(self.angle, NOMINAL, 0.0, wrench)
         options, margins = self._options, self._lut.margins(wrench)
         for radius in (self._radius, self._radius * options.relaxation):
             candidates = np.flatnonzero(margins >= radius)
@@ -86,11 +86,11 @@ class PaperSelector(ScanSelector):
             return None
         angle, vertical, lateral, width = branch.entries[index]
         below, above = vertical * lift - lateral * pull, width - vertical * lift - lateral * push
-        margin = min(below, above)
+        margin = below if below < above else above
         if margin < self._radius or not self._beats_other_sign(angle, slope):
             return None
         self.angle = angle
-        return Selection(angle, Status.NOMINAL, margin, wrench)
+        return Selection(angle, NOMINAL, margin, wrench)
 
     def _beats_other_sign(self, angle: float, slope: float) -> bool:
         # The other sign's pull is at least half of this one's, so its tangent of tilt, which is

@@ -1,11 +1,15 @@
 """What every cant selector offers."""
 
 from abc import ABC, abstractmethod
+from typing import Final
 
 from tingh_control.model.lut import Lut
 from tingh_control.model.vectors import Wrench
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Selection, Status
+
+NOMINAL: Final = Status.NOMINAL
+"""In plain Python, to look a member up in its enumeration is as slow as a call."""
 
 
 class Selector(ABC):
@@ -35,6 +39,6 @@ class Selector(ABC):
 
     def _status(self, margin: float) -> Status:
         if margin >= self._radius:
-            return Status.NOMINAL
+            return NOMINAL
         relaxed = margin >= self._radius * self._options.relaxation
         return Status.RELAXED if relaxed else Status.INFEASIBLE

@@ -54,7 +54,9 @@ def dot(a: Vector, b: Vector) -> float:
 
 def cross(a: Vector, b: Vector) -> Vector:
     """Return a × b."""
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+    x, y, z = a
+    u, v, w = b
+    return y * w - z * v, z * u - x * w, x * v - y * u
 
 
 def product(matrix: Matrix, v: Vector) -> Vector:
@@ -73,7 +75,8 @@ def combination(rows: Matrix, weights: Vector) -> Vector:
 
 def norm(a: Vector) -> float:
     """Return the length."""
-    return sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2])
+    x, y, z = a
+    return sqrt(x * x + y * y + z * z)
 
 
 def unit(a: Vector) -> Vector:
@@ -89,9 +92,10 @@ def limit(a: Vector, length: float) -> Vector:
 
 def across(a: Vector, direction: Vector) -> Vector:
     """Return the part of `a` that is perpendicular to a unit vector."""
+    u, v, w = a
     x, y, z = direction
-    along = a[0] * x + a[1] * y + a[2] * z
-    return a[0] - along * x, a[1] - along * y, a[2] - along * z
+    along = u * x + v * y + w * z
+    return u - along * x, v - along * y, w - along * z
 
 
 def clamp(value: float, low: float, high: float) -> float:
@@ -137,12 +141,14 @@ def scaled(a: Wrench, k: float) -> Wrench:
 # Compiled, the rest cost nothing, whereas slices and built-ins make Python objects of a tuple.
 def least(a: Vector) -> float:
     """Return the least of the three."""
-    return min(min(a[0], a[1]), a[2])
+    x, y, z = a
+    return x if x <= y and x <= z else y if y <= z else z
 
 
 def most(a: Vector) -> float:
     """Return the largest of the three."""
-    return max(max(a[0], a[1]), a[2])
+    x, y, z = a
+    return x if x >= y and x >= z else y if y >= z else z
 
 
 def is_sane_wrench(wrench: Wrench) -> bool:

@@ -14,6 +14,7 @@ from tingh_control.model.vectors import (
     cross,
     joined,
     scale,
+    scaled,
     unit,
 )
 from tingh_control.settings.schema import AirframeSettings, Flaws
@@ -46,6 +47,9 @@ class Rotors:
         self.errors: list[list[float]] = (radians(flaws.mounting_error_deg) * draws[:, 1:]).tolist()
         self._rotors = [_Rotor(airframe, i, self.shares[i], self.errors[i]) for i in range(6)]
         self._wake_loss, self._ground_effect = flaws.wake_loss, flaws.ground_effect
+        self._alike = (
+            airframe if set(self.shares) == {1.0} and not flaws.mounting_error_deg else None
+        )
         self._low = flaws.leg_height or _LOW
 
     def efficiency(self, angle: float, height: float) -> float:
@@ -56,7 +60,10 @@ class Rotors:
 
     def wrench(self, angle: float, speeds: tuple[float, ...], height: float) -> Wrench:
         """Return the body wrench about the origin."""
-        weights = scale((cos(angle), sin(angle), 1.0), self.efficiency(angle, height))
+        efficiency = self.efficiency(angle, height)
+        if self._alike:
+            return scaled(self._alike.wrench(angle, speeds), efficiency)
+        weights = scale((cos(angle), sin(angle), 1.0), efficiency)
         force = moment = ZERO
         for rotor, speed in zip(self._rotors, speeds):
             thrust, square = combination(rotor.axes, weights), speed * speed
