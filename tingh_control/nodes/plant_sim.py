@@ -98,7 +98,7 @@ class PlantSimNode(TinghNode):
         self.exit_code = int(world.outcome != COMPLETED)
 
     def _absent(self) -> list[str]:
-        return ["PX4"] * bool(self._px4 and not self._px4.connect()) + self.absent_nodes()
+        return ["PX4"] * bool(self._px4 and not self._px4.connect()) + self.roll_call.absent()
 
     def _lockstep_period(self) -> Iterator[float]:
         world, answers = self._world, self._answers

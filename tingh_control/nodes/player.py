@@ -62,7 +62,7 @@ class PlayerNode(TinghNode):
         return next(self._run, 1.0)
 
     def _play(self) -> Iterator[float]:
-        while self.absent_nodes():
+        while self.roll_call.absent():
             yield 0.05
         while True:
             self._time = 0

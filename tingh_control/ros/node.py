@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from time import monotonic, monotonic_ns, time_ns
+from time import monotonic_ns, time_ns
 from typing import Any
 
 from rclpy.node import Node
@@ -12,6 +12,7 @@ from tingh_control.ros.diagnostics import Diagnostics
 from tingh_control.ros.parameters import declare_all
 from tingh_control.ros.ports import Subscription, message_class
 from tingh_control.ros.pose_port import PosePort
+from tingh_control.ros.roll_call import RollCall
 from tingh_control.settings.errors import RefusedError
 from tingh_control.signals import topics
 from tingh_control.signals.cdr import MALFORMED, why_malformed
@@ -44,7 +45,7 @@ class TinghNode(Node):
         self.data_time = 0
         """The stamp of the last message on the first trigger that has one."""
         self._pacemaker = ""
-        self._ready_since: float | None = None
+        self.roll_call = RollCall(self, self.options.graph_nodes.split())
         self.set_up()
         # Last, so that a publisher on /diagnostics means that the node is ready.
         self._diagnostics = Diagnostics(self)
@@ -114,6 +115,8 @@ class TinghNode(Node):
 
     def report_if_due(self, is_quiet: bool) -> None:
         """Publish diagnostics once a period, at a quiet moment if there is time to wait for one."""
+        if is_quiet:
+            self.roll_call.answer()
         if is_quiet and self._pose_port:
             self._pose_port.look_around()
         if self._diagnostics.is_outrun(self.data_time) or (is_quiet and self._diagnostics.is_due):
@@ -127,15 +130,6 @@ class TinghNode(Node):
         self._diagnostics.publish(
             self.triggers + self.side_inputs, self.required.values(), self.faults, *self.status()
         )
-
-    def absent_nodes(self) -> list[str]:
-        """Return the nodes of this run that are not ready. It empties a moment after they are."""
-        publishers = self.get_publishers_info_by_topic(topics.DIAGNOSTICS)
-        ready = {p.node_name for p in publishers if p.node_namespace == self.get_namespace()}
-        absent = [name for name in self.options.graph_nodes.split() if name not in ready]
-        self._ready_since = None if absent else self._ready_since or monotonic()
-        settled = self._ready_since and monotonic() - self._ready_since > 1.0
-        return absent or ([] if settled else ["discovery"])
 
     def hear_poses(self, on_pose: Handler, depth: int) -> PosePort:
         """Subscribe to MoCap's poses, whatever type they come in."""
