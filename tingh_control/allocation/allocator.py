@@ -61,10 +61,7 @@ class Allocator(Stage):
         self._pairs = airframe.rows(1.0, 1.0)
         self._servo, self._stopped_rotor = ServoForecast(settings), 0
         self._watch = ServoWatch(settings.servo)
-        self._low, self._high = (
-            radians(settings.servo.min_deg),
-            radians(settings.servo.max_deg),
-        )
+        self._low, self._high = radians(settings.servo.min_deg), radians(settings.servo.max_deg)
         self._priority = settings.allocator.method == "priority"
         self._top = airframe.max_speed**2
         # Within half a degree of a singular angle, `priority` leaves the lost axis alone.
