@@ -167,8 +167,8 @@ def test_an_included_vehicle_follows_simulated_time(domain):
         def following():
             return {report.status[0].name for report in reports if report.header.stamp.sec == 7}
 
-        ros.until(lambda: len(following()) == 6, lambda: clock(0, 7 * 10**9))
-        assert "/uav1/supervisor" in following()
+        ros.until(lambda: len(following()) >= 7, lambda: clock(0, 7 * 10**9))
+        assert {"/uav1/supervisor", "/uav1/action_server"} < following()
 
 
 def test_a_misspelling_in_an_outer_file_is_refused():
