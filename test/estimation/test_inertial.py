@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from support import NAN, PERIOD, SECOND, settings_for
+from support import NAN, PERIOD, SECOND, settings_for, shared_data
 
 from tingh_control.estimation.estimator import StateEstimator
 from tingh_control.estimation.inertial_filter import InertialFilter, Sample
@@ -154,3 +154,21 @@ def test_the_inertial_filter_takes_nothing_from_a_twist():
         return inertial.predict(sample.time, PERIOD)
 
     assert state_after((1.0, -1.0, 0.5)) == state_after(None)
+
+
+@pytest.mark.parametrize(("flight", "wrong_from"), [("circle", 2500), ("figure8", 2075)])
+def test_a_real_gyroscope_is_believed_until_its_recording_turns_wrong(flight, wrong_from):
+    """NanoBench (Ullah and Baca) fills lost samples with straight lines. For half a second from
+    these rows on, the gyroscope and the poses differ by over 15°."""
+    rows = shared_data(f"nanobench_{flight}.csv")
+    poses = Rotation.from_quat(rows[:, 4:8])
+    missed = 0.01 * rows[1:, 11:] - (poses[:-1].inv() * poses[1:]).as_rotvec()
+    assert np.linalg.norm(missed[wrong_from : wrong_from + 50].sum(axis=0)) > np.radians(15.0)
+    estimator, believed = StateEstimator(settings_for(imu__enabled=True)), []
+    for row in rows:
+        stamp, values = int(row[0] * SECOND), row.tolist()
+        estimator.on_imu(stamp, Imu(tuple(values[11:]), tuple((9.81 * row[8:11]).tolist())), stamp)
+        estimator.step(stamp, Mocap(tuple(values[1:4]), tuple(values[4:8])), stamp)
+        believed.append(estimator.status()[0]["inertial"])
+    assert all(believed[50:wrong_from])
+    assert not believed[wrong_from + 50]
