@@ -245,10 +245,18 @@ def test_a_twist_that_leaps_is_left_out_of_that_very_sample():
     assert estimates[131][1].velocity == pytest.approx((0.5, 0, 0), abs=0.01)
 
 
-def test_a_frozen_pose_is_not_new_again_after_invalid_ones():
+@pytest.mark.parametrize(
+    ("change", "frozen", "invalid"),
+    [
+        ({"attitude": (NAN,) * 4}, 15, 5),
+        ({"position": (9.0, 2.0, 1.0)}, 19, 0),  # all but the first that has jumped
+        ({"attitude": exp((0.0, 0.0, 3.0))}, 19, 0),
+    ],
+)
+def test_a_frozen_pose_is_not_new_again_after_others(change, frozen, invalid):
     def spoil(k, now, _):
-        return now, truth(99)._replace(attitude=(NAN,) * 4) if 105 <= k < 110 else truth(99)
+        return now, truth(99)._replace(**change) if 105 <= k < 110 else truth(99)
 
     estimator, estimates = feed(spoil, 120)
-    assert (estimator.faults["frozen pose"], estimator.faults["not finite"]) == (15, 5)
+    assert (estimator.faults["frozen pose"], estimator.faults["not finite"]) == (frozen, invalid)
     assert_on_track(estimates)

@@ -229,6 +229,7 @@ class StateEstimator(Stage):
             if self._has_imu:
                 self._imu.check_rate(dt, self._last, given, self._is_armed)
         self._used, self._last, self._candidate = time, given, None
+        self._checks.on_used(raw)
         if self._has_imu:
             self._imu.correct(time - self._latency, sample, self._filter.predict(0.0), is_new_start)
         return ""

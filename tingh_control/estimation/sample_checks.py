@@ -12,6 +12,13 @@ _WEIGHT = 0.01  # of one sample, in the shares below
 _MOST_HOPS, _MOST_INVALID = 0.05, 0.3
 
 
+def _repeats(sample: Mocap, earlier: Mocap | None) -> bool:
+    if earlier is None or sample.position != earlier.position:
+        return False
+    x, y, z, w = earlier.attitude
+    return sample.attitude in ((x, y, z, w), (-x, -y, -z, -w))
+
+
 class SampleChecks:
     """Finds the values that drivers send when they have lost the body, or mix it with another."""
 
@@ -20,6 +27,7 @@ class SampleChecks:
         self._far = settings.estimator.gate_distance / settings.mocap.scale
         self._aligned = cos(0.5 * radians(settings.estimator.gate_angle_deg))
         self._valid: Mocap | None = None
+        self._used: Mocap | None = None
         self._hops = self._invalid = 0.0
         self._flaw = ""
 
@@ -45,11 +53,12 @@ class SampleChecks:
         has_turned = abs(between(attitude, valid.attitude)[3]) < self._aligned
         has_hopped = has_turned or norm(subtract(position, valid.position)) > self._far
         self._hops += _WEIGHT * (has_hopped - self._hops)
-        if self._is_noisy and earlier and position == earlier.position:
-            same = attitude == earlier.attitude
-            if same or attitude == tuple(-part for part in earlier.attitude):
-                return "frozen pose"
-        return ""
+        is_frozen = self._is_noisy and (_repeats(sample, earlier) or _repeats(sample, self._used))
+        return "frozen pose" if is_frozen else ""
+
+    def on_used(self, sample: Mocap) -> None:
+        """Take the sample that the filter has used. It is not new again after refused ones."""
+        self._used = sample
 
     def _invalidity(self, sample: Mocap) -> str:
         position, attitude = sample.position, sample.attitude
