@@ -119,6 +119,7 @@ def rig(*names, domain=None, **parameters):
             finally:
                 if made.loop:
                     made.loop.close()
+                    made.loop.destroy()
                 made.executor.shutdown()
                 made.probe.destroy_node()
         finally:

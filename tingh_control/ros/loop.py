@@ -72,9 +72,12 @@ class Loop:
         self._timeout = max(min(_LONGEST_WAIT, *[node.tick() for node in self._nodes]), 0.0)
 
     def close(self) -> None:
-        """Close and destroy the nodes."""
+        """Have the nodes finish their work."""
         for node in self._nodes:
             node.close()
+
+    def destroy(self) -> None:
+        """Destroy the nodes, after `close`."""
         self._wait_set.destroy_when_not_in_use()
         self._executor.shutdown()
         for node in self._nodes:

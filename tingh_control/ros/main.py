@@ -6,12 +6,15 @@ import inspect
 import os
 import signal
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
+from tingh_control.ros.deadline import exit_within
 from tingh_control.ros.owner import Owner
 from tingh_control.settings.errors import TinghError
 
 BAD_INPUT = 2
+_TIME_TO_LEAVE = 3  # s; the launch tool waits for 5
 
 
 def main() -> int:
@@ -21,20 +24,21 @@ def main() -> int:
         signal.signal(number, lambda received, _: signals.append(received))
     name = sys.argv.pop(1) if __name__ == "__main__" else Path(sys.argv[0]).name
     try:
-        return _run(name, signals)
-    except TinghError as error:
-        print(f"{name}: {error}", file=sys.stderr)
-        return BAD_INPUT
-    except OSError as error:  # such as a full disk under the recorder
-        print(f"{name}: {error}", file=sys.stderr)
-        return 1
+        with ExitStack() as leaving:
+            try:
+                code = _run(name, signals, leaving)
+            except (TinghError, OSError) as error:  # such as a full disk under the recorder
+                print(f"{name}: {error}", file=sys.stderr)
+                code = BAD_INPUT if isinstance(error, TinghError) else 1
+            exit_within(_TIME_TO_LEAVE, code)
+            return code
     finally:
         # Python puts the default handlers back as it exits, and a late signal would then kill it.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
 
 
-def _run(name: str, signals: list[int]) -> int:
+def _run(name: str, signals: list[int], leaving: ExitStack) -> int:
     owner = Owner()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if name == "visualizer":
@@ -49,20 +53,19 @@ def _run(name: str, signals: list[int]) -> int:
     except RuntimeError as error:
         cause = " ".join(str(error).split())
         raise TinghError(f"cannot start ROS; pass files as -p vehicle:=FILE ({cause})") from None
+    leaving.callback(rclpy.try_shutdown)
+    nodes = [node() for node in importlib.import_module(f"tingh_control.nodes.{name}").NODES]
+    loop = Loop(nodes)
+    leaving.callback(loop.destroy)
+    # rclpy's logger inspects its caller, and the first inspection indexes every module.
+    inspect.stack()
+    gc.freeze()  # a full collection of all that was imported would cost several periods
     try:
-        nodes = [node() for node in importlib.import_module(f"tingh_control.nodes.{name}").NODES]
-        loop = Loop(nodes)
-        # rclpy's logger inspects its caller, and the first inspection indexes every module.
-        inspect.stack()
-        gc.freeze()  # a full collection of all that was imported would cost several periods
-        try:
-            while not signals and nodes[0].exit_code is None and not owner.has_ended():
-                loop.spin_once()
-        finally:
-            loop.close()
-        return nodes[0].exit_code or 0
+        while not signals and nodes[0].exit_code is None and not owner.has_ended():
+            loop.spin_once()
     finally:
-        rclpy.try_shutdown()
+        loop.close()
+    return nodes[0].exit_code or 0
 
 
 if __name__ == "__main__":
