@@ -163,6 +163,8 @@ class Px4Link:
         is_our_flight = self.state != Link.IDLE or self._has_flown
         if mode == Mode.EMERGENCY_STOP and before.mode != mode and is_our_flight:
             self._release(now, "emergency stop", DISARM)
+        elif self._flight.response == Response.CUT_MOTORS and self.state == Link.ACTIVE:
+            self._release(now, self._flight.reason, DISARM)
         elif self.state == Link.IDLE:
             self._engage(now, loss)
         elif self.state == Link.RELEASED:

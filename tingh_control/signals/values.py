@@ -236,6 +236,7 @@ class Response(IntEnum):
     HOLD = 1
     LAND = 2
     HAND_OVER = 3
+    CUT_MOTORS = 4
 
 
 class Alarm(NamedTuple):

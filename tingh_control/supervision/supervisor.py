@@ -132,6 +132,7 @@ class Supervisor(Stage):
         if cause := self.health.why_not_arm(self.state):
             raise RefusedError(f"pre-arm check: {cause}")
         self.mode, self._reason, self._thrust = Mode.ARMED, "", self._limits.idle_thrust
+        self._response = Response.NONE
 
     def disarm(self) -> None:
         """Stop idling, or acknowledge a hand-over, an emergency stop or a stopped rotor."""
@@ -289,6 +290,7 @@ class Supervisor(Stage):
         cause = watch.step(self._dt, state, reference, command, self._thrust < 1.0)
         if cause and state.position[2] < self.health.room.start[2] + _LOW:
             self._stand_down(Mode.DISARMED, cause)
+            self._response = Response.CUT_MOTORS
         elif cause:
             self._answer(Response.HAND_OVER, cause)
         elif watch.is_over or self._landed:
