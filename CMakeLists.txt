@@ -14,6 +14,7 @@ find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ActuatorCommand.msg
+  msg/ArmingState.msg
   msg/CantSelection.msg
   msg/FlightState.msg
   msg/Order.msg

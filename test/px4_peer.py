@@ -22,12 +22,16 @@ class Px4Peer:
         self.thrust, self.landed, self._lifted_at = [0.0] * 3, True, -inf
         self.refused = {"auto loiter"}  # it needs a global position
         self.modes, self.violations = [], []
-        self.dropped = False
+        self.dropped, self.armed_by, self.armed_at = False, "", 0
         self.first_beat = self.last_beat = -inf
 
     @property
     def mode(self):
         return LAND if self.failsafe else self.intention
+
+    def arm(self, by):
+        if not self.armed:
+            self.armed, self.armed_by, self.armed_at = True, by, self.armed_at + 1
 
     def heartbeat(self, stamp, direct_actuator):
         stamp = stamp if direct_actuator else -inf
@@ -45,8 +49,10 @@ class Px4Peer:
         wanted = "arming" if (command, first) == (400, 1) else _MODES.get((second, third))
         if wanted in self.refused:
             return "temporarily rejected"
-        if command == 400:
-            self.armed = first == 1
+        if wanted == "arming":
+            self.arm("command external")
+        elif command == 400:
+            self.armed = False
         elif (command, first) != (176, 1) or wanted is None:
             self.violations.append(f"unknown command {command}")
         elif wanted == OFFBOARD and (now - self.last_beat > 0.5 or now - self.first_beat < 1.0):
@@ -67,4 +73,7 @@ class Px4Peer:
         self.landed = not self.armed or now - self._lifted_at > self.LANDED_AFTER
         # A mode that holds height starts from no thrust at all if PX4 thinks that it has landed.
         self.dropped |= self.armed and self.landed and self.mode != OFFBOARD
-        return VehicleStatus(self.armed, self.mode, self.failsafe, "kill switch")
+        arming = self.armed_by, self.armed_at
+        return VehicleStatus(
+            self.armed, self.mode, self.failsafe, "kill switch", *arming, self.intention
+        )

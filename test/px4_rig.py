@@ -19,9 +19,14 @@ class Rig:
 
     def __init__(self, simulated=False, **changes):
         settings = settings_for(**CALIBRATED, **changes)
-        self.link = Px4Link(settings, Px4Outputs(settings.px4, 12, 8), simulated)
+        self._new_link = lambda: Px4Link(settings, Px4Outputs(settings.px4, 12, 8), simulated)
+        self.link = self._new_link()
         self.px4, self.steps, self.status = Px4Peer(), 0, None
         self.up, self.down, self.stalled, self.lost = [], [], set(), set()
+
+    def restart(self):
+        """The bridge starts again, with no memory."""
+        self.link, self.status, self.up, self.down = self._new_link(), None, [], []
 
     def run(self, seconds, flight, command=COMMAND, stamp=None):
         for _ in range(round(100 * seconds)):
@@ -42,13 +47,18 @@ class Rig:
             self.status = status
             self.down.append(lambda now: heard.on_status(now, clock, status))
         self.down.append(lambda now: heard.on_stream(now, clock))
+        if "cable" in self.lost:
+            self.down.clear()
         while self.down and "down" not in self.stalled:
             self.down.pop(0)(now)
-            heard.landed, heard.lost_heartbeat = self.px4.landed, self.px4.failsafe
+            heard.on_landed(now, self.px4.landed)
+            heard.lost_heartbeat = self.px4.failsafe
 
     def send(self, traffic):
         now = self.steps / 100
         self.up.append((1e-6 * (self.link.px4.timestamp(now) - CLOCK_OFFSET), traffic))
+        if "cable" in self.lost:
+            self.up.clear()
         while self.up and "up" not in self.stalled:
             stamp, traffic = self.up.pop(0)
             for kind in {"motors", "thrust", "servos"} - self.lost:
@@ -85,11 +95,21 @@ class ThroughPx4(Cockpit):
             self.rig.steps += 1
             self.px4.status(self.rig.steps / 100)
         said = [
+            ("actuator/arming", 0, link.arming(self.rig.steps / 100)),
             ("actuator/alarm", 0, self.rig.alarm),
             ("actuator/ready", 0, link.state == Link.ACTIVE),
         ]
         drivers = [sent for sent in messages if sent[0] != "actuator/ready"]
         return (said if self.has_bridge else []) + drivers
+
+    def restart(self, seconds):
+        """Every node is killed, and started again that much later."""
+        self.has_bridge = False
+        self.run(seconds)
+        self.start_stages()
+        self.rig.restart()
+        self.has_bridge = True
+        self.run(0.3)
 
     def arm(self):
         self.run(1.5)

@@ -75,8 +75,18 @@ class Cockpit:
         scenario = Scenario(
             duration=1e3, on_request=True, reference=ground, faults=Faults(**faults)
         )
-        self.last, self.loop = {}, DirectLoop(Experiment(settings, scenario))
-        self.supervisor, self.plant = self.loop.supervisor, self.loop.world.plant
+        self._experiment, self.loop = Experiment(settings, scenario), None
+        self.start_stages()
+        self.plant = self.loop.world.plant
+
+    def start_stages(self):
+        """Start them with no memory, in the same world."""
+        before, self.last, self.loop = self.loop, {}, DirectLoop(self._experiment)
+        self.supervisor = self.loop.supervisor
+        if before:
+            self.loop.world = before.world
+            for topic, handler in before.world.handlers.items():
+                self.loop.bus.listen(topic, handler)
         for topic in RECORDED:
             self.loop.bus.listen(
                 topic, lambda _, value, topic=topic: self.last.update({topic: value})

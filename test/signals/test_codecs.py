@@ -11,6 +11,8 @@ from tingh_control.signals.topics import CODECS
 from tingh_control.signals.values import (
     Alarm,
     Answer,
+    Arming,
+    ArmingState,
     Command,
     Doubt,
     Flight,
@@ -69,6 +71,7 @@ SAMPLES = {
     ),
     "imu": (Imu(A, B), {"angular_velocity.y": 0.2, "linear_acceleration.z": 1.3}),
     "actuator/alarm": (Alarm(Response.LAND, "né"), {"level": 1, "message": "né"}),
+    "actuator/arming": (Arming(ArmingState.NOT_OURS, "né"), {"state": 3, "message": "né"}),
     "actuator/state": (Joints(("a", "bc"), (0.1, 0.5)), {"name.1": "bc", "position.1": 0.5}),
     "input/doubt": (Doubt("imu", "né", True), {"level": 2, "name": "imu", "message": "né"}),
     "goal": (

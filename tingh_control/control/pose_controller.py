@@ -126,7 +126,7 @@ class PoseController(Stage):
         flight = self._flight
         if self._flight_age > self._timeout or flight.response == Response.HAND_OVER:
             return None
-        if flight.mode in (Mode.DISARMED, Mode.ARMED, Mode.EMERGENCY_STOP):
+        if flight.mode == Mode.ARMED or not flight.thrust_scale:
             self._rest()
             return 0.0, 0.0, flight.thrust_scale * self._weight, 0.0, 0.0, 0.0
         if self._reference_age > self._timeout:

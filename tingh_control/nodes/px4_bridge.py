@@ -18,7 +18,7 @@ from tingh_control.ros.px4_ports import Px4Ports, constant_name
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input
 from tingh_control.signals.timing import state_lag
-from tingh_control.signals.values import Alarm, Imu, State
+from tingh_control.signals.values import Alarm, Arming, Imu, State
 
 _READY_PERIOD = 0.019  # s
 
@@ -44,6 +44,7 @@ class Px4BridgeNode(TinghNode):
         self._imu_rotation = from_degrees(settings.imu.rpy_deg)
         self._lag = state_lag(settings) // 1000
         self._ready_at, self._alarm, self._said, self._error = -inf, Alarm(), "", ""
+        self._arming = Arming()
         self._imu_is_ours, self._imu_clock = True, SampleClock()
 
         self._send_motors = ports.output("actuator_motors", "ActuatorMotors")
@@ -54,6 +55,7 @@ class Px4BridgeNode(TinghNode):
         self._send_vision = ports.output("vehicle_visual_odometry", "VehicleOdometry")
         self._publish_ready = Output(self, topics.READY)
         self._publish_alarm = Output(self, topics.ALARM)
+        self._publish_arming = Output(self, topics.ARMING)
         self._publish_imu = Output(self, topics.IMU)
 
         # The flags come first, since they explain a status.
@@ -85,6 +87,9 @@ class Px4BridgeNode(TinghNode):
             constant_name(kind, "NAVIGATION_STATE_", message.nav_state),
             message.failsafe,
             constant_name(kind, "ARM_DISARM_REASON_", message.latest_disarming_reason),
+            constant_name(kind, "ARM_DISARM_REASON_", message.latest_arming_reason),
+            message.armed_time,
+            constant_name(kind, "NAVIGATION_STATE_", message.nav_state_user_intention),
         )
         self._px4.on_status(self.steady_time(), message.timestamp, status)
 
@@ -96,7 +101,7 @@ class Px4BridgeNode(TinghNode):
         self._px4.on_battery(message.connected, message.warning)
 
     def _on_landed(self, message: Any) -> None:
-        self._px4.landed = message.landed
+        self._px4.on_landed(self.steady_time(), message.landed)
 
     def _on_answer(self, message: Any) -> None:
         if message.target_component not in (0, COMPONENT):
@@ -138,11 +143,12 @@ class Px4BridgeNode(TinghNode):
     def tick(self) -> float:
         now, link = self.steady_time(), self._link
         self._send(now, link.step(now))
-        alarm = link.alarm(now)
-        if alarm != self._alarm or now - self._ready_at >= _READY_PERIOD:
+        alarm, arming = link.alarm(now), link.arming(now)
+        if (alarm, arming) != (self._alarm, self._arming) or now - self._ready_at >= _READY_PERIOD:
+            self._publish_arming(0, arming)
             if alarm.response or self._alarm.response:  # first: it is the reason for what follows
                 self._publish_alarm(0, alarm)
-            self._ready_at, self._alarm = now, alarm
+            self._ready_at, self._alarm, self._arming = now, alarm, arming
             self._publish_ready(0, link.state == Link.ACTIVE)
         words = ": ".join(filter(None, (link.state.name.lower(), link.reason)))
         if words != self._said:

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from tingh_control.px4.ownership import Ownership
 from tingh_control.px4.protocol import OFFBOARD, VehicleStatus
 
 _STATUS_LIFE = 1.5  # s: PX4 sends its status twice a second
@@ -18,11 +19,12 @@ class Autopilot:
     def __init__(self, timeout: float) -> None:
         self._timeout = timeout
         self.status, self.status_at = VehicleStatus(), -inf
+        self.ownership = Ownership()
         self.landed = self.lost_heartbeat = self.lacks_position = False
         self.battery = ""
         """What is wrong with it, if anything."""
         self._streamed_at: float | None = None
-        self._resumed_at = -inf
+        self._resumed_at = self._landed_at = -inf
         self._clock: tuple[float, int] | None = None
 
     @property
@@ -33,7 +35,17 @@ class Autopilot:
     def on_status(self, now: float, timestamp: int, status: VehicleStatus) -> None:
         """Offer a VehicleStatus."""
         self.status, self.status_at = status, now
+        self.ownership.on_status(now, status)
         self._set_clock(now, timestamp)
+
+    def on_landed(self, now: float, landed: bool) -> None:
+        """Offer a VehicleLandDetected."""
+        self.landed, self._landed_at = landed, now
+
+    @property
+    def is_surely_landed(self) -> bool:
+        """Whether PX4 says that it has landed, and has said so since the link last stalled."""
+        return self.landed and self._landed_at >= self._resumed_at + _BACKLOG_TIME
 
     def on_stream(self, now: float, timestamp: int) -> None:
         """Note a sample of the IMU."""

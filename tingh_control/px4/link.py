@@ -9,13 +9,27 @@ from tingh_control.px4.autopilot import Autopilot
 from tingh_control.px4.outputs import Px4Outputs, hand_over_angle
 from tingh_control.px4.protocol import ACCEPTED, ARM, DISARM, HAND_OVER, TO_OFFBOARD, Request
 from tingh_control.settings.schema import Settings
-from tingh_control.signals.values import Alarm, Command, Flight, Mode, Response
+from tingh_control.signals.values import (
+    CAVEAT_MARK,
+    LANDED,
+    Alarm,
+    Arming,
+    ArmingState,
+    Command,
+    Flight,
+    Mode,
+    Response,
+)
 from tingh_control.supervision.health import COMMAND_SILENT
 
 _WARM_UP = 1.1  # s of heartbeat before PX4 accepts Offboard
 _HANDSHAKE_TIME = 5.0
 _RETRY = 0.2
+_CUT_RETRY = 0.05  # s between requests to disarm: a lost one must not cost much time
 _PARTING_TIME = 2.0
+# While PX4 is not heard, a cut is repeated for this long, in case it still hears us. After that it
+# waits for a fresh status: the vehicle could be in a pilot's own flight when the link comes back.
+_UNHEARD_CUT_TIME = 3.0  # s
 _LAND_DETECTOR_TIME = 0.3  # s in which PX4 must have noticed half of the hover thrust
 _DISARMED = "disarmed"
 _ARMED_ALREADY = "PX4 is armed already: disarm it first"
@@ -129,10 +143,24 @@ class Px4Link:
         cause = cause or (px4.battery and f"the battery is {px4.battery}")
         return Alarm(Response.LAND if cause else Response.NONE, cause)
 
+    def arming(self, now: float) -> Arming:
+        """Return whether PX4 can turn the motors, and whether they are ours to stop."""
+        px4 = self.px4
+        if not self._is_status_fresh(now):
+            return Arming(ArmingState.UNKNOWN, px4.silence(now) or "the link to PX4 has stalled")
+        if not px4.status.armed:
+            is_arming = self.state == Link.ENGAGING or px4.ownership.is_pending
+            return Arming(ArmingState.ON_GROUND, "PX4 is being armed") if is_arming else Arming()
+        if not px4.ownership.is_ours:
+            return Arming(ArmingState.NOT_OURS, "PX4 is armed for a flight that we did not begin")
+        if px4.is_surely_landed:
+            return Arming(ArmingState.ON_GROUND, "PX4 is still armed, on the ground")
+        return Arming(ArmingState.IN_FLIGHT, "PX4 is still armed, and has not seen a landing")
+
     @property
     def error(self) -> str:
         """What has gone wrong in this flight, if anything."""
-        if self.state == Link.RELEASED and self.reason != _DISARMED:
+        if self.state == Link.RELEASED and self.reason not in (_DISARMED, LANDED):
             return self.reason
         return _FALSELY_LANDED if self._falsely_landed else ""
 
@@ -160,16 +188,15 @@ class Px4Link:
     def _change_state(self, now: float) -> None:
         mode, loss, armed = self._flight.mode, self._loss(now), self.px4.status.armed
         before, self._before = self._before, self._flight
-        is_our_flight = self.state != Link.IDLE or self._has_flown
-        if mode == Mode.EMERGENCY_STOP and before.mode != mode and is_our_flight:
-            self._release(now, "emergency stop", DISARM)
-        elif self._flight.response == Response.CUT_MOTORS and self.state == Link.ACTIVE:
-            self._release(now, self._flight.reason, DISARM)
+        if self._is_cut_wanted(now) and self._may_cut():
+            if self._parting != DISARM:
+                cause = self._flight.reason.partition(CAVEAT_MARK)[0]
+                self._release(now, cause or _DISARMED, DISARM)
         elif self.state == Link.IDLE:
             self._engage(now, loss)
         elif self.state == Link.RELEASED:
             if mode == Mode.DISARMED and self._parting is None:
-                self.state, self._falsely_landed = Link.IDLE, False
+                self.state, self.reason, self._falsely_landed = Link.IDLE, "", False
         elif (armed or self.state == Link.ACTIVE) and not (armed and self.px4.in_offboard):
             self._release(now, self._who_took_it(), None)
         elif loss or mode == Mode.DISARMED:
@@ -178,10 +205,28 @@ class Px4Link:
         elif now - self._beat_at > self._timeout:
             self._give_up(now, "the bridge was held up: is the computer overloaded?", before)
         elif armed:
-            self.state = Link.ACTIVE
+            self.state, self.px4.ownership.is_ours = Link.ACTIVE, True
         elif now - self._since > _HANDSHAKE_TIME:
             answer = self.answer or "no request was answered"
             self._release(now, f"PX4 did not arm ({answer}): see its own checks", DISARM)
+
+    def _is_cut_wanted(self, now: float) -> bool:
+        flight = self._flight
+        is_asked = flight.response == Response.CUT_MOTORS or flight.mode == Mode.EMERGENCY_STOP
+        return is_asked and now - self._flight_at <= self._timeout
+
+    def _may_cut(self) -> bool:
+        """Tell whether the motors are ours to stop. Once a pilot has taken our flight over, only
+        an emergency stop may cut them in the air."""
+        px4 = self.px4
+        if not px4.status.armed:
+            return self.state == Link.ENGAGING or px4.ownership.is_pending
+        is_emergency = self._flight.mode == Mode.EMERGENCY_STOP
+        is_harmless = px4.status.wants_offboard or px4.is_surely_landed
+        return px4.ownership.is_ours and (is_emergency or is_harmless)
+
+    def _is_status_fresh(self, now: float) -> bool:
+        return not (self.px4.silence(now) or self.px4.is_status_held_up(now))
 
     def _engage(self, now: float, loss: str) -> None:
         """Engage only on an arming that this link has seen happen, with PX4 disarmed."""
@@ -216,21 +261,27 @@ class Px4Link:
         self._release(now, reason, self._hand_over if flight.thrust_scale >= 1.0 else DISARM)
 
     def _part(self, now: float, traffic: Traffic) -> None:
-        """Repeat the last request until PX4 shows it done, never into a pilot's later flight."""
-        px4, parting = self.px4, self._parting
-        if parting is None:
+        """Repeat the last request until PX4 shows it done."""
+        if self._parting == DISARM:
+            self._cut(now, traffic)
+        elif self._parting is None:
             return
-        if parting != DISARM and px4.is_status_held_up(now):
+        elif self.px4.is_status_held_up(now):
             # The request would wait in the stalled link, and might then overrule the pilot.
             self._since = now
-            return
-        done = not px4.status.armed or (parting != DISARM and not px4.in_offboard)
-        # An arming may still be under way, so only a later status shows a disarming done.
-        is_known = parting != DISARM or px4.status_at > self._since
-        if (done and is_known) or now - self._since > _PARTING_TIME:
+        elif self.px4.status.armed and self.px4.in_offboard and now - self._since <= _PARTING_TIME:
+            self._ask(now, self._parting, traffic)
+        else:
             self._parting = None
-        elif self._ask(now, parting, traffic) and parting == DISARM and px4.in_offboard:
-            traffic.motors = self._outputs.motors(None)
+
+    def _cut(self, now: float, traffic: Traffic) -> None:
+        is_fresh = self._is_status_fresh(now)
+        if is_fresh and not self._may_cut():
+            self._parting = None
+        elif is_fresh or now - self._since < _UNHEARD_CUT_TIME:
+            self._ask(now, DISARM, traffic)
+            if self.px4.in_offboard:
+                traffic.motors = self._outputs.motors(None)
 
     def _rest_servo(self, now: float, traffic: Traffic) -> None:
         """PX4 flies one fixed geometry, and takes a servo setpoint in any mode."""
@@ -239,8 +290,10 @@ class Px4Link:
             traffic.servos, self._rested_at = self._hand_over_servos, now
 
     def _ask(self, now: float, request: Request, traffic: Traffic) -> bool:
-        if now - self._asked_at < _RETRY:
+        if now - self._asked_at < (_CUT_RETRY if request == DISARM else _RETRY):
             return False
         self._asked_at, self._asked[request.command] = now, request
+        if request == ARM:
+            self.px4.ownership.note_request(now)
         traffic.requests.append(request)
         return True

@@ -40,3 +40,13 @@ class VehicleStatus(NamedTuple):
     mode: str = ""
     failsafe: bool = False
     disarmed_by: str = ""
+    armed_by: str = ""
+    armed_at: int = 0
+    """PX4's own time of the arming, in µs, which tells one flight from the next."""
+    chosen_mode: str = ""
+    """The last that anybody asked for. It differs from `mode` while a failsafe acts."""
+
+    @property
+    def wants_offboard(self) -> bool:
+        """Whether PX4 is in Offboard, or has left it only for a failsafe."""
+        return OFFBOARD in (self.mode, self.chosen_mode)

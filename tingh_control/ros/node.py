@@ -94,13 +94,14 @@ class TinghNode(Node):
         self.side_inputs += [self._subscribe(port, False) for port in side_inputs if port.used]
         self.triggers += [self._subscribe(port, True) for port in triggers if port.used]
 
-    def service(self, name: str, action: Callable[[], None]) -> None:
-        """Offer a std_srvs/Trigger service. A refusal becomes its message."""
+    def service(self, name: str, action: Callable[[], str | None]) -> None:
+        """Offer a std_srvs/Trigger service. A refusal or a remark goes into its message."""
 
         def respond(_: Any, response: Any) -> Any:
             try:
-                action()
-                response.success, response.message = True, f"{name}: accepted"
+                remark = action()
+                response.success = True
+                response.message = f"{name}: accepted, {remark}" if remark else f"{name}: accepted"
             except RefusedError as error:
                 response.success, response.message = False, f"{name}: {error}"
             return response

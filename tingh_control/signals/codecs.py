@@ -14,6 +14,8 @@ from tingh_control.signals.values import (
     SECOND,
     Alarm,
     Answer,
+    Arming,
+    ArmingState,
     Command,
     Doubt,
     Flight,
@@ -272,6 +274,16 @@ def _write_alarm(out: Writer, alarm: Alarm, _: str) -> None:
     _write_status(out, _ALARM_LEVELS.index(alarm.response), "", alarm.reason)
 
 
+def _read_arming(source: Reader) -> Arming:
+    (state,) = source.take("B")
+    return Arming(ArmingState(state), source.string())
+
+
+def _write_arming(out: Writer, arming: Arming, _: str) -> None:
+    out.put("B", (arming.state,))
+    out.string(arming.words)
+
+
 def _read_doubt(source: Reader) -> Doubt:
     (level,) = source.take("B")
     return Doubt(source.string(), source.string(), level > 1)
@@ -359,6 +371,7 @@ BYTE = _single("std_msgs/msg/UInt8", "B")
 IMU = Codec("sensor_msgs/msg/Imu", _read_imu, _write_imu)
 JOINTS = Codec("sensor_msgs/msg/JointState", _read_joints, _write_joints)
 ALARM = Codec("diagnostic_msgs/msg/DiagnosticStatus", _read_alarm, _write_alarm, "")
+ARMING = Codec("tingh_control/msg/ArmingState", _read_arming, _write_arming, "")
 DOUBT = Codec(ALARM.type_name, _read_doubt, _write_doubt, "")
 SELECTION = Codec("tingh_control/msg/CantSelection", _read_selection, _write_selection)
 COMMAND = Codec("tingh_control/msg/ActuatorCommand", _read_command, _write_command)

@@ -29,14 +29,14 @@ class Input(NamedTuple):
 class Wiring(NamedTuple):
     """A trigger wakes the stage. A side input wakes nothing, and is delivered before the next one.
 
-    A service may raise `RefusedError`. `timer` is called after each trigger, and at least every so
-    many control periods.
+    A service may raise `RefusedError`, or return a remark to go with its acceptance. `timer` is
+    called after each trigger, and at least every so many control periods.
     """
 
     triggers: Sequence[Input]
     side_inputs: Sequence[Input]
     outputs: Sequence[str]
-    services: Mapping[str, Callable[[], None]] = {}
+    services: Mapping[str, Callable[[], str | None]] = {}
     timer: tuple[Callable[[], None], float] | None = None
 
 

@@ -41,6 +41,7 @@ RAW = _declare("wrench/raw", codecs.WRENCH, Role.SENSOR, "The sensor's reading, 
 SERVO = _declare("actuator/state", codecs.JOINTS, Role.SENSOR, "Optional; the position of `servo.joint` is the measured cant angle in rad")
 READY = _declare("actuator/ready", codecs.BOOL, Role.NOTE, "True while the hardware obeys our commands")
 ALARM = _declare("actuator/alarm", codecs.ALARM, Role.NOTE, "Optional; why the driver wants [a landing or a hand-over](deployment.md#other-hardware)")
+ARMING = _declare("actuator/arming", codecs.ARMING, Role.NOTE, "Optional; whether hardware with an armed state of its own, such as PX4, [can turn the motors](deployment.md#other-hardware)")
 
 STATE = _declare("state", codecs.STATE, Role.SIGNAL, "The estimate, with its twist in the body frame")
 MEASURED = _declare("state/measured", codecs.STATE, Role.ON_DEMAND, "Those states that MoCap has just corrected, and no coasted one. After a jump of the pose, none until the vehicle is disarmed.")

@@ -17,6 +17,10 @@ from tingh_control.model.vectors import (
 from tingh_control.signals.record import Record
 
 SECOND: Final = 1_000_000_000
+LANDED: Final = "landed"
+"""The flight state's reason after a landing that was asked for."""
+CAVEAT_MARK: Final = " — "
+"""In a flight state's reason, it stands between the cause and a caveat about the hardware."""
 
 
 class Mocap(Record):
@@ -244,6 +248,23 @@ class Alarm(NamedTuple):
 
     response: Response = Response.NONE
     reason: str = ""
+
+
+class ArmingState(IntEnum):
+    """See msg/ArmingState.msg."""
+
+    DISARMED = 0
+    ON_GROUND = 1
+    IN_FLIGHT = 2
+    NOT_OURS = 3
+    UNKNOWN = 4
+
+
+class Arming(NamedTuple):
+    """Whether the motors can turn, as the hardware's driver sees it, and the same in words."""
+
+    state: ArmingState = ArmingState.DISARMED
+    words: str = ""
 
 
 class Progress(IntEnum):

@@ -2,7 +2,7 @@
 
 from tingh_control.model.vectors import norm, subtract
 from tingh_control.settings.scenario import Scenario
-from tingh_control.signals.values import Flight, Mode, Progress, Reference, Response
+from tingh_control.signals.values import LANDED, Flight, Mode, Progress, Reference, Response
 from tingh_control.sim.plant import Plant
 
 COMPLETED = "completed"
@@ -51,7 +51,7 @@ class Referee:
         if flight.mode == Mode.DISARMED:
             return (
                 "landed on request"
-                if flight.reason == "landed"
+                if flight.reason == LANDED
                 else f"failsafe, landed: {flight.reason}"
             )
         if norm(subtract(state.position, reference.position)) > _LOST_DISTANCE:

@@ -5,13 +5,24 @@ returns when it is done, and raises `RefusedError` or `AbortedError` otherwise.
 """
 
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from math import dist
 from typing import Protocol
 
 from tingh_control.model.euler import from_euler
 from tingh_control.model.vectors import norm
 from tingh_control.settings.errors import AbortedError, RefusedError
-from tingh_control.signals.values import SECOND, Flight, Mode, Order, Progress, State, Task
+from tingh_control.signals.values import (
+    LANDED,
+    SECOND,
+    Flight,
+    Mode,
+    Order,
+    Progress,
+    Response,
+    State,
+    Task,
+)
 from tingh_control.supervision.navigator import Navigator
 from tingh_control.supervision.requests import Requests
 
@@ -20,6 +31,7 @@ Errand = Generator[float, None, None]
 # A vehicle must not take off long after it was asked to, as when somebody has set it down. A
 # simulated one has to wait for its autopilot to boot.
 _ARMING_TIME, _SIMULATED_ARMING_TIME, _READYING_TIME = 2.0, 30.0, 6.0  # s
+_DISARMING_TIME = 2.0  # s for the hardware to confirm that the motors are off
 _THERE, _NEAR, _SLOW, _SETTLING_TIME = 0.002, 0.05, 0.1, 5.0  # m; m and m/s of the vehicle; s
 
 
@@ -34,7 +46,7 @@ class Vehicle(Protocol):
     @property
     def flight(self) -> Flight: ...
     def arm(self) -> None: ...
-    def disarm(self) -> None: ...
+    def disarm(self) -> str: ...
     def take_off(self, height: float = 0.0) -> None: ...
     def land(self) -> None: ...
 
@@ -67,7 +79,8 @@ def _take_off(vehicle: Vehicle, height: float) -> Errand:
         yield from _trying(vehicle, lambda: vehicle.take_off(height), _READYING_TIME)
     finally:
         if has_armed and vehicle.flight.mode == Mode.ARMED:
-            vehicle.disarm()
+            with suppress(RefusedError):  # the flight state says so, if the hardware is not heard
+                vehicle.disarm()
     yield from _while_ours(vehicle, _arrival(vehicle))
 
 
@@ -85,13 +98,16 @@ def _trying(vehicle: Vehicle, action: Callable[[], None], patience: float) -> Er
 
 
 def _land(vehicle: Vehicle) -> Errand:
-    if vehicle.flight.mode == Mode.ARMED:
+    if vehicle.flight.mode == Mode.ARMED and vehicle.flight.is_in_control:
         vehicle.disarm()
     elif vehicle.flight.mode in (Mode.TAKING_OFF, Mode.FLYING):
         vehicle.land()
     while vehicle.flight.is_in_control:
         yield 0.0
-    if vehicle.flight.reason not in ("", "landed"):
+    until = vehicle.now + _DISARMING_TIME * SECOND
+    while vehicle.flight.response == Response.CUT_MOTORS and vehicle.now < until:
+        yield 0.0
+    if vehicle.flight.reason not in ("", LANDED):
         raise AbortedError(vehicle.flight.describe())
 
 

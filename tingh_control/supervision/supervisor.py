@@ -13,6 +13,8 @@ from tingh_control.signals.codecs import body_frame
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval, Previous, ageing
 from tingh_control.signals.values import (
+    CAVEAT_MARK,
+    LANDED,
     SECOND,
     Alarm,
     Command,
@@ -26,6 +28,7 @@ from tingh_control.signals.values import (
 from tingh_control.supervision.health import Health
 from tingh_control.supervision.landing import Landing
 from tingh_control.supervision.mission import Mission
+from tingh_control.supervision.motor_status import MotorStatus
 from tingh_control.supervision.navigator import Navigator
 from tingh_control.supervision.orders import Orders
 from tingh_control.supervision.requests import Requests
@@ -54,7 +57,8 @@ class Supervisor(Stage):
             ],
             side_inputs=[
                 Input(topics.FILTERED, self._wrenches.put),
-                Input(topics.READY, self.health.on_ready, required=False, depth=1),
+                Input(topics.READY, self._on_ready, required=False, depth=1),
+                Input(topics.ARMING, self._motors.on_report, required=False, depth=1),
                 Input(topics.ALARM, self.on_alarm, required=False, depth=1),
                 Input(topics.COMMAND, self._commands.put),
                 Input(topics.BLIND, self.health.on_blind, required=False, depth=1),
@@ -89,6 +93,8 @@ class Supervisor(Stage):
         self._landing: Landing | None = None
         self._landed = False
         self.health = Health(settings)
+        self._motors = MotorStatus(self._limits.require_actuator_ready)
+        self._mode_once_cut = Mode.DISARMED
         self.navigator = Navigator(settings, lut_for(settings), self.health)
         frames = body_frame(namespace), body_frame(""), settings.mocap.body.lstrip("/")
         self.requests = Requests(self, self.navigator, self._flying_state, frames)
@@ -107,16 +113,19 @@ class Supervisor(Stage):
         self._last_report: Flight | None = None
         self._autostart = self._simulated and self._mission is not None
         self._thrust = 0.0
+        self.mode = Mode.DISARMED
+        self._response: Response = Response.NONE
         self._stand_down(Mode.DISARMED, "")
 
     @property
     def flight(self) -> Flight:
         """The flight state."""
         navigator, task = self.navigator, self.navigator.task
+        caveat = "" if self._thrust else self._motors.caveat
         return Flight(
             self.mode,
             self._response or (Response.HOLD if navigator.holding else Response.NONE),
-            self._reason or navigator.reason,
+            CAVEAT_MARK.join(filter(None, (self._reason or navigator.reason, caveat))),
             self._simulated,
             self._thrust,
             navigator.progress,
@@ -129,17 +138,21 @@ class Supervisor(Stage):
     def arm(self) -> None:
         """Spin the rotors at idle."""
         self._require(Mode.DISARMED)
+        if self._response:
+            raise RefusedError("pre-arm check: the hardware is still disarming")
         if cause := self.health.why_not_arm(self.state):
             raise RefusedError(f"pre-arm check: {cause}")
         self.mode, self._reason, self._thrust = Mode.ARMED, "", self._limits.idle_thrust
-        self._response = Response.NONE
 
-    def disarm(self) -> None:
+    def disarm(self) -> str:
         """Stop idling, or acknowledge a hand-over, an emergency stop or a stopped rotor."""
-        if self._response != Response.HAND_OVER:
+        if self._in_control:
             self._require(Mode.DISARMED, Mode.ARMED, Mode.EMERGENCY_STOP)
+        else:
+            self._motors.refuse_unless_down()
         self._stand_down(Mode.DISARMED, "")
         self.health.stopped_rotor = 0
+        return self._motors.answer_to_cut()
 
     def take_off(self, height: float = 0.0) -> None:
         """Ramp the thrust up, and climb: by `supervisor.takeoff_height` unless told otherwise."""
@@ -174,9 +187,16 @@ class Supervisor(Stage):
         self._require(Mode.TAKING_OFF, Mode.FLYING, Mode.LANDING)
         self._descend(Mode.LANDING, "landing was requested")
 
-    def stop(self) -> None:
+    def stop(self) -> str:
         """Cut the motors now, wherever the vehicle is."""
+        if not self._in_control:
+            self._motors.refuse_if_not_ours()
         self._stand_down(Mode.EMERGENCY_STOP, "stop was requested")
+        return self._motors.answer_to_cut()
+
+    def _on_ready(self, stamp: int, ready: bool) -> None:
+        self.health.on_ready(stamp, ready)
+        self._motors.note_driver()
 
     def on_alarm(self, _: int, alarm: Alarm) -> None:
         """Note what the hardware's driver asks for. It lapses unless it is repeated."""
@@ -243,6 +263,9 @@ class Supervisor(Stage):
 
     def _report(self) -> None:
         """Publish the flight state if it has changed or is due again."""
+        self._motors.refresh(self.now)
+        if self._response == Response.CUT_MOTORS and not self._motors.awaits_cut:
+            self.mode, self._response = self._mode_once_cut, Response.NONE
         flight, task, now = self.flight, self.navigator.task, self.now
         due = max(self._unreported_for, abs(now - self._reported) / SECOND - 0.01) > _HEARTBEAT
         if flight == self._last_report and not due:
@@ -268,6 +291,8 @@ class Supervisor(Stage):
 
     def _ready_to_leave(self) -> State:
         self._require(Mode.ARMED)
+        if self._response:
+            raise RefusedError("the hardware is disarming")
         if cause := self.health.why_not_arm(self.state) or self.health.why_not_take_off():
             raise RefusedError(cause)
         assert self.state is not None
@@ -289,8 +314,8 @@ class Supervisor(Stage):
         watch.is_blind, watch.doubts_imu = self.health.is_blind, self.health.is_doubted(topics.IMU)
         cause = watch.step(self._dt, state, reference, command, self._thrust < 1.0)
         if cause and state.position[2] < self.health.room.start[2] + _LOW:
+            self.mode = Mode.FAILSAFE
             self._stand_down(Mode.DISARMED, cause)
-            self._response = Response.CUT_MOTORS
         elif cause:
             self._answer(Response.HAND_OVER, cause)
         elif watch.is_over or self._landed:
@@ -308,7 +333,10 @@ class Supervisor(Stage):
     def _stand_down(self, mode: Mode, reason: str) -> None:
         if self._thrust:
             self.health.note_disarming()
-        self.mode, self._reason, self._response, self._thrust = mode, reason, Response.NONE, 0.0
+        self._reason, self._thrust, self._mode_once_cut = reason, 0.0, mode
+        self._response = Response.CUT_MOTORS if self._motors.awaits_cut else Response.NONE
+        if mode == Mode.EMERGENCY_STOP or not self._response:
+            self.mode = mode
         self._landing = self._watch = None
         self._landed = False
         self.navigator.reset()
@@ -316,6 +344,7 @@ class Supervisor(Stage):
     def _answer(self, response: Response, reason: str) -> None:
         # A landing that has touched down keeps its ramp, in case that was not the ground.
         if self._thrust < 1.0 and not (self._landed and response == Response.LAND):
+            self.mode = Mode.FAILSAFE
             self._stand_down(Mode.DISARMED, reason)
         elif response > self._response:
             self._descend(Mode.FAILSAFE, reason)
@@ -332,7 +361,7 @@ class Supervisor(Stage):
         if self._landed:
             self._thrust -= change
             if self._thrust <= idle:
-                self._stand_down(Mode.DISARMED, self._reason or "landed")
+                self._stand_down(Mode.DISARMED, self._reason or LANDED)
         elif self._thrust < 1.0:
             self._thrust = 1.0 if self._thrust + change > 1.0 - 1e-9 else self._thrust + change
         else:
