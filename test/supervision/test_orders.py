@@ -92,6 +92,25 @@ def test_a_canceled_or_abandoned_order_ends_in_a_hover(desk, task, points, how):
     assert desk.plant.state.position == pytest.approx(stopped, abs=0.01)
 
 
+@pytest.mark.parametrize("profile", ["paper", "flight"])
+@pytest.mark.parametrize("phase", [Phase.TRANSIT, Phase.ALIGN, Phase.APPROACH])
+@pytest.mark.parametrize("how", ["cancel", "silence"])
+def test_a_canceled_or_abandoned_contact_hovers_under_every_profile(profile, phase, how):
+    desk = Desk(profile=profile).take_off()
+    sender = desk.give(
+        Task.CONTACT, at((3.5 if phase == Phase.TRANSIT else 1, 0, 1), attitude=WALL)
+    )
+    desk.attend(30.0, lambda: sender.answer.contact_phase == phase)
+    if how == "cancel":
+        sender.cancel()
+    else:
+        desk.run(2.1)
+    assert desk.result(sender)[0] == Outcome.CANCELED
+    desk.run(1.0)
+    assert desk.plant.tip[0] < (3.5 if phase == Phase.TRANSIT else 1) - 0.3
+    assert np.linalg.norm(desk.plant.state.velocity) < 0.02
+
+
 def test_a_later_request_replaces_an_order_and_is_not_canceled_with_it(desk):
     first = desk.give(Task.GO_TO, at((9.0, 0.0, 1.0)))
     desk.attend(1.0)

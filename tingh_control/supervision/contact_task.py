@@ -92,6 +92,8 @@ class ContactTask:
 
     def step(self, dt: float, state: State, force_body: Vector) -> None:
         """Advance by dt seconds, given the external force."""
+        if self.phase == Phase.NONE:  # it was given up on the way, and the guidance is braking
+            return
         self._elapsed += dt
         gap = self._gap(state.position)
         touch = self._sense(dt, rotate(state.attitude, force_body))
@@ -107,7 +109,7 @@ class ContactTask:
             self._approach(gap, felt)
         elif self._slide and self._is_sliding and self.phase == Phase.PRESS:
             self._slide_on(self._slide, dt, state, touch)
-        elif self.phase != Phase.NONE:
+        else:
             self._press(dt, gap, felt)
 
     def _at(self, gap: float, point: Vector | None = None) -> Vector:
