@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>tingh_control</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Flight control for a tilting hexarotor, with the cant angle chosen from force polytopes.</description>
   <maintainer email="maintainers@example.org">The tingh_control maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -1,13 +1,18 @@
 """Listing the public interface, as sets of lines. A later version may only add to each."""
 
 import importlib
+import inspect
 import re
 from argparse import ArgumentParser
 from pathlib import Path
 
 from support import ROOT
 
-COMMANDS = ("sim", "select", "lut", "study", "bench", "replay", "report", "check")
+COMMANDS = (
+    *("sim", "select", "lut", "study", "bench", "replay", "report", "check"),
+    *("identify", "tune", "px4"),
+)
+PRIVATE = ("Order", "OrderAnswer")  # these messages, and their topics
 RUNS = (
     "sim hover --duration 0.1 --out flown",
     "sim wall --duration 0.1",
@@ -20,6 +25,7 @@ RUNS = (
     "study weights --duration 0.1 --jobs 1",
     "study monte-carlo --duration 0.1 --jobs 1 --runs 2 --methods flight",
     "study faults --runs 1 --jobs 1",
+    "px4 params --out p.params",
     "bench --only allocation simulator --duration 1",
 )
 NODES = {
@@ -28,8 +34,9 @@ NODES = {
     "allocator": {"servo__feedback": True},
     "plant_sim": {"imu__enabled": True, "servo__feedback": True, "lockstep": True},
     "visualizer": {},
+    "action_server": {},
     "recorder": {"record": "recording"},
-    "player": {"bag": str(Path(__file__).with_name("released") / "bag"), "view": True},
+    "player": {"bag": str(Path(__file__).with_name("released") / "0.1.0" / "bag"), "view": True},
     "px4_bridge": {"vehicle": str(ROOT / "docs/examples/my_vehicle.yaml")},
 }
 
@@ -74,10 +81,57 @@ def executables():
 
 def messages():
     """A message's fields are frozen as a whole; constants may be added."""
-    for path in sorted(ROOT.glob("msg/*.msg")):
+    for path in (*sorted(ROOT.glob("msg/*.msg")), *sorted(ROOT.glob("action/*.action"))):
+        if path.stem in PRIVATE:
+            continue
         lines = [" ".join(line.split("#")[0].split()) for line in path.read_text().splitlines()]
         yield f"{path.stem}: " + ", ".join(line for line in lines if line and "=" not in line)
         yield from (f"{path.stem}: {line}" for line in lines if "=" in line)
+
+
+def actions():
+    from tingh_control.nodes.action_server import ACTIONS
+
+    return [f"{name} {kind}" for name, (kind, _) in ACTIONS.items()]
+
+
+def python_api():
+    """Each public name, its bases and members, and how each argument is passed, with its default.
+
+    The classes that public methods return count too.
+    """
+    import tingh_control
+    from tingh_control.api import comparison, hexarotor
+
+    public = [getattr(tingh_control, name) for name in tingh_control.__all__]
+    returned = hexarotor.Polytope, hexarotor.Choice, hexarotor.Allocation, comparison.Comparison
+    yield from tingh_control.__all__
+    for thing in (*public, *returned):
+        name = thing.__name__
+        if not inspect.isclass(thing):
+            yield from _arguments(name, thing)
+            continue
+        if issubclass(thing, Exception):
+            yield from (f"{name} is a {base.__name__}" for base in thing.__mro__[1:])
+            continue
+        if thing is tingh_control.Hexarotor:
+            yield from _arguments(name, thing)
+        for member in sorted({*dir(thing), *getattr(thing, "__annotations__", ())}):
+            if member[0] != "_" or member in ("__enter__", "__exit__"):
+                yield f"{name}.{member}"
+            if member[0] != "_" and callable(getattr(thing, member, None)):
+                yield from _arguments(f"{name}.{member}", getattr(thing, member))
+
+
+def _arguments(name, function):
+    arguments = inspect.signature(function).parameters.values()
+    required = [each.name for each in arguments if each.default is each.empty]
+    yield f"{name} requires {', '.join(required) or 'nothing'}"
+    for place, each in enumerate(arguments):
+        if each.kind != each.KEYWORD_ONLY:
+            yield f"{name} takes {each.name} at {place}"
+        if each.default is not each.empty:
+            yield f"{name} takes {each.name}={each.default!r}"
 
 
 def ports(name):
@@ -88,7 +142,8 @@ def ports(name):
         for verb, entities in (("hears", node.subscriptions), ("says", node.publishers)):
             for port in entities:
                 topic = re.sub(r"_v\d+$", "", port.topic_name)
-                yield f"{verb} {topic} {port.msg_type.__name__}"
+                if port.msg_type.__name__ not in PRIVATE and "_roll_call" not in topic:
+                    yield f"{verb} {topic} {port.msg_type.__name__}"
         yield from (
             f"offers {s.srv_name}" for s in node.services if s.srv_type.__name__ == "Trigger"
         )

@@ -24,21 +24,49 @@ from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals import topics
 
 RELEASED = ROOT / "test" / "released"
-INTERFACE = json.loads((RELEASED / "interface.json").read_text(encoding="utf-8"))
-STUDIES = {"weights": ("--duration", 0.3), "faults": ("--runs", 2)}
+VERSIONS = ("0.1.0", "0.2.0")
+INTERFACES = [
+    json.loads((RELEASED / version / "interface.json").read_text(encoding="utf-8"))
+    for version in VERSIONS
+]
+STUDIES = {
+    ("0.1.0", "weights"): ("--duration", 0.3),
+    ("0.1.0", "faults"): ("--runs", 2),
+    ("0.2.0", "weights"): ("--duration", 0.3),
+    ("0.2.0", "faults"): ("--runs", 4),
+    ("0.2.0", "lab"): ("--runs", 1),
+}
+
+
+@pytest.fixture(params=VERSIONS)
+def release(request):
+    return RELEASED / request.param
+
+
+def promised(kind):
+    return {line for lines in INTERFACES for line in lines.get(kind, ())}
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}
 
 
-@pytest.mark.parametrize("kind", ["flags", "parameters", "executables", "messages"])
+@pytest.mark.parametrize("kind", ["flags", "parameters", "executables", "messages", "python_api"])
 def test_the_released_interface_is_still_there(kind):
-    assert set(INTERFACE[kind]) <= set(getattr(interface, kind)())
+    assert promised(kind) <= set(getattr(interface, kind)())
+
+
+def test_the_released_actions_are_still_there():
+    pytest.importorskip("tingh_control.action")
+    assert set() < promised("actions") <= set(interface.actions())
+
+
+def test_this_version_is_later_than_every_release():
+    assert tuple(map(int, VERSION.split("."))) > tuple(map(int, VERSIONS[-1].split(".")))
 
 
 def test_the_released_json_keys_are_still_there(tingh):
-    assert set(INTERFACE["json_keys"]) <= set(interface.json_keys(tingh))
+    assert promised("json_keys") <= set(interface.json_keys(tingh))
 
 
 @pytest.mark.parametrize("node", interface.NODES)
@@ -46,18 +74,19 @@ def test_the_released_topics_and_services_are_still_there(node):
     pytest.importorskip(
         {"px4_bridge": "px4_msgs.msg", "visualizer": "tf2_msgs.msg"}.get(node, "rclpy")
     )
-    assert set(INTERFACE["ports"][node]) <= set(interface.ports(node))
+    ports = {port for lines in INTERFACES for port in lines["ports"].get(node, ())}
+    assert ports <= set(interface.ports(node))
 
 
-def test_a_released_table_loads():
-    loaded = load_lut(RELEASED / "lut.json", settings_for())
+def test_a_released_table_loads(release):
+    loaded = load_lut(release / "lut.json", settings_for())
     built = build_lut(settings_for(lut__step_deg=5))
     np.testing.assert_allclose(loaded.margins(HOVER), built.margins(HOVER), atol=1e-12)
 
 
-def test_a_released_configuration_keeps_every_value_and_flies(tingh):
+def test_a_released_configuration_keeps_every_value_and_flies(tingh, release):
     paths = [
-        str(RELEASED / "configuration" / f"{kind}.yaml")
+        str(release / "configuration" / f"{kind}.yaml")
         for kind in ("vehicle", "profile", "scenario")
     ]
     *layers, stored = (yaml.safe_load(Path(path).read_text(encoding="utf-8")) for path in paths)
@@ -78,38 +107,39 @@ def test_a_released_configuration_keeps_every_value_and_flies(tingh):
     assert kpis["duration"] == pytest.approx(0.1)
 
 
-def test_a_released_bag_opens_whole_and_replays_to_its_own_commands(tingh):
-    with Bag(RELEASED / "bag") as bag:
+def test_a_released_bag_opens_whole_and_replays_to_its_own_commands(tingh, release):
+    with Bag(release / "bag") as bag:
         assert sum(1 for _ in bag.messages(topics.RECORDED)) == sum(bag.counts.values()) > 400
-    code, found = tingh("replay", RELEASED / "bag")
+    code, found = tingh("replay", release / "bag")
     assert (code, found["compared_commands"]) == (0, found["recorded_commands"])
     assert max(found["rotor_speed_max_hz"], found["cant_angle_max_deg"]) <= 1e-9
     stored, kpis = (
-        json.loads((RELEASED / "bag_kpis.json").read_text()),
-        tingh("report", RELEASED / "bag")[1],
+        json.loads((release / "bag_kpis.json").read_text()),
+        tingh("report", release / "bag")[1],
     )
     assert kpis["position_max"] == pytest.approx(stored["position_max"])
 
 
-@pytest.mark.parametrize("name", STUDIES)
-def test_a_finished_released_study_opens_with_its_results(tingh, name):
-    shutil.copytree(RELEASED / name, "s")
-    code, summary = tingh("study", name, *STUDIES[name], "--jobs", 1, "--out", "s")
-    stored = json.loads((RELEASED / name / "summary.json").read_text())
+@pytest.mark.parametrize(("version", "name"), STUDIES)
+def test_a_finished_released_study_opens_with_its_results(tingh, version, name):
+    release, flags = RELEASED / version, STUDIES[version, name]
+    shutil.copytree(release / name, "s")
+    code, summary = tingh("study", name, *flags, "--jobs", 1, "--out", "s")
+    stored = json.loads((release / name / "summary.json").read_text())
     assert (code, {key: summary[key] for key in stored}) == (0, stored)
     for kept in ("study.json", "runs.jsonl"):
-        assert contents("s")[kept] == contents(RELEASED / name)[kept]
-    assert "other settings" in tingh("study", name, *STUDIES[name], "--seed", 1, "--out", "s")[1]
+        assert contents("s")[kept] == contents(release / name)[kept]
+    assert "other settings" in tingh("study", name, *flags, "--seed", 1, "--out", "s")[1]
 
 
-def test_an_unfinished_released_study_says_so_and_is_left_as_it_is(tingh):
-    shutil.copytree(RELEASED / "weights", "s")
+def test_an_unfinished_released_study_says_so_and_is_left_as_it_is(tingh, release):
+    shutil.copytree(release / "weights", "s")
     log = Path("s/runs.jsonl")
     log.write_bytes(log.read_bytes()[:-20])
     before = contents("s")
-    code, message = tingh("study", "weights", *STUDIES["weights"], "--out", "s")
+    code, message = tingh("study", "weights", *STUDIES[release.name, "weights"], "--out", "s")
     assert (code, contents("s")) == (2, before)
-    assert f"2 of 3 flights from version 0.1.0, and this is {VERSION}" in message
+    assert f"2 of 3 flights from version {release.name}, and this is {VERSION}" in message
 
 
 def test_a_later_version_with_a_new_parameter_opens_todays_study_but_does_not_extend_it(

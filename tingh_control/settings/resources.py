@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tingh_control.settings.errors import TinghError
 
-VERSION = "0.2.0"  # as in package.xml
+VERSION = "0.3.0"  # as in package.xml
 
 
 def share_directory() -> Path:
