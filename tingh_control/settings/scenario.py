@@ -90,6 +90,15 @@ class RotorStop:
 
 
 @dataclass(frozen=True)
+class WeakRotor:
+    """One rotor gives only a share of its thrust, as with a damaged winding or propeller."""
+
+    rotor: int = integer(REQUIRED, 1, 6, "Its number.")
+    share: float = number(REQUIRED, "", 0, 1, "Of the thrust that it should give.")
+    time: float = number(0.0, "s", 0, LONGEST, "When it weakens.")
+
+
+@dataclass(frozen=True)
 class InspectionSpec:
     """Contacts to make once the reference has ended."""
 
@@ -129,7 +138,9 @@ class Faults:
     newest_frame_only: bool = flag(False, "Such a poll gives only the newest frame, not all since the last.")
     mocap_wrong_body: bool = flag(False, "MoCap tracks a body that stays where the vehicle started.")
     mocap_two_bodies: bool = flag(False, "A parked body 2 m away comes before the vehicle in each frame.")
-    motors_swapped: bool = flag(False, "Rotors 1 and 3 get each other's commands.")
+    motors_swapped: bool = flag(False, "Two rotors get each other's commands.")
+    swapped_rotors: tuple[int, ...] = integer((1, 3), 1, 6, "Which two.", shape=(2,))
+    imu_turned_deg: Vector = vector((0.0, 0.0, 0.0), "deg", -360, 360, "Roll, pitch and yaw by which the IMU is mounted otherwise than `imu.rpy_deg` says.")
     servo_reversed: bool = flag(False, "The rotors lean the other way.")
     servo_wrong_joint: bool = flag(False, "The measured angle is that of a joint at rest at 0.3 rad.")
     force_three_axis: bool = flag(False, "The force sensor's moments are NaN.")
@@ -159,6 +170,7 @@ class Faults:
     imu_reversed: Spans = _spans("the IMU's rates have the wrong sign.")
     imu_gap: Spans = _spans("no IMU samples.")
     imu_rate_only: Spans = _spans("the IMU gives no acceleration.")
+    battery_fade: Spans = _spans("from the start on, the rotors run ever slower than they are told, down to half after the length.")
     agent_stall: Spans = _spans("the XRCE agent passes nothing on. Needs PX4.")
     pilot_takeover: float = number(0.0, "s", 0, LONGEST, "When a pilot switches to Altitude, and lands; 0 for never. Needs PX4.")
     battery_life: float = number(0.0, "s", 0, LONGEST, "From arming to a nearly empty battery; 0 for no end. Needs PX4.")
@@ -171,11 +183,13 @@ class Scenario:
     duration: float = number(REQUIRED, "s", 0.01, LONGEST, "Length of the run. An inspection ends it sooner.")
     measured_from: float = number(0.0, "s", 0, LONGEST, "The KPIs leave out what comes before, such as the climb.")
     on_request: bool = flag(False, "The vehicle waits on the ground at the first waypoint, and flies only as it is asked over ROS. Time zero is the start of the run, and a landing does not end it.")
+    landing_time: float = number(0.0, "s", 0, LONGEST, "When the vehicle lands where it is, which completes the run; 0 for never.")
     reference: ReferenceSpec
     push: Push | None = optional(Push)
     unfelt_push: Push | None = optional(Push)
     wind: Wind | None = optional(Wind)
     rotor_stop: RotorStop | None = optional(RotorStop)
+    weak_rotor: WeakRotor | None = optional(WeakRotor)
     inspection: InspectionSpec | None = optional(InspectionSpec)
     wall: Wall | None = optional(Wall)
     faults: Faults = Faults()

@@ -64,6 +64,10 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
             "on_request",
             "it flies no plan; give one waypoint, on the ground, and no sway or inspection",
         )
+    if scenario.landing_time and (scenario.on_request or scenario.inspection):
+        yield "landing_time", "it ends a plan of waypoints; leave it, or on_request or inspection, out"
+    if len(set(scenario.faults.swapped_rotors)) < 2:
+        yield "faults.swapped_rotors", "give the numbers of two different rotors"
     if path.relative and scenario.inspection:
         yield "reference.relative", "an inspection's points are fixed; leave one of the two out"
     if path.sway and path.sway.end <= path.sway.start:

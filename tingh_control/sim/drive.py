@@ -25,10 +25,11 @@ class Drive:
         self._to_servo = Delay(
             settings.servo.delay + faults.extra_servo_delay + faults.extra_delay, 0.0
         )
-        self._is_swapped, self._direction = faults.motors_swapped, 1 - 2 * faults.servo_reversed
+        self._swapped = faults.swapped_rotors if faults.motors_swapped else ()
+        self._direction = -1.0 if faults.servo_reversed else 1.0
         self.is_jammed = False
-        self.stopped_rotor = 0
-        """The number of a rotor that no longer obeys, or 0."""
+        self.speed_shares: Speeds = ()
+        """The share of its commanded speed that each rotor reaches; empty while all are sound."""
         self.place(0.0, STOPPED)
 
     def place(self, angle: float, speeds: Speeds) -> None:
@@ -44,20 +45,17 @@ class Drive:
     def pieces(self, duration: float, speeds: Speeds, angle: float) -> Iterator[float]:
         """Send a command, and cut `duration` where commands arrive. `move` through each piece."""
         motors, servo = self._to_motors, self._to_servo
-        motors.put(speeds[2::-1] + speeds[3:] if self._is_swapped else speeds)
+        motors.put(self._as_wired(speeds) if self._swapped else speeds)
         servo.put(self._direction * angle)
         while duration > 0.0:
             piece = servo.steady_for(motors.steady_for(duration))
             self._target_angle = self.servo_angle if self.is_jammed else servo.value
             self._targets = motors.value
-            if self.stopped_rotor or self._sag:
+            if self._sag:
                 self._charge *= 1.0 - self._sag * piece * any(self._targets)
-                self._targets = tuple(
-                    [
-                        0.0 if number == self.stopped_rotor else self._charge * speed
-                        for number, speed in enumerate(self._targets, 1)
-                    ]
-                )
+                self._targets = tuple([self._charge * speed for speed in self._targets])
+            if self.speed_shares:
+                self._targets = tuple([k * v for k, v in zip(self.speed_shares, self._targets)])
             yield piece
             motors.advance(piece)
             servo.advance(piece)
@@ -72,6 +70,12 @@ class Drive:
         """Go on by `elapsed` seconds."""
         self.servo_angle = self._servo.after(self.servo_angle, self._target_angle, elapsed)
         self._linkage, self.speeds = self._linked(self.servo_angle), self._speeds_after(elapsed)
+
+    def _as_wired(self, speeds: Speeds) -> Speeds:
+        first, second = self._swapped[0] - 1, self._swapped[1] - 1
+        wired = list(speeds)
+        wired[first], wired[second] = speeds[second], speeds[first]
+        return tuple(wired)
 
     def _linked(self, servo: float) -> float:
         return clamp(self._linkage, servo - self._play, servo + self._play)

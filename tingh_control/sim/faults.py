@@ -1,15 +1,29 @@
-"""Sensor and timing faults, as real drivers show them."""
+"""Sensor and timing faults, as real drivers show them, and rotors that lose their strength."""
 
-from math import nan
+from math import nan, sqrt
 from typing import Any, TypeVar
 
-from tingh_control.model.rotations import multiply
-from tingh_control.model.vectors import NO_WRENCH, ZERO, Wrench, add, minus, scale
-from tingh_control.settings.scenario import Faults
+from tingh_control.model.euler import from_degrees
+from tingh_control.model.rotations import multiply, unrotate
+from tingh_control.model.vectors import NO_WRENCH, ZERO, Wrench, add, clamp, minus, scale
+from tingh_control.settings.scenario import Faults, Scenario
 from tingh_control.signals.values import SECOND, Imu, Mocap
 
 _T = TypeVar("_T")
 _OTHER_JOINT = 0.3  # rad
+
+
+def speed_shares(scenario: Scenario, time: float) -> tuple[float, ...]:
+    """Return the share of its commanded speed that each rotor reaches at a scenario's time."""
+    charge = 1.0
+    for start, length in scenario.faults.battery_fade:
+        charge *= 1.0 - 0.5 * clamp((time - start) / max(length, 1e-9), 0.0, 1.0)
+    shares, weak, stop = [charge] * 6, scenario.weak_rotor, scenario.rotor_stop
+    if weak and time > weak.time:
+        shares[weak.rotor - 1] *= sqrt(weak.share)  # thrust goes with the square of the speed
+    if stop and time > stop.time:
+        shares[stop.rotor - 1] = 0.0
+    return tuple(shares)
 
 
 class FaultInjector:
@@ -21,12 +35,13 @@ class FaultInjector:
         self._spans: list[tuple[str, float, float]] = [
             (kind, start, length)
             for kind, spans in vars(faults).items()
-            if isinstance(spans, tuple)
+            if isinstance(spans, tuple) and spans and isinstance(spans[0], tuple)
             for start, length in spans
         ]
         self._last: tuple[int, Mocap] | None = None
         self._odd, self._faults = False, faults
         self._held: dict[str, Any] = {}
+        self._imu_turn = from_degrees(faults.imu_turned_deg)
 
     def active(self, time: float) -> set[str]:
         """Return the keys of the spans that hold this time."""
@@ -110,6 +125,9 @@ class FaultInjector:
         active = self.active(time)
         if "imu_gap" in active:
             return None
+        if self._faults.imu_turned_deg != ZERO:
+            turn, force = self._imu_turn, sample.acceleration
+            sample = Imu(unrotate(turn, sample.rate), force and unrotate(turn, force))
         sample = self._unless_frozen("imu_frozen", active, sample)
         if "imu_reversed" in active:
             sample = sample._replace(rate=scale(sample.rate, -1.0))

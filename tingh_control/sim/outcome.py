@@ -48,12 +48,10 @@ class Referee:
             return "emergency stop"
         if flight.mode == Mode.DISARMED and self._plant.clearance > _TOUCHING:
             return ""  # the fall belongs to the flight
+        if flight.mode == Mode.DISARMED and flight.reason == LANDED:
+            return COMPLETED if 0.0 < scenario.landing_time <= time else "landed on request"
         if flight.mode == Mode.DISARMED:
-            return (
-                "landed on request"
-                if flight.reason == LANDED
-                else f"failsafe, landed: {flight.reason}"
-            )
+            return f"failsafe, landed: {flight.reason}"
         if norm(subtract(state.position, reference.position)) > _LOST_DISTANCE:
             return f"lost: more than {_LOST_DISTANCE:g} m from the reference"
         is_over = flight.mode <= Mode.FLYING and flight.mission > Progress.RUNNING
@@ -67,4 +65,8 @@ class Referee:
             return f"failsafe, landing: {flight.reason}"
         if scenario.inspection and flight.mission == Progress.RUNNING:
             return "unfinished: the duration ended before the inspection"
-        return COMPLETED
+        if scenario.landing_time:
+            return "unfinished: the duration ended before the landing"
+        # A failsafe gives its reason. Without one, a user's own request has replaced the plan.
+        is_given_up = flight.mission == Progress.ABORTED and flight.reason
+        return f"aborted: {flight.reason}" if is_given_up and not scenario.on_request else COMPLETED

@@ -31,7 +31,7 @@ from tingh_control.signals.values import (
 )
 from tingh_control.sim.builtin_plant import BuiltinPlant
 from tingh_control.sim.cameras import Cameras
-from tingh_control.sim.faults import FaultInjector
+from tingh_control.sim.faults import FaultInjector, speed_shares
 from tingh_control.sim.mujoco_plant import MujocoPlant
 from tingh_control.sim.outcome import Referee
 from tingh_control.sim.plant import Contact, Plant
@@ -212,8 +212,8 @@ class World:
         if self._gusts:
             plant.wind = self._gusts.step(middle)
         plant.drive.is_jammed = "servo_jam" in self._faults.active(middle)
-        if scenario.rotor_stop and middle > scenario.rotor_stop.time:
-            plant.drive.stopped_rotor = scenario.rotor_stop.rotor
+        if scenario.rotor_stop or scenario.weak_rotor or scenario.faults.battery_fade:
+            plant.drive.speed_shares = speed_shares(scenario, middle)
 
     def _judge(self) -> None:
         if self._start is None:

@@ -30,6 +30,8 @@ class Mission:
     sway: Sway | None = None
     inspection: Inspection | None = None
     is_relative: bool = False
+    landing_time: float = 0.0
+    """When the vehicle lands where it is; 0 for never."""
 
     def starting_at(self, position: Vector, yaw: float) -> "Mission":
         """Return the same path from another point, with its attitudes turned to a heading."""
@@ -71,4 +73,5 @@ def to_mission(scenario: Scenario) -> Mission:
         Sway(**vars(path.sway)) if path.sway else None,
         Inspection(plan.points, unit(plan.normal), plan.hold, plan.slide) if plan else None,
         path.relative,
+        scenario.landing_time,
     )

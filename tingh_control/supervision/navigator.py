@@ -57,6 +57,12 @@ class Navigator:
         activity = self.task or self._path
         return activity.share_done if activity else 1.0
 
+    @property
+    def is_due_to_land(self) -> bool:
+        """Whether a mission has come to its landing."""
+        mission = self.guidance.mission
+        return mission is not None and 0.0 < mission.landing_time <= self.guidance.mission_time
+
     def fly(self, mission: Mission) -> None:
         """Start a mission."""
         self.guidance.fly(mission)

@@ -370,6 +370,8 @@ class Supervisor(Stage):
 
     def _fly(self, dt: float, state: State) -> None:
         self._flown_for += dt
+        if self.mode == Mode.FLYING and self.navigator.is_due_to_land:
+            self.land()
         if self.navigator.task or self.mode in (Mode.TAKING_OFF, Mode.FLYING):
             self.navigator.step(dt, state, self._force_body)
             clear = state.position[2] > self.health.room.start[2] + _CLEAR_OF_GROUND
