@@ -5,6 +5,7 @@ from math import exp as decay
 from math import radians
 
 from tingh_control.estimation.agreement import Agreement
+from tingh_control.estimation.alignment import Alignment
 from tingh_control.estimation.inertial_filter import InertialFilter, Sample, Track
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import between, exp, log, multiply, rotate, unrotate
@@ -37,6 +38,7 @@ class ImuAid:
         self._gyro = self._gyro_bias = self._turn = ZERO
         self._gyro_life = self._offset = self._off_for = self._corrected = 0
         self._agreement, self._rate_sum, self._rates = Agreement(radians(3.0)), ZERO, 0
+        self._alignment, self._was_armed = Alignment(settings.mocap.latency), False
         self._unchecked, self._unchecked_for = ZERO, 0.0
         self._usual_skew = self._unsure_for = 0
         self._is_noisy = settings.imu.acceleration_variance > 0.0
@@ -79,9 +81,13 @@ class ImuAid:
         """Hold the gyroscope against two poses, dt apart. Faster cameras wait for its reading."""
         self._unchecked = add(self._unchecked, log(between(before.attitude, pose.attitude)))
         self._unchecked_for += dt
+        if is_armed != self._was_armed:  # each flight is judged by its own motion
+            self._alignment, self._was_armed = Alignment(self._mocap.latency), is_armed
         if self._rates:
             rate = scale(self._rate_sum, 1.0 / self._rates)
             self._agreement.step(self._unchecked_for, rate, self._unchecked, is_armed)
+            if is_armed:
+                self._alignment.step(self._unchecked_for, rate, self._unchecked)
             self._rate_sum, self._rates, self._unchecked, self._unchecked_for = ZERO, 0, ZERO, 0.0
 
     def on_clock_step(self) -> None:
@@ -92,7 +98,7 @@ class ImuAid:
     @property
     def doubt(self) -> str:
         """What of the IMU is left out, and why, or an empty string."""
-        if not self._agreement.holds:
+        if not self._is_rate_sound:
             return "the IMU's rate contradicts MoCap, and it is left out: check imu.rpy_deg"
         if self._agreed_for < 0.0:
             return "the IMU's acceleration contradicts MoCap, and is left out: check axes and units"
@@ -102,7 +108,7 @@ class ImuAid:
 
     def navigates(self, time: int) -> bool:
         """Tell whether `predict` and `expected` can serve this time."""
-        is_believed = self._agreed_for >= _PROOF_TIME and self._agreement.holds
+        is_believed = self._agreed_for >= _PROOF_TIME and self._is_rate_sound
         return is_believed and -_BREAK <= time - self.time <= _FRESH * self._period
 
     def expected(self, time: int) -> Track:
@@ -144,7 +150,7 @@ class ImuAid:
 
     def steadies(self, state: State, is_coasted: bool, dt: float) -> State:
         """Take the rate from the gyroscope, less a bias learnt from MoCap; turn by it in a gap."""
-        if not (self._gyro_life and self._agreement.holds):
+        if not (self._gyro_life and self._is_rate_sound):
             return state
         self._gyro_life -= 1
         rate = subtract(self._gyro, self._gyro_bias)
@@ -155,6 +161,10 @@ class ImuAid:
             self._gyro_bias = add(self._gyro_bias, surplus, 0.5 * min(dt, 0.1))
         attitude = multiply(state.attitude, exp(self._turn))
         return State(state.position, attitude, state.velocity, rate, state.position_variance)
+
+    @property
+    def _is_rate_sound(self) -> bool:
+        return self._agreement.holds and self._alignment.holds
 
     def _start_again(self) -> None:
         self._is_running, self._agreed_for, self._settling = False, 0.0, _SETTLING

@@ -25,6 +25,40 @@ class Interval:
         return seconds if 0.0 < seconds <= _LONGEST_STEP else self._nominal
 
 
+class Timer:
+    """Tells whether something has lasted, or has been silent, for longer than `limit` seconds.
+
+    For a condition, call `has_lasted` with each step. For a silence, `restart` it with each
+    message and `advance` it with each step; an `elapsed` of infinity stands for "never heard".
+    """
+
+    def __init__(self, limit: float, elapsed: float = 0.0) -> None:
+        self.limit, self.elapsed = limit, elapsed
+
+    @property
+    def has_run_out(self) -> bool:
+        """Whether more than the limit has passed."""
+        return self.elapsed > self.limit
+
+    def restart(self) -> None:
+        """Count from zero again."""
+        self.elapsed = 0.0
+
+    def advance(self, dt: float) -> None:
+        """Let dt seconds pass."""
+        self.elapsed += dt
+
+    def has_lasted(self, condition: bool, dt: float) -> bool:
+        """Count dt seconds while the condition holds, and start again when it does not."""
+        self.elapsed = self.elapsed + dt if condition else 0.0
+        return self.has_run_out
+
+    def has_mostly_lasted(self, condition: bool, dt: float) -> bool:
+        """The same for a condition that flickers: while it does not hold, the time counts down."""
+        self.elapsed = self.elapsed + dt if condition else max(self.elapsed - dt, 0.0)
+        return self.has_run_out
+
+
 def state_lag(settings: Settings) -> int:
     """Return by how many nanoseconds a state's stamp is earlier than its MoCap sample's."""
     return 0 if settings.estimator.latency_compensation else round(settings.mocap.latency * SECOND)
