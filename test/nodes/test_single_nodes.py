@@ -248,3 +248,21 @@ def test_only_states_that_mocap_has_corrected_are_called_measured():
 def test_the_selector_says_where_its_table_came_from(capfd, arm, words):
     with rig("cant_selector", airframe__arm_length=arm):
         assert f"the table of polytopes {words}" in capfd.readouterr().err
+
+
+def test_on_a_slow_simulated_clock_a_topic_is_silent_only_by_that_clock():
+    with rig("cant_selector", use_sim_time=True) as ros:
+        node, reports = ros.nodes["cant_selector"], ros.listen("/diagnostics", DiagnosticArray)
+        clock, wrench = ros.publisher("/clock"), ros.publisher("wrench/desired")
+        selections = ros.listen("cant/selection")
+
+        def third_report_at(time):
+            ros.until(lambda: node.now() == time, lambda: clock(0, time))
+            count = len(reports)
+            ros.until(lambda: len(reports) > count + 2)
+            return statuses(reports)[-1].message
+
+        ros.until(lambda: node.now() == 5 * SECOND, lambda: clock(0, 5 * SECOND))
+        ros.until(lambda: selections, lambda: wrench(5 * SECOND, HOVER))
+        assert "silent" not in third_report_at(5 * SECOND + PERIOD)
+        assert "wrench/desired is silent" in third_report_at(7 * SECOND)

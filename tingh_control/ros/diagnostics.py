@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from math import inf
 from time import monotonic
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -26,6 +27,7 @@ class Diagnostics:
         self._faults: Counter[str] = Counter()
         self._logged = ""
         self._reported_stamp = 0
+        self._simulated_when_heard: dict[str, int] = {}
 
     @property
     def is_due(self) -> bool:
@@ -48,19 +50,30 @@ class Diagnostics:
         faults: Counter[str],
         values: Mapping[str, object],
         error: str,
+        simulated_now: int = 0,
     ) -> None:
-        """Report. Each list of `required` holds alternatives, of which one must be heard."""
+        """Report. Each list of `required` holds alternatives, of which one must be heard.
+
+        If a simulated clock runs, give its nanoseconds. A topic is then silent only once a period
+        has passed on that clock too, since a slow simulation is no fault of any node.
+        """
         now, rows = monotonic(), {}
         for port in inputs:
             rate = (port.count - self._counts.get(port.name, 0)) / (now - self._reported)
             rows[f"{port.name} rate (Hz)"] = f"{rate:.1f}"
             rows[f"{port.name} age (s)"] = f"{now - port.heard_at:.3f}"
+            if rate or self._simulated_when_heard.get(port.name, inf) > simulated_now:
+                self._simulated_when_heard[port.name] = simulated_now
             self._counts[port.name] = port.count
         rows["rejected samples"] = str(faults.total() - faults["missing sample"])
         rows |= {key: str(value) for key, value in {**faults, **values}.items()}
-        silent = [
-            ports[0].name for ports in required if all(now - p.heard_at > PERIOD for p in ports)
-        ]
+
+        def is_silent(port: Subscription) -> bool:
+            waited = simulated_now - self._simulated_when_heard.get(port.name, 0)
+            is_only_slow = simulated_now > 0 and waited < PERIOD * SECOND
+            return now - port.heard_at > PERIOD and not is_only_slow
+
+        silent = [ports[0].name for ports in required if all(map(is_silent, ports))]
         warnings = [f"{name} is silent" for name in silent] + list(faults - self._faults)
         self._reported, self._reported_stamp, self._faults = now, 0, faults.copy()
         summary = "; ".join(filter(None, [error, *warnings]))

@@ -129,7 +129,11 @@ class TinghNode(Node):
         if self.is_time_simulated and not self.now() and not self._has_own_clock:
             self.faults["use_sim_time is on, and /clock is silent"] += 1
         self._diagnostics.publish(
-            self.triggers + self.side_inputs, self.required.values(), self.faults, *self.status()
+            self.triggers + self.side_inputs,
+            self.required.values(),
+            self.faults,
+            *self.status(),
+            self.now() if self.is_time_simulated else 0,
         )
 
     def hear_poses(self, on_pose: Handler, depth: int) -> PosePort:
