@@ -88,6 +88,6 @@ FAULTS = [
     ),
     Fault("servo_wrong_joint", True, (_SERVO_DOUBTED,), "servo.feedback"),
     Fault("mocap_two_bodies", True, (f"{_ON_THE_GROUND}: MoCap's poses hop",)),
-    *(Fault(key, True, (_FELL_BACK,)) for key in ("mocap_wrong_body", "servo_reversed")),
-    Fault("motors_swapped", True, (_GIVEN_UP,)),
+    Fault("servo_reversed", True, (_FELL_BACK,)),
+    *(Fault(key, True, (_GIVEN_UP,)) for key in ("mocap_wrong_body", "motors_swapped")),
 ]

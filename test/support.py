@@ -26,6 +26,7 @@ ROOT = Path(__file__).resolve().parents[1]
 HOVER = (0.0, 0.0, 3.5 * 9.81, 0.0, 0.0, 0.0)
 PERIOD = SECOND // 100
 NAN = float("nan")
+TEMPLATE = str(ROOT / "docs/examples/my_vehicle.yaml")
 SHORT_PUSH = """
 duration: 4
 reference: {times: [0, 2], positions: [[0, 0, 0], [0, 0, 0.5]]}
@@ -68,14 +69,15 @@ def fly_and_log(settings, scenario, **options):
 
 
 class Cockpit:
-    """The direct loop with nobody but the test at the controls."""
+    """The direct loop with nobody but the test at the controls. `world` holds more keys of the
+    scenario, and `truth` is the vehicle where it differs from its settings."""
 
-    def __init__(self, settings, **faults):
+    def __init__(self, settings, world=None, truth=None, seed=0, **faults):
         ground = ReferenceSpec((0.0,), ((0.0, 0.0, 0.0),))
         scenario = Scenario(
-            duration=1e3, on_request=True, reference=ground, faults=Faults(**faults)
+            duration=1e3, on_request=True, reference=ground, faults=Faults(**faults), **world or {}
         )
-        self._experiment, self.loop = Experiment(settings, scenario), None
+        self._experiment, self.loop = Experiment(settings, scenario, seed, truth=truth), None
         self.start_stages()
         self.plant = self.loop.world.plant
 

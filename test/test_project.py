@@ -72,16 +72,24 @@ def test_the_version_is_that_of_the_package(tingh):
     assert tingh("--version") == (0, {"version": version, "compiled": not _compiled.why_plain})
 
 
-@pytest.mark.parametrize("name", ["parameters", "nodes"])
+@pytest.mark.parametrize("name", ["parameters", "nodes", "failsafes"])
 def test_the_generated_pages_are_current(name):
     page = runpy.run_path(str(ROOT / "scripts" / f"{name[:-1]}_page.py"))["page"]()
     assert (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") == page
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_in_the_manual_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        text = page.read_text(encoding="utf-8")
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name}: {name}"
+            assert not anchor or anchor in anchors_of(target), f"{page.name}: {name}#{anchor}"
 
 
 def test_every_shipped_and_example_file_loads():

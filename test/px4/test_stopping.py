@@ -164,3 +164,23 @@ def test_a_landing_says_disarmed_only_once_px4_has_disarmed():
     said = [pilot.run(0.01).supervisor.flight for _ in range(800)]
     assert {flight.reason for flight in said if flight.mode == Mode.DISARMED} == {"landed"}
     assert (pilot.px4.armed, pilot.rig.link.state, pilot.rig.link.reason) == (False, Link.IDLE, "")
+
+
+@pytest.mark.parametrize(
+    ("stage", "words"),
+    [
+        ("state_estimator", "state_estimator is lost"),
+        ("pose_controller", "pose_controller has stopped answering"),
+        ("allocator", "allocator has stopped answering"),
+    ],
+)
+@pytest.mark.parametrize("bridge_timeout", [0.09, 0.12, 0.2])
+def test_the_supervisor_and_the_bridge_both_name_the_true_cause(stage, words, bridge_timeout):
+    pilot = Witness().take_off()
+    pilot.rig.link._timeout = bridge_timeout  # either may miss the commands first
+    pilot.loop.stages[stage].publish = lambda *_: None
+    assert pilot.run(0.5).supervisor.flight.reason.endswith(words)
+    assert pilot.rig.link.reason == pilot.supervisor.flight.reason
+    pilot.px4.armed = False
+    pilot.run(0.1).supervisor.disarm()
+    assert (pilot.run(0.1).rig.link.state, pilot.rig.link.reason) == (Link.IDLE, "")

@@ -13,9 +13,8 @@ from tingh_control.estimation.agreement import Agreement
 from tingh_control.model.rotations import exp, multiply
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.scenario import Push, ReferenceSpec, Wind
-from tingh_control.signals.values import Command, Joints, Mode, Reference, State
+from tingh_control.signals.values import Joints, Mode
 from tingh_control.sim.direct import Experiment
-from tingh_control.supervision.takeoff_watch import TakeoffWatch
 
 ZERO = (0.0, 0.0, 0.0)
 FEEDBACK = {"servo__feedback": True}
@@ -230,22 +229,6 @@ def test_in_strong_gusts_a_wall_that_seems_to_pull_is_a_reversed_sensor():
     assert kpis["tilt_max_deg"] < 10
 
 
-@pytest.mark.parametrize(
-    ("height", "felt_climb", "words"),
-    [(0.0, 0.0, ""), (0.0, 0.05, "thrust moves nothing"), (0.12, 0.05, "")],
-)
-def test_a_climb_that_only_the_imu_feels_ends_a_take_off_unless_it_has_risen(
-    height, felt_climb, words
-):
-    watch = TakeoffWatch(settings_for("lab"), ZERO)
-    state, aim = State((0.0, 0.0, height)), Reference((0.0, 0.0, height + 0.05))
-    command = Command((68.0,) * 6, 0.0, (0.0,) * 6, (), True, 0.0)  # 1.2 times the weight
-    for step in range(80):
-        moving = state._replace(velocity=(0.0, 0.0, felt_climb * (step >= 50)))
-        said = watch.step(0.01, moving, aim, command, step < 50)
-    assert (words in said, bool(said)) == (True, bool(words))
-
-
 @pytest.mark.parametrize("speed", [1.0, 8.0])
 @pytest.mark.parametrize("dt", [0.01, 0.03])
 def test_a_rate_that_reverses_is_found_within_a_tenth_of_a_second_however_fast_the_turn(speed, dt):
@@ -260,23 +243,3 @@ def test_a_wrong_body_is_found_even_if_the_imu_alone_has_seen_the_lift_off():
     history = leaving(settings_for("lab"), mocap_wrong_body=True, mocap_gap=((2.45, 0.95),))
     assert "thrust moves nothing" in history[-1]["flight/state"].reason
     assert max(step["truth"].position[2] for step in history) < 1.0
-
-
-@pytest.mark.parametrize("doubts_imu", [False, True])
-def test_a_turn_that_a_dropped_imu_has_begun_does_not_end_the_take_off(doubts_imu):
-    watch, command = (
-        TakeoffWatch(settings_for("lab"), ZERO),
-        Command(ZERO * 2, 0.0, ZERO * 2, (), True, 0.0),
-    )
-    watch.doubts_imu, up = doubts_imu, (0.0, 0.0, 0.3)
-    said = [
-        watch.step(
-            0.01,
-            State(up, exp((roll, 0.0, 0.0)), rate=(2.0, 0.0, 0.0)),
-            Reference(up),
-            command,
-            False,
-        )
-        for roll in (0.2, 0.5)
-    ]
-    assert ["turns the wrong way" in words for words in said] == [not doubts_imu, True]

@@ -118,6 +118,8 @@ def test_a_trajectory_is_refused_aloud_and_as_a_whole(flying, bad, words):
         (0.0, 0.85, (-1, 0, 0.4), "what the vehicle took off from"),
         (-0.5, 0.85, (1, 0, -0.2), "the floor"),
         (-0.5, 0.2, (1, 0, 0.1), "the floor"),
+        *((floor, legs, (1, 0, 0.0), "the floor") for floor in (-0.5, 0) for legs in (0.35, 0.9)),
+        *((-0.5, legs, (1, 0, legs - 0.05), "the floor") for legs in (0.35, 0.5, 0.68)),
     ],
 )
 def test_goals_below_a_raised_take_off_point(floor, start, goal, words):
@@ -130,8 +132,17 @@ def test_goals_below_a_raised_take_off_point(floor, start, goal, words):
     assert (bool(refusal), words in refusal) == (bool(words), True)
 
 
+@pytest.mark.parametrize(("legs", "start"), [(0.15, 0.45), (0.5, 1.25), (0.9, 0.9)])
+def test_given_legs_set_the_lowest_goal_wherever_it_took_off(legs, start):
+    room = Room(settings_for(airframe__leg_height=legs))
+    room.start = (0.0, 0.0, start)
+    room.check((1.0, 0.0, 1.5), [(1.0, 0.0, legs)], (1.0, 0.0, legs))
+    with pytest.raises(RefusedError, match="into the floor"):
+        room.check((1.0, 0.0, 1.5), [(1.0, 0.0, legs - 0.03)], (1.0, 0.0, legs - 0.03))
+
+
 def test_from_a_table_it_flies_lower_and_lands_on_the_floor(flying):
-    flying.supervisor.health.room.start = (1.0, 1.0, 0.8)
+    flying.supervisor.room.start = (1.0, 1.0, 0.8)
     flying.navigator().go_to(Reference((0.0, 0.0, 0.5)))
     assert flying.run(5.0)[-1]["truth"].position[2] == pytest.approx(0.5, abs=0.005)
     flying.supervisor.land()

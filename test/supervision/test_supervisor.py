@@ -184,15 +184,20 @@ def test_a_landing_on_something_that_gives_way_goes_on_to_the_ground(flying):
 
 def test_an_alarm_lands_or_hands_over_with_the_drivers_reason(flying):
     low, lost = Alarm(Response.LAND, "the battery is low"), Alarm(Response.HAND_OVER, "link lost")
-    flying.supervisor.on_alarm(0, low)
+    flying.supervisor.monitors.health.on_alarm(0, low)
     assert flying.run(1.0)[-1]["flight/state"][:3] == (Mode.FAILSAFE, *low)
-    flying.supervisor.on_alarm(0, lost)
+    flying.supervisor.monitors.health.on_alarm(0, lost)
     assert flying.run(0.01)[-1]["flight/state"][:3] == (Mode.FAILSAFE, *lost)
 
 
 def test_an_alarm_keeps_it_from_arming_until_it_lapses():
     pilot = Cockpit(settings_for())
-    pilot.run(1.5, lambda _: pilot.supervisor.on_alarm(0, Alarm(Response.LAND, "PX4 is silent")))
+    pilot.run(
+        1.5,
+        lambda _: pilot.supervisor.monitors.health.on_alarm(
+            0, Alarm(Response.LAND, "PX4 is silent")
+        ),
+    )
     with pytest.raises(RefusedError, match="pre-arm check: PX4 is silent"):
         pilot.supervisor.arm()
     pilot.run(0.2)
@@ -202,7 +207,7 @@ def test_an_alarm_keeps_it_from_arming_until_it_lapses():
 
 def test_a_landing_for_a_lasting_alarm_ramps_down_as_any_other(flying):
     low = Alarm(Response.LAND, "the battery is low")
-    history = flying.run(8.0, lambda _: flying.supervisor.on_alarm(0, low))
+    history = flying.run(8.0, lambda _: flying.supervisor.monitors.health.on_alarm(0, low))
     assert np.abs(np.diff([step["flight/state"].thrust_scale for step in history])).max() < 0.11
     assert history[-1]["flight/state"].describe() == "disarmed: the battery is low"
 

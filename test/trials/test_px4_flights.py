@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +19,7 @@ from tingh_control.ros.runner import await_kpis, free_domain, running
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.scenario import Faults
 from tingh_control.settings.scenario_file import dump_scenario
-from tingh_control.signals.values import Mode
+from tingh_control.signals.values import ArmingState, Mode
 from tingh_control.trials.handover import scenario_of
 
 pytest.importorskip("px4_msgs.msg", reason="px4_msgs is built from source, for one's own PX4")
@@ -95,6 +96,23 @@ def test_a_flight_outlives_its_agent():
     assert kpis["touchdown_speed"] <= 1.0
 
 
+@pytest.mark.parametrize(
+    "faults",
+    [
+        {"motors_swapped": True, "swapped_rotors": (1, 4)},
+        {"motors_swapped": True, "swapped_rotors": (1, 2)},
+        {"servo_reversed": True},
+        {"mocap_wrong_body": True},
+    ],
+    ids=str,
+)
+def test_a_take_off_that_is_given_up_stops_the_rotors_at_once(faults):
+    kpis = fly(hover(**faults))
+    assert "take-off given up" in kpis["outcome"]
+    assert "Disarmed by external command" in Path("log").read_text()
+    assert "Land was" not in Path("log").read_text()
+
+
 def test_a_low_battery_is_landed_under_our_own_control():
     kpis = fly(hover(battery_life=8.0))
     assert kpis["outcome"] == "failsafe, landed: the battery is low"
@@ -112,3 +130,84 @@ def test_it_takes_off_lands_and_takes_off_again():
             ros.until(lambda: flights[-1][1].mode == Mode.DISARMED)
             assert flights[-1][1].reason == "landed"
     assert "infeasible" not in Path("log").read_text()
+
+
+class Operator:
+    """Calls the services of a free flight, and watches PX4's arming in simulated time."""
+
+    def __init__(self, started, ros):
+        self.started, self.ros = started, ros
+        self.flights, self.truth = ros.listen("flight/state"), ros.listen("sim/ground_truth")
+        self.armings = ros.listen("actuator/arming")
+
+    @property
+    def time(self):
+        return 1e-9 * self.truth[-1][0]
+
+    def wait(self, seconds):
+        end = self.time + seconds
+        self.ros.until(lambda: self.time > end)
+
+    def idle(self):
+        ready = self.ros.listen("actuator/ready")
+        self.ros.until(lambda: self.ros.call("arm").success)
+        self.ros.until(lambda: ready and ready[-1][1])
+
+    def hover(self):
+        self.idle()
+        assert self.ros.call("takeoff").success
+        self.ros.until(lambda: self.truth[-1][1].position[2] > 1.9)
+
+    def signal_agent(self, number):
+        for pid in children_of(self.started["plant_sim"].pid):
+            if b"udp4" in Path(f"/proc/{pid}/cmdline").read_bytes():
+                os.kill(pid, number)
+
+    def restart(self, *names):
+        for name in names:
+            process = self.started[name]
+            entries = Path(f"/proc/{process.pid}/environ").read_text().split("\0")
+            process.kill()
+            process.wait()
+            environment = dict(entry.split("=", 1) for entry in entries if entry)
+            self.started[name] = subprocess.Popen(process.args, env=environment)
+        self.ros.until(lambda: "PX4 is still armed" in self.flights[-1][1].reason)
+
+    def seconds_until_disarmed(self):
+        """After a hand-over on the ground, the run itself ends as PX4 disarms."""
+        start, plant = self.time, self.started["plant_sim"]
+        self.armings.clear()
+        self.ros.until(
+            lambda: (
+                plant.poll() is not None
+                or any(a.state == ArmingState.DISARMED for _, a in self.armings)
+            )
+        )
+        return self.time - start
+
+
+@pytest.mark.parametrize(
+    "situation", ["idling", "flying", "handed over", "no link", "restarted", "restarted, disarm"]
+)
+def test_stop_disarms_px4_in_each_state_of_the_bridge(situation):
+    options = {"set": "supervisor.takeoff_height=2"}
+    with flight("free", **options) as (started, domain), rig(domain=domain) as ros:
+        operator = Operator(started, ros)
+        (operator.hover if situation in ("flying", "handed over") else operator.idle)()
+        if situation == "handed over":
+            started["allocator"].kill()
+            operator.wait(0.5)
+            assert "wait until it has landed" in ros.call("disarm").message
+        elif situation == "no link":
+            operator.signal_agent(signal.SIGSTOP)
+            operator.wait(0.3)
+        elif situation.startswith("restarted"):
+            operator.restart("px4_bridge", "supervisor")
+            ros._clients.clear()
+        answer = ros.call("disarm" if situation.endswith("disarm") else "stop")
+        assert (answer.success, "not confirmed" in answer.message) == (True, situation == "no link")
+        if situation == "no link":
+            operator.wait(2.5)
+            operator.signal_agent(signal.SIGCONT)
+        # After a silence PX4's client blocks for up to 1 s, and its next status takes up to 0.5 s.
+        assert operator.seconds_until_disarmed() < (1.7 if situation == "no link" else 0.3)

@@ -62,6 +62,7 @@ class CantSelector(Stage):
     def _on_wrench(self, stamp: int, wrench: Wrench) -> None:
         if flight := self._flights.take(stamp):
             self._flight = flight[1]
+            self._selector.may_change_sign = self._flight.mode != Mode.FAILSAFE
         # The controller may have heard of an arming a sample sooner or later. Zero is motors off.
         scale = 0.0 if wrench == NO_WRENCH else self._flight.thrust_scale
         if scale != self._scale:
@@ -94,7 +95,7 @@ class CantSelector(Stage):
 
     def _complain(self, wrench: Wrench) -> None:
         # In the other states the ground may be holding the vehicle against the controller.
-        if self._flight.mode in (Mode.FLYING, Mode.FAILSAFE) and self._scale >= 1.0:
+        if self._flight.mode in (Mode.FLYING, Mode.FAILSAFE) and self._flight.is_airborne:
             force = ", ".join(f"{part:.1f}" for part in wrench[:3])
             self._error = f"infeasible: no cant angle holds the force ({force}) N with margin"
             self.log("error", self._error)

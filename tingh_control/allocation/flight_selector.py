@@ -38,7 +38,8 @@ class FlightSelector(Selector):
     - Spare margin for a while: tilt back, keeping the hysteresis.
     - Never so little cant that the wrench's noise shakes the rotors.
     - A change of sign passes both singular angles. It is made only after a real shortfall has
-      outlasted the servo's swing, with the other sign better throughout.
+      outlasted the servo's swing, with the other sign better throughout. In a failsafe it is not
+      made at all: the vehicle has little control to spare, and whatever ails it may reverse too.
     """
 
     def __init__(self, settings: Settings, lut: Lut) -> None:
@@ -149,7 +150,7 @@ class FlightSelector(Selector):
         return joined(force_of(blend(wrench, earlier, -k)), moment_of(wrench))
 
     def _weigh_other_sign(self, wrench: Wrench, margin: float, dt: float) -> None:
-        if margin < 0.0 and len(self._tables) == 2:
+        if margin < 0.0 and len(self._tables) == 2 and self.may_change_sign:
             other = self._tables[self._table is self._tables[0]]
             margins = _keeping_essentials(other, wrench, other.margins(wrench))
             best = int(margins.argmax())

@@ -16,6 +16,7 @@ class Selector(ABC):
     """Chooses the cant angle for each desired wrench."""
 
     def __init__(self, settings: Settings, lut: Lut) -> None:
+        self.may_change_sign = True
         self._options = settings.selector
         self._lut = lut
         self.angle = 0.0

@@ -65,7 +65,8 @@ class DirectLink:
 
     def state(self) -> State:
         if self._loop.supervisor.state is None:
-            raise AbortedError(f"there is no state: {self._loop.supervisor.health.why_no_state}")
+            cause = self._loop.supervisor.monitors.health.why_no_state
+            raise AbortedError(f"there is no state: {cause}")
         return self._loop.supervisor.state
 
     def send(self, order: Order) -> None:

@@ -12,6 +12,7 @@ from tingh_control.settings.schema import Gains, Settings
 from tingh_control.signals.values import State
 
 _LARGEST_FORCE, _LARGEST_MOMENT = 0.6, 0.3  # of the weight, and of that times the arm
+_SHARE_AT_WALL = 0.5  # of the bandwidth: the sensor's filter lags the wall's reaction
 _BEFORE_THE_STOP = 0.25  # s
 
 
@@ -44,16 +45,22 @@ class Disturbance:
         unexplained: Wrench,
         measured: Wrench,
         is_felt: bool,
-        held_axis: Vector | None,
+        wall_normal: Vector | None,
+        is_disturbed_at_wall: bool,
     ) -> None:
         """Take what `balance` has found in flight.
 
         Unless it `is_felt`, the measured wrench is an observer's, which would hide a stopped rotor.
+
+        Along the normal of a wall that is touched, the motion shows nothing: the wall takes up any
+        force. A disturbance there can be told from the wall's reaction only while a sensor
+        measures that reaction, so it is learnt only then, and only while the contact force
+        shows that there is one.
         """
         observer, balance, rest = self._observer, self.balance, minus(unexplained, measured)
-        observer.learn(
-            dt, (gains.force_observer, gains.moment_observer), state.attitude, rest, held_axis
-        )
+        bandwidths = gains.force_observer, gains.moment_observer
+        share = _SHARE_AT_WALL if is_felt and is_disturbed_at_wall else 0.0
+        observer.learn(dt, bandwidths, state.attitude, rest, wall_normal, share)
         if self._options.five_rotors and not self.stopped_rotor:
             self._past.append((observer.force_world, observer.moment))
             unfelt = rest if is_felt else unexplained

@@ -22,6 +22,7 @@ from tingh_control.model.vectors import (
     subtract,
 )
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import Flight, Phase, Reference, State
 
 PRESSING = (Phase.PRESS, Phase.RELEASE)
@@ -32,6 +33,10 @@ _BACKGROUND_TIME = 1.0  # s
 _LARGEST_SURPRISE = 1.5  # N: more than this is a bump, which must not become background
 _MOMENT_TIME = 0.15  # s
 _LEAD = 2.0  # the push may be this many times the force that is felt
+_SURE_SHARE = 0.25  # of the command: a dead sensor's noise stays below this
+_USUAL_MISMATCH = 0.2  # of the command: the integral deals with less, and more quietly
+_MISMATCH_TIME = 0.2  # s over which that is averaged
+_SETTLING_TIME = 1.0  # s after the touch, in which the force is still building up
 _LEAST_DAMPING = 0.3  # of the gains' own
 
 
@@ -41,6 +46,7 @@ class ForceRegulator:
     In a contact task, only a slowly learnt background force is cancelled. On the wall, the
     push is the command plus an integral of its error. It never leads the force that is felt by
     much, so if the wall gives way or was never there, the vehicle creeps and does not lunge.
+    A disturbance that is too large for the integral is left to the disturbance observer.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -57,8 +63,8 @@ class ForceRegulator:
         """Forget the wall."""
         self._background_world: Vector | None = None
         self._other_moment: Vector = ZERO
-        self._integral = self._command = self._felt = 0.0
-        self._friction = Friction()
+        self._integral = self._command = self._felt = self._mismatch = 0.0
+        self._friction, self._settling = Friction(), Timer(_SETTLING_TIME)
         self.surprise = NO_WRENCH
         """What the wall does beyond what is cancelled."""
 
@@ -89,6 +95,9 @@ class ForceRegulator:
         change = add(shown, of_touch, -clamp(share, 0.0, 1.0))
         self._other_moment = add(self._other_moment, change, dt / (dt + _MOMENT_TIME))
         push = self._push(dt, flight, dot(touch, normal))
+        is_settled = self._settling.has_lasted(flight.contact_phase in PRESSING, dt)
+        mismatch = self._felt - push if is_settled else 0.0
+        self._mismatch += (mismatch - self._mismatch) * dt / (dt + _MISMATCH_TIME)
         drag = ZERO
         if push:
             wanted = add(reference.position, rotate(reference.attitude, self._tip))
@@ -100,6 +109,12 @@ class ForceRegulator:
         self.surprise = applied(surprise, self._tip) if push else NO_WRENCH
         force = add(unrotate(attitude, self._background_world), reaction)
         return joined(force, add(self._other_moment, cross(self._tip, reaction)))
+
+    @property
+    def is_disturbed(self) -> bool:
+        """Whether the wall is surely felt, but with a force that the push does not explain."""
+        is_pressing = self._felt > _SURE_SHARE * self._command > 0.0
+        return is_pressing and abs(self._mismatch) > _USUAL_MISMATCH * self._command
 
     def to_damp(self, state: State, normal: Vector) -> State:
         """Return the state with less speed along the normal, while a sprung tool is pressed."""

@@ -1,12 +1,20 @@
 """Gains that change without a jump in the command."""
 
 from dataclasses import astuple, replace
+from math import hypot
 
+from tingh_control.model.airframe import Airframe
 from tingh_control.model.vectors import ZERO, Vector, add, subtract
 from tingh_control.settings.schema import ContactSettings, Gains
+from tingh_control.signals.timing import Timer
+from tingh_control.signals.values import Command
 
 _BLEND_TIME = 1.0
 _LEAN_FREQUENCY = 2.0  # rad/s of the position loop, when it acts through the attitude
+_DERATED_FREQUENCY = 3.0  # rad/s of that loop, when the rotors still give a part of its force
+_LEAST_SHORTFALL = 0.02  # of the weight: less is noise that touches the limit
+_LACKING_TIME = 0.15  # s: a shove or a gust takes a rotor to its limit for less
+_DERATING_TIME, _RECOVERY_TIME = 0.2, 10.0  # s: within half a swing; over many swings
 
 
 class GainSchedule:
@@ -39,6 +47,47 @@ class GainSchedule:
         bandwidths = self._contact.position_bandwidth, self._contact.attitude_bandwidth
         floors = [floor for w in bandwidths for floor in wall_gains(w)]
         return Gains(*map(_at_least, astuple(gains), (*floors, 0.0, 0.0, 0.0)))
+
+
+class LateralDerating:
+    """Slows the lateral position loop while a rotor at full speed leaves no lateral force.
+
+    The vehicle then moves sideways only by leaning. That is far slower than the rotors, so gains
+    that suit them would swing it from side to side until it tips over.
+    """
+
+    def __init__(self, airframe: Airframe) -> None:
+        self._full_speed = airframe.max_speed * (1.0 - 1e-6)
+        self._least_shortfall = _LEAST_SHORTFALL * airframe.weight
+        self.reset()
+
+    def reset(self) -> None:
+        """Start a flight."""
+        self._share, self._lacking = 0.0, Timer(_LACKING_TIME)
+
+    def apply(self, dt: float, gains: Gains, command: Command) -> Gains:
+        """Return the gains for this step, given the last command."""
+        shortfall = hypot(command.unallocated[0], command.unallocated[1])
+        is_short = (
+            shortfall > self._least_shortfall and max(command.rotor_speeds) >= self._full_speed
+        )
+        if self._lacking.has_mostly_lasted(is_short, dt) and is_short:
+            self._share = min(self._share + dt / _DERATING_TIME, 1.0)
+        else:
+            self._share = max(self._share - dt / _RECOVERY_TIME, 0.0)
+        if not self._share:
+            return gains
+        w = _DERATED_FREQUENCY
+        return replace(
+            gains,
+            position_p=self._towards(gains.position_p, w * w),
+            position_d=self._towards(gains.position_d, 1.7 * w),
+            position_i=self._towards(gains.position_i, 0.0),
+        )
+
+    def _towards(self, gain: Vector, slow: float) -> Vector:
+        x, y, z = gain
+        return x + self._share * min(slow - x, 0.0), y + self._share * min(slow - y, 0.0), z
 
 
 def wall_gains(bandwidth: float) -> Vector:

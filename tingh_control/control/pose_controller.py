@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from tingh_control.control.disturbance import Disturbance
 from tingh_control.control.force_regulator import PRESSING, ForceRegulator, without_push
-from tingh_control.control.gain_schedule import GainSchedule, on_five_rotors
+from tingh_control.control.gain_schedule import GainSchedule, LateralDerating, on_five_rotors
 from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.lean import Lean
 from tingh_control.control.look_ahead import LookAhead
@@ -38,10 +38,9 @@ from tingh_control.signals.values import (
     Command,
     Doubt,
     Flight,
-    Mode,
+    FlightPhase,
     Phase,
     Reference,
-    Response,
     State,
 )
 
@@ -86,6 +85,7 @@ class PoseController(Stage):
             LookAhead(settings),
             OscillationGuard(settings.airframe.arm_length),
         )
+        self._derating = LateralDerating(lut.airframe)
         self.law = GeometricLaw(settings)
         self.lean = Lean(settings, lut)
         self.gains = GainSchedule(settings.gains, settings.contact)
@@ -123,10 +123,10 @@ class PoseController(Stage):
         """Return the desired body wrench. Exactly zero means: motors off."""
         dt = self._interval.step(stamp)
         self._refresh(stamp, ageing(dt, self._settings.mocap.rate))
-        flight = self._flight
-        if self._flight_age > self._timeout or flight.response == Response.HAND_OVER:
+        flight, phase = self._flight, self._flight.phase
+        if self._flight_age > self._timeout or phase == FlightPhase.HANDED_OVER:
             return None
-        if flight.mode == Mode.ARMED or not flight.thrust_scale:
+        if phase == FlightPhase.MOTORS_OFF or phase == FlightPhase.IDLING:
             self._rest()
             return 0.0, 0.0, flight.thrust_scale * self._weight, 0.0, 0.0, 0.0
         if self._reference_age > self._timeout:
@@ -135,7 +135,7 @@ class PoseController(Stage):
             self.faults["state not finite"] += 1
             return None
         wrench = self._control(dt, stamp, state, flight)
-        return wrench if flight.thrust_scale >= 1.0 else scaled(wrench, flight.thrust_scale)
+        return wrench if flight.is_airborne else scaled(wrench, flight.thrust_scale)
 
     def status(self) -> tuple[Mapping[str, object], str]:
         stopped = self._disturbance.stopped_rotor
@@ -172,6 +172,7 @@ class PoseController(Stage):
         self._disturbance.reset()
         self._look_ahead.reset()
         self._guard.reset()
+        self._derating.reset()
         self._regulator.reset()
 
     def _refresh(self, stamp: int, dt: float) -> None:
@@ -196,7 +197,7 @@ class PoseController(Stage):
 
     def _control(self, dt: float, stamp: int, state: State, flight: Flight) -> Wrench:
         upright = extrapolate(self._reference[1], (stamp - self._reference[0]) / SECOND)
-        disturbance, airborne = self._disturbance, flight.thrust_scale >= 1.0
+        disturbance, airborne = self._disturbance, flight.is_airborne
         in_task = self._settings.contact.regulate and flight.contact_phase != Phase.NONE
         near_wall = in_task and not disturbance.stopped_rotor
         free_axis = (
@@ -209,12 +210,21 @@ class PoseController(Stage):
             elif self._sensor_trusted_for < self._timeout:
                 self._guard.be_wary(dt / _TAKE_OVER_TIME)
         gains = self._guard.apply(gains)
+        if self._options.lean and not disturbance.stopped_rotor:
+            gains = self._derating.apply(dt, gains, self._command)
         if self._observes:
             unexplained = disturbance.balance.step(dt, state, self._command)
             if has_model:
                 was_whole = not disturbance.stopped_rotor
                 disturbance.learn(
-                    dt, gains, state, unexplained, self._heeded, self._is_felt, free_axis
+                    dt,
+                    gains,
+                    state,
+                    unexplained,
+                    self._heeded,
+                    self._is_felt,
+                    free_axis,
+                    self._regulator.is_disturbed,
                 )
                 if was_whole and disturbance.stopped_rotor:
                     self._guard.go_on_five()

@@ -7,6 +7,7 @@ from tingh_control.model.vectors import (
     Wrench,
     across,
     add,
+    dot,
     force_of,
     joined,
     limit,
@@ -33,13 +34,17 @@ class Observer:
         bandwidths: tuple[Vector, Vector],
         attitude: Quaternion,
         wrench: Wrench,
-        held_axis: Vector | None = None,
+        slow_axis: Vector | None = None,
+        slow_share: float = 0.0,
     ) -> None:
-        """Follow a body wrench, but not its force along a unit vector in the world frame."""
+        """Follow a body wrench. Along `slow_axis`, a unit vector in the world frame, follow its
+        force with only this share of the bandwidth."""
         change = _step(
             dt, bandwidths[0], subtract(rotate(attitude, force_of(wrench)), self.force_world)
         )
-        force = add(self.force_world, across(change, held_axis) if held_axis else change)
+        if slow_axis:
+            change = add(across(change, slow_axis), slow_axis, slow_share * dot(change, slow_axis))
+        force = add(self.force_world, change)
         moment = add(
             self.moment, _step(dt, bandwidths[1], subtract(moment_of(wrench), self.moment))
         )

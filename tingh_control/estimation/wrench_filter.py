@@ -96,7 +96,7 @@ class WrenchFilter(Stage):
         """What the output comes from now."""
         # On the ground a silent sensor is not replaced, so that it stops the arming.
         is_lost = self._silent_for > self._options.sensor_timeout or self._doubt
-        replaced = is_lost and self._observes and self.flight.thrust_scale >= 1.0
+        replaced = is_lost and self._observes and self.flight.is_airborne
         return "sensor" if self.has_sensor and not replaced else "observer"
 
     @property
@@ -108,7 +108,7 @@ class WrenchFilter(Stage):
         self._refresh()
         if not self.has_sensor:
             raise RefusedError("there is no sensor to tare: wrench_filter.source is observer")
-        if self.flight.thrust_scale >= 1.0:
+        if self.flight.is_airborne:
             raise RefusedError("a tare in flight would hide a real force; land first")
         self._tare_left, self._tare_count = self._options.tare_time, 0
 
@@ -143,7 +143,7 @@ class WrenchFilter(Stage):
             return None
         dt = self._command_interval.step(stamp)
         self._silent_for += ageing(dt, self._rate)
-        if self.flight.thrust_scale < 1.0:
+        if not self.flight.is_airborne:
             self._observer.reset()
             self._watch.reset()
             self._offset, self._contradicted_for = NO_WRENCH, 0.0
@@ -218,7 +218,7 @@ class WrenchFilter(Stage):
         self._same_for = self._same_for + dt if is_same else 0.0
 
     def _take_tare(self, wrench: Wrench, dt: float) -> None:
-        if self.flight.thrust_scale >= 1.0:  # started in flight: what it reads may be a push
+        if self.flight.is_airborne:  # started in flight: what it reads may be a push
             self._tare_left, self._bias = 0.0, self._bias if self._tare_count > 10 else NO_WRENCH
             return
         self._tare_left -= dt

@@ -10,17 +10,18 @@ from tingh_control.px4.outputs import Px4Outputs, hand_over_angle
 from tingh_control.px4.protocol import ACCEPTED, ARM, DISARM, HAND_OVER, TO_OFFBOARD, Request
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import (
-    CAVEAT_MARK,
     LANDED,
+    NO_THRUST,
     Alarm,
     Arming,
     ArmingState,
     Command,
     Flight,
+    FlightPhase,
     Mode,
     Response,
 )
-from tingh_control.supervision.health import COMMAND_SILENT
+from tingh_control.supervision.health import COMMANDS_STOPPED
 
 _WARM_UP = 1.1  # s of heartbeat before PX4 accepts Offboard
 _HANDSHAKE_TIME = 5.0
@@ -32,6 +33,7 @@ _PARTING_TIME = 2.0
 _UNHEARD_CUT_TIME = 3.0  # s
 _LAND_DETECTOR_TIME = 0.3  # s in which PX4 must have noticed half of the hover thrust
 _DISARMED = "disarmed"
+_ORDINARY_ENDS = (_DISARMED, LANDED, NO_THRUST)
 _ARMED_ALREADY = "PX4 is armed already: disarm it first"
 _FALSELY_LANDED = (
     "PX4 says landed under thrust, and would drop the vehicle: is the thrust setpoint lost?"
@@ -99,6 +101,9 @@ class Px4Link:
         self.is_trusted = flight.simulated == self._simulated
         if self.is_trusted:
             self._flight, self._flight_at = flight, now
+            # We may miss the commands before the supervisor has said why they stopped.
+            if self.reason == COMMANDS_STOPPED and flight.response >= Response.HAND_OVER:
+                self.reason = flight.cause or self.reason
         else:
             source = "a simulation or replay" if flight.simulated else "a real vehicle"
             self._flight_at, self.reason = -inf, f"flight/state comes from {source}"
@@ -160,7 +165,7 @@ class Px4Link:
     @property
     def error(self) -> str:
         """What has gone wrong in this flight, if anything."""
-        if self.state == Link.RELEASED and self.reason not in (_DISARMED, LANDED):
+        if self.state == Link.RELEASED and self.reason not in _ORDINARY_ENDS:
             return self.reason
         return _FALSELY_LANDED if self._falsely_landed else ""
 
@@ -179,9 +184,9 @@ class Px4Link:
         if self.state == Link.ENGAGING and now - self._since > _WARM_UP:
             self._ask(now, ARM if px4.in_offboard else TO_OFFBOARD, traffic)
         # Seen during the ramp, this stops the take-off. In the air PX4 would soon disarm.
-        if flight.mode == Mode.ARMED or flight.thrust_scale < 0.5:
+        if flight.phase == FlightPhase.IDLING or flight.thrust_scale < 0.5:
             self._idled_at = now
-        is_aloft = flight.thrust_scale >= 1.0 and flight.mode != Mode.TAKING_OFF
+        is_aloft = flight.is_airborne and flight.mode != Mode.TAKING_OFF
         if px4.landed and (is_aloft or now - self._idled_at > _LAND_DETECTOR_TIME):
             self._falsely_landed = True
 
@@ -190,8 +195,7 @@ class Px4Link:
         before, self._before = self._before, self._flight
         if self._is_cut_wanted(now) and self._may_cut():
             if self._parting != DISARM:
-                cause = self._flight.reason.partition(CAVEAT_MARK)[0]
-                self._release(now, cause or _DISARMED, DISARM)
+                self._release(now, self._flight.cause or _DISARMED, DISARM)
         elif self.state == Link.IDLE:
             self._engage(now, loss)
         elif self.state == Link.RELEASED:
@@ -231,7 +235,7 @@ class Px4Link:
     def _engage(self, now: float, loss: str) -> None:
         """Engage only on an arming that this link has seen happen, with PX4 disarmed."""
         mode = self._flight.mode
-        if mode == Mode.ARMED and self._saw_disarmed:
+        if self._flight.phase == FlightPhase.IDLING and self._saw_disarmed:
             self.reason = loss or (_ARMED_ALREADY if self.px4.status.armed else "")
             self.state = Link.RELEASED if self.reason else Link.ENGAGING
             self._since, self._beat_at, self.answer = now, now, ""
@@ -242,7 +246,7 @@ class Px4Link:
             return "flight/state is silent"
         if self._flight.response == Response.HAND_OVER:
             return self._flight.reason or "the supervisor handed over"
-        return COMMAND_SILENT if now - self._command_at > self._timeout else self.px4.silence(now)
+        return COMMANDS_STOPPED if now - self._command_at > self._timeout else self.px4.silence(now)
 
     def _who_took_it(self) -> str:
         status = self.px4.status
@@ -258,7 +262,7 @@ class Px4Link:
         self._since, self._asked_at = now, -inf
 
     def _give_up(self, now: float, reason: str, flight: Flight) -> None:
-        self._release(now, reason, self._hand_over if flight.thrust_scale >= 1.0 else DISARM)
+        self._release(now, reason, self._hand_over if flight.is_airborne else DISARM)
 
     def _part(self, now: float, traffic: Traffic) -> None:
         """Repeat the last request until PX4 shows it done."""

@@ -65,7 +65,10 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
             "it flies no plan; give one waypoint, on the ground, and no sway or inspection",
         )
     if scenario.landing_time and (scenario.on_request or scenario.inspection):
-        yield "landing_time", "it ends a plan of waypoints; leave it, or on_request or inspection, out"
+        yield (
+            "landing_time",
+            "it ends a plan of waypoints; leave it, or on_request or inspection, out",
+        )
     if len(set(scenario.faults.swapped_rotors)) < 2:
         yield "faults.swapped_rotors", "give the numbers of two different rotors"
     if path.relative and scenario.inspection:

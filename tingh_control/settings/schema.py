@@ -32,6 +32,7 @@ class AirframeSettings:
     max_rotor_speed_hz: float = number(REQUIRED, "Hz", 1, 2000, "Highest rotor speed.")
     first_arm_deg: float = number(30.0, "deg", -180, 180, "Bearing of arm 1 from body x. Arms count counter-clockwise from above.")
     first_rotor_spin: str = word("ccw", "Rotor 1 seen from above. Neighbours alternate.", "ccw", "cw")
+    leg_height: float = number(0.0, "m", 0, 5, "Of the centre of mass above the floor on which the vehicle stands. 0: it is [guessed from where it takes off](deployment.md#requests).")
 
 
 @dataclass(frozen=True)

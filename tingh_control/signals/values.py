@@ -19,6 +19,8 @@ from tingh_control.signals.record import Record
 SECOND: Final = 1_000_000_000
 LANDED: Final = "landed"
 """The flight state's reason after a landing that was asked for."""
+NO_THRUST: Final = "no thrust is commanded"
+"""The reason that goes before a caveat, where there is no other."""
 CAVEAT_MARK: Final = " — "
 """In a flight state's reason, it stands between the cause and a caveat about the hardware."""
 
@@ -233,8 +235,19 @@ class Mode(IntEnum):
     EMERGENCY_STOP = 6
 
 
+class FlightPhase(IntEnum):
+    """What the rotors do. `supervision/flight_states.py` has the transitions."""
+
+    MOTORS_OFF = 0
+    IDLING = 1
+    SPOOLING_UP = 2
+    AIRBORNE = 3
+    SPOOLING_DOWN = 4
+    HANDED_OVER = 5
+
+
 class Response(IntEnum):
-    """What is being done about a loss."""
+    """What is being done about a failsafe event."""
 
     NONE = 0
     HOLD = 1
@@ -303,9 +316,35 @@ class Flight(NamedTuple):
     contact_force: float = 0.0
 
     @property
+    def phase(self) -> FlightPhase:
+        """The supervisor's phase. The released message has no field for it, so the others carry
+        it, and this is the one place where they are read as such."""
+        if self.response == Response.HAND_OVER:
+            return FlightPhase.HANDED_OVER
+        if self.is_airborne:
+            return FlightPhase.AIRBORNE
+        if self.thrust_scale <= 0.0:
+            return FlightPhase.MOTORS_OFF
+        if self.mode == Mode.ARMED:
+            return FlightPhase.IDLING
+        return (
+            FlightPhase.SPOOLING_UP if self.mode == Mode.TAKING_OFF else FlightPhase.SPOOLING_DOWN
+        )
+
+    @property
+    def is_airborne(self) -> bool:
+        """Whether the phase is airborne, or the vehicle was handed over in the air."""
+        return self.thrust_scale >= 1.0
+
+    @property
     def is_in_control(self) -> bool:
         """Whether the rotors turn, and on our commands."""
-        return self.thrust_scale > 0.0 and self.response != Response.HAND_OVER
+        return self.phase not in (FlightPhase.MOTORS_OFF, FlightPhase.HANDED_OVER)
+
+    @property
+    def cause(self) -> str:
+        """The reason, without any caveat about the hardware that follows it."""
+        return self.reason.partition(CAVEAT_MARK)[0]
 
     def describe(self) -> str:
         """Say the state in words."""

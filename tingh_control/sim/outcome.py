@@ -2,7 +2,15 @@
 
 from tingh_control.model.vectors import norm, subtract
 from tingh_control.settings.scenario import Scenario
-from tingh_control.signals.values import LANDED, Flight, Mode, Progress, Reference, Response
+from tingh_control.signals.values import (
+    LANDED,
+    Flight,
+    FlightPhase,
+    Mode,
+    Progress,
+    Reference,
+    Response,
+)
 from tingh_control.sim.plant import Plant
 
 COMPLETED = "completed"
@@ -40,7 +48,7 @@ class Referee:
         scenario, state = self._scenario, self._plant.state
         if crash := self.crash():
             return f"{crash}, after: {flight.reason}" if flight.reason else crash
-        if scenario.on_request and not flight.thrust_scale:
+        if scenario.on_request and flight.phase == FlightPhase.MOTORS_OFF:
             return "" if time < scenario.duration - 1e-6 else COMPLETED
         if flight.response == Response.HAND_OVER or silent:
             return f"{HANDED_OVER}: {flight.reason or silent + ' is silent'}"

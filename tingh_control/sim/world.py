@@ -92,7 +92,7 @@ class World:
     @property
     def is_measured(self) -> bool:
         """Whether the present period counts for the KPIs."""
-        is_flying = self.flight.thrust_scale >= 1.0 or not self._scenario.on_request
+        is_flying = self.flight.is_airborne or not self._scenario.on_request
         return is_flying and self.time >= self._scenario.measured_from
 
     @property

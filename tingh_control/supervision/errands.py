@@ -14,6 +14,7 @@ from tingh_control.model.vectors import norm
 from tingh_control.settings.errors import AbortedError, RefusedError
 from tingh_control.signals.values import (
     LANDED,
+    NO_THRUST,
     SECOND,
     Flight,
     Mode,
@@ -107,7 +108,7 @@ def _land(vehicle: Vehicle) -> Errand:
     until = vehicle.now + _DISARMING_TIME * SECOND
     while vehicle.flight.response == Response.CUT_MOTORS and vehicle.now < until:
         yield 0.0
-    if vehicle.flight.reason not in ("", LANDED):
+    if vehicle.flight.response or vehicle.flight.cause not in ("", LANDED, NO_THRUST):
         raise AbortedError(vehicle.flight.describe())
 
 
@@ -133,6 +134,8 @@ def _while_ours(vehicle: Vehicle, steps: Errand) -> Errand:
             raise AbortedError(flight.describe())
         if vehicle.navigator.activity != activity:
             raise AbortedError("another request has taken its place")
+        if vehicle.navigator.progress == Progress.ABORTED:
+            raise AbortedError(vehicle.navigator.reason)
         if (progress := next(steps, None)) is None:
             return
         yield progress
@@ -144,8 +147,6 @@ def _arrival(vehicle: Vehicle) -> Errand:
     whole = guidance.distance_left + _THERE
     while navigator.progress == Progress.RUNNING:
         yield (progress := max(progress, navigator.share_done))
-    if navigator.progress == Progress.ABORTED:
-        raise AbortedError(navigator.reason)
     while (
         navigator.holding or guidance.distance_left > _THERE or vehicle.flight.mode != Mode.FLYING
     ):

@@ -14,6 +14,8 @@ from tingh_control.supervision.smoother import Smoother
 from tingh_control.supervision.trajectories import STILL, Motion, to_reference
 
 _SHARE_OF_POLYTOPE = 0.5  # the rest is left for feedback and disturbances
+_SOON, _BRISK_START = 0.3, 0.0019  # s; m that a climb of 1 m in 5 s has risen by then
+_LIFT = 0.025  # m: smoothed, a tenth of this is flown by then
 
 
 def acceleration_limit(settings: Settings, lut: Lut) -> float:
@@ -97,6 +99,16 @@ class Guidance:
         yaw_rate = rotate(reference.attitude, reference.rate)[2]
         position = Motion(reference.position, reference.velocity, reference.acceleration)
         self.go_to(position, Motion(to_euler(reference.attitude), (0.0, 0.0, yaw_rate)))
+
+    def raise_slow_start(self, is_wanted: bool) -> None:
+        """Lift a mission that begins slowly by a few millimetres, for as long as that is wanted.
+
+        The poses then show a sound vehicle rising before it has to be probed with a pulse.
+        """
+        if self.mission:
+            first, soon = (self.mission.position_at(time).value[2] for time in (0.0, _SOON))
+            is_slow = soon - first < _BRISK_START
+            self.target = Motion((0.0, 0.0, _LIFT)) if is_wanted and is_slow else STILL
 
     def hold(self) -> None:
         """Brake, level, and stay."""

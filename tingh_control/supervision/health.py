@@ -1,183 +1,191 @@
-"""Whether the rest of the system is alive, and the vehicle within its limits."""
+"""The monitors of the sensors, the other nodes and the hardware."""
 
 from collections import deque
-from math import degrees, inf, radians
+from math import inf
 
-from tingh_control.model.rotations import tilt
-from tingh_control.model.vectors import norm
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
-from tingh_control.signals.values import Alarm, Doubt, Response, State
-from tingh_control.supervision.room import Room
+from tingh_control.signals.timing import Timer
+from tingh_control.signals.values import Alarm, Doubt, Response
+from tingh_control.supervision.events import Event, Events
+from tingh_control.supervision.thresholds import STEADY_TIME
 
-COMMAND_SILENT = "actuator/command is silent"
-BLIND = "MoCap is lost: the state comes from the IMU alone"
+COMMANDS_STOPPED = "actuator/command is silent"
+"""The alarm of a bridge that has missed the commands. Only the supervisor can tell the cause."""
 
-_LATE = "actuator/command comes later than supervisor.timeout: the computer is overloaded"
-_REMEMBERED = 256  # states
-_STEADY_TIME = 0.995  # s that all must be well before arming
-_MAX_GROUND_SPEED = 0.3  # m/s
-_MAX_GROUND_TILT = radians(20.0)
-_FENCE_SLACK = 0.2  # m that the vehicle may be outside a fence that its reference respects
+_REMEMBERED = 256  # states: more than the longest timeout spans at the usual rate
+_SENSOR_FAULTS = {topics.RAW: Event.FORCE_SENSOR_FAULT, topics.SERVO: Event.SERVO_FAULT}
 
 
 class Health:
-    """Ages are counted in the time of the states, so a paused simulation ages nothing."""
+    """Hears what the rest of the system says, and notices when it falls silent.
+
+    Time is counted in that of the states, so a paused simulation ages nothing. An alarm or a
+    sensor fault lapses unless its sender repeats it within `supervisor.timeout`.
+    """
 
     def __init__(self, settings: Settings) -> None:
-        self._limits = settings.supervisor
-        self._max_tilt = radians(self._limits.max_tilt_deg)
-        self.command_age = self.wrench_age = self.ready_age = self.alarm_age = inf
-        self.ready, self.alarm = False, Alarm()
-        self._steady_for = self._blind_for = 0.0
-        self.stopped_rotor = 0
-        self.room = Room(settings)
-        self._time, self._desired_at, self._selected_at = 0.0, -inf, -inf
-        self._has_handshake, self._busy_until = False, -inf
+        self._timeout = timeout = settings.supervisor.timeout
+        self._requires_ready = settings.supervisor.require_actuator_ready
+        self._command, self._wrench = Timer(timeout, inf), Timer(timeout, inf)
+        self._ready, self._alarm_life = Timer(timeout, inf), Timer(timeout, inf)
+        self._blindness, self._disarming = Timer(timeout, inf), Timer(timeout, inf)
+        # These tell where a silence of the commands begins, so they must run out well before it.
+        self._desired, self._selection = Timer(0.5 * timeout, inf), Timer(0.5 * timeout, inf)
+        self._late_command = Timer(0.5 * timeout, inf)
+        self._timers = [
+            *(self._command, self._wrench, self._ready, self._alarm_life, self._blindness),
+            *(self._disarming, self._desired, self._selection, self._late_command),
+        ]
+        self._steadiness = Timer(STEADY_TIME)
+        self._doubts: dict[str, tuple[Doubt, Timer]] = {}
         self._states: deque[tuple[int, float]] = deque(maxlen=_REMEMBERED)
-        self._late_at = -inf
-        self._doubts: dict[str, tuple[Doubt, float]] = {}
+        self._alarm, self._is_ready, self._has_handshake = Alarm(), False, False
+        self._time, self._stopped_rotor = 0.0, 0
 
     @property
     def is_blind(self) -> bool:
         """Whether the states come from the IMU alone."""
-        return self._blind_for > 0.0
+        return not self._blindness.has_run_out
+
+    @property
+    def why_no_state(self) -> str:
+        """The cause, once the states have stopped: a live estimator has named its own by then."""
+        if topics.POSE in self._doubts:
+            return self._doubts[topics.POSE][0].words
+        if not self._states:
+            return "no state has come: check state_estimator and its MoCap topic"
+        return "state_estimator is lost"
+
+    def is_doubted(self, topic: str) -> bool:
+        """Tell whether an input is contradicted or left out."""
+        return topic in self._doubts
 
     def on_blind(self, _: int, __: float) -> None:
-        """Note that MoCap is missing. It lapses unless it is repeated."""
-        self._blind_for = self._limits.timeout
+        """Note that MoCap is missing."""
+        self._blindness.restart()
 
     def on_rotor(self, _: int, number: int) -> None:
-        """Note a stopped rotor, until somebody acknowledges it."""
-        self.stopped_rotor = number
+        """Note a stopped rotor."""
+        self._stopped_rotor = number
 
     def on_ready(self, _: int, ready: bool) -> None:
         """Note whether the hardware obeys our commands."""
-        self.ready, self.ready_age = ready, 0.0
-        self._has_handshake |= not ready
+        self._is_ready = ready
+        self._has_handshake = self._has_handshake or not ready
+        self._ready.restart()
 
-    def note_disarming(self) -> None:
-        """Hardware that arms and disarms with us needs a moment to say that it is still busy."""
-        self._busy_until = self._time + self._limits.timeout if self._has_handshake else -inf
+    def on_alarm(self, _: int, alarm: Alarm) -> None:
+        """Note what the hardware's driver asks for."""
+        self._alarm = alarm._replace(reason=alarm.reason or "the hardware raised an alarm")
+        self._alarm_life.restart()
 
     def on_doubt(self, _: int, doubt: Doubt) -> None:
-        """Note a contradicted input. It lapses unless it is repeated."""
+        """Note a contradicted input."""
         if doubt.topic in topics.SENSORS:
-            self._doubts[doubt.topic] = doubt, self._time + self._limits.timeout
+            self._doubts[doubt.topic] = doubt, Timer(self._timeout)
 
     def on_desired(self, *_: object) -> None:
         """Note that the controller is alive."""
-        self._desired_at = self._time
+        self._desired.restart()
 
     def on_selection(self, *_: object) -> None:
         """Note that the selector is alive."""
-        self._selected_at = self._time
+        self._selection.restart()
+
+    def note_wrench(self) -> None:
+        """Note that the wrench filter is alive."""
+        self._wrench.restart()
 
     def note_command(self, stamp: int) -> None:
-        """A command that answers a state of long ago is as good as none."""
+        """Note a command. One that answers a state of long ago is as good as none."""
         answered = next((time for each, time in self._states if each == stamp), self._time)
-        if self._time - answered > self._limits.timeout:
-            self._late_at = self._time
-        else:
-            self.command_age = 0.0
+        is_late = self._time - answered > self._timeout
+        (self._late_command if is_late else self._command).restart()
+
+    def note_disarming(self) -> None:
+        """Hardware that arms and disarms with us needs a moment to say that it is still busy."""
+        if self._has_handshake:
+            self._disarming.restart()
 
     def step(self, stamp: int, dt: float) -> None:
         """Age the inputs by one state."""
         self._time += dt
         self._states.appendleft((stamp, self._time))
-        self.command_age += dt
-        self.wrench_age += dt
-        self.ready_age += dt
-        self.alarm_age += dt
-        self._blind_for -= dt
-        if self.alarm.response and self.alarm_age > self._limits.timeout:
-            self.alarm = Alarm()
-        alive = max(self.command_age, self.wrench_age) <= self._limits.timeout
-        self._steady_for = self._steady_for + dt if alive else 0.0
+        for timer in self._timers:
+            timer.advance(dt)
+        if self._doubts:
+            self._age_doubts(dt)
+        is_silent = self._command.has_run_out or self._wrench.has_run_out
+        self._steadiness.has_lasted(not is_silent, dt)
 
     def interrupt(self) -> None:
         """Note that the states have stopped."""
-        self._steady_for = 0.0
+        self._steadiness.restart()
 
-    def is_doubted(self, topic: str) -> bool:
-        """Tell whether an input is contradicted or left out."""
-        return topic in self._doubts and self._time <= self._doubts[topic][1]
+    def raise_events(self, events: Events, is_idling: bool) -> None:
+        """Add what is wrong now.
 
-    def grave_doubt(self, *inputs: str) -> str:
-        """Return the words of a grave doubt about one of these topics, or about any."""
-        for topic, (doubt, until) in self._doubts.items():
-            if doubt.is_grave and self._time <= until and (topic in inputs or not inputs):
-                return doubt.words
-        return ""
-
-    @property
-    def why_no_state(self) -> str:
-        """The cause, once the states have stopped: a live estimator has named its own by then."""
-        return self.grave_doubt(topics.POSE) or "state_estimator is lost"
-
-    def why_not_arm(self, state: State | None) -> str:
-        """Return the first pre-arm check that fails, or an empty string."""
-        if doubt := self.grave_doubt():
-            return doubt
-        if state is None:
-            return "no state: check state_estimator and its MoCap topic"
-        if silent := self._silent():
-            return silent
-        if self.alarm.response:
-            return self.alarm.reason
-        if self._time < self._busy_until:
-            return "the hardware is still disarming"
-        if self.stopped_rotor:
-            return f"rotor {self.stopped_rotor} stopped in flight: mend it, then call disarm"
+        While the rotors idle, an autopilot may still be arming. Until it has, it is neither ready
+        nor does it move the servo, and that is no fault.
+        """
+        for doubt, _ in self._doubts.values():
+            fault = _SENSOR_FAULTS.get(doubt.topic, Event.SENSOR_FAULT)
+            if not (is_idling and fault == Event.SERVO_FAULT):
+                events[fault if doubt.is_grave else Event.SENSOR_DROPPED] = doubt.words
         if self.is_blind:
-            return BLIND
-        if self._steady_for < _STEADY_TIME:
-            return "the inputs have not been steady for a second yet"
-        if norm(state.velocity) > _MAX_GROUND_SPEED:
-            return "the vehicle is moving"
-        if tilt(state.attitude) > _MAX_GROUND_TILT:
-            angle = degrees(tilt(state.attitude))
-            return f"tilted by {angle:.0f}°: check mocap.up_axis and the markers"
-        is_inside = self.room.contains(state.position)
-        return "" if is_inside else "outside the geofence: check it and mocap.scale"
+            events[Event.MOCAP_LOST] = ""
+        if self._command.has_run_out:
+            self._explain_missing_commands(events)
+        if self._wrench.has_run_out:
+            events[Event.WRENCH_SILENT] = ""
+        if not self._alarm_life.has_run_out:
+            self._raise_alarm(events)
+        if not is_idling and (cause := self._why_not_ready()):
+            events[Event.HARDWARE_NOT_READY] = cause
+        if self._stopped_rotor:
+            events[Event.ROTOR_STOPPED] = str(self._stopped_rotor)
 
-    def why_not_take_off(self) -> str:
-        """Return what the hardware lacks, or an empty string."""
-        if self._limits.require_actuator_ready or self.ready_age < inf:
-            if self.ready_age > self._limits.timeout:
-                return "actuator/ready is silent: check the bridge"
-            if not self.ready:
-                return "the hardware reports not ready on actuator/ready"
-        return ""
+    def raise_pre_arm_events(self, events: Events) -> None:
+        """Add what matters only before arming."""
+        if not self._disarming.has_run_out:
+            events[Event.HARDWARE_DISARMING] = ""
+        if not self._steadiness.has_run_out:
+            events[Event.NOT_STEADY] = ""
 
-    def loss(self, state: State, needs_hardware: bool) -> tuple[Response, str] | None:
-        """Return the gravest loss and its answer."""
-        if self.command_age > self._limits.timeout:
-            return Response.HAND_OVER, self._silent()
-        if self.alarm.response == Response.HAND_OVER:
-            return self.alarm
-        if needs_hardware and (cause := self.why_not_take_off()):
-            return Response.HAND_OVER, cause
-        if tilt(state.attitude) > self._max_tilt:
-            return Response.HAND_OVER, "tilted beyond supervisor.max_tilt_deg"
-        if self.stopped_rotor:
-            return Response.LAND, f"rotor {self.stopped_rotor} has stopped"
-        if needs_hardware and (doubt := self.grave_doubt(topics.SERVO)):
-            return Response.LAND, doubt
-        if self.wrench_age > self._limits.timeout:
-            return Response.LAND, self._silent()
-        if not self.room.contains(state.position, _FENCE_SLACK):
-            return Response.LAND, "outside the geofence"
-        return self.alarm if self.alarm.response else None
+    def acknowledge(self) -> None:
+        """Forget a stopped rotor."""
+        self._stopped_rotor = 0
 
-    def _silent(self) -> str:
-        if self.command_age > self._limits.timeout:
-            since = self._time - 0.5 * self._limits.timeout
-            if self._late_at > since:
-                return _LATE
-            answering = (self._desired_at > since) + (self._selected_at > since)
-            lost = ("pose_controller", "cant_selector", "allocator")[answering]
-            return f"{COMMAND_SILENT}: {lost} has stopped answering"
-        if self.wrench_age > self._limits.timeout:
-            return "wrench/filtered is silent: check wrench_filter and its sensor"
-        return ""
+    def _age_doubts(self, dt: float) -> None:
+        for topic, (_, life) in list(self._doubts.items()):
+            life.advance(dt)
+            if life.has_run_out:
+                del self._doubts[topic]
+
+    def _raise_alarm(self, events: Events) -> None:
+        response, reason = self._alarm
+        if response == Response.LAND:
+            events[Event.HARDWARE_WARNING] = reason
+        elif response == Response.HAND_OVER:
+            events[Event.HARDWARE_ERROR] = reason
+            # The bridge's clock may have run out a sample before ours.
+            if reason == COMMANDS_STOPPED and self._command.elapsed > 0.5 * self._timeout:
+                self._explain_missing_commands(events)
+
+    def _explain_missing_commands(self, events: Events) -> None:
+        if not self._late_command.has_run_out:
+            events[Event.COMMAND_LATE] = ""
+        elif self._desired.has_run_out:
+            events[Event.COMMAND_SILENT] = "pose_controller"
+        elif self._selection.has_run_out:
+            events[Event.COMMAND_SILENT] = "cant_selector"
+        else:
+            events[Event.COMMAND_SILENT] = "allocator"
+
+    def _why_not_ready(self) -> str:
+        if not self._requires_ready and self._ready.elapsed == inf:
+            return ""
+        if self._ready.has_run_out:
+            return "actuator/ready is silent: check the bridge"
+        return "" if self._is_ready else "the hardware reports not ready on actuator/ready"

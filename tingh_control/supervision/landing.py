@@ -1,5 +1,9 @@
 """Descending until the ground is felt."""
 
+from tingh_control.model.rotations import between, log
+from tingh_control.model.vectors import norm
+from tingh_control.settings.schema import Settings
+from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import State
 from tingh_control.supervision.guidance import Guidance
 from tingh_control.supervision.trajectories import Motion
@@ -8,34 +12,39 @@ _LEAD = 0.03  # m that the reference may run below the vehicle
 _SETTLING = 0.05  # m that landing gear may yield
 _KNOWN_GROUND = 0.3  # m above the take-off height
 _STALL_TIMES = 0.3, 2.0  # s of stalled descent: near the known ground, and anywhere else
+_DESCENDING, _STALLED = 0.8, 0.3  # of the landing speed: of the reference, and of the vehicle
 
 
 class Landing:
-    """The vehicle has landed when it stays put although the reference keeps sinking."""
+    """The vehicle has landed when it stops sinking although the reference goes on."""
 
-    def __init__(self, guidance: Guidance, speed: float, ground: float) -> None:
+    def __init__(self, settings: Settings, guidance: Guidance, ground: float) -> None:
         self._guidance, self._ground = guidance, ground
-        self._speed = min(speed, guidance.max_speed)
+        self._speed = min(settings.supervisor.landing_speed, guidance.max_speed)
+        self._arm = settings.airframe.arm_length
         guidance.hold()
         self._spot = guidance.target.value[:2]
-        self._stalled_for = self._height = 0.0
+        self._stall, self._last = Timer(_STALL_TIMES[0]), State()
 
     def step(self, dt: float, state: State) -> bool:
         """Steer the descent, and tell whether the vehicle is down."""
         height, planned = state.position[2], self._guidance.position.value[2]
-        self._height = height
+        self._last = state
         sinking = 0.0, 0.0, -self._speed
         if planned < height - _LEAD:
             x, y, _ = self._guidance.position.value
             planned = height - _LEAD
             self._guidance.place(Motion((x, y, planned), self._guidance.position.rate))
         self._guidance.go_to(Motion((*self._spot, planned), sinking))
-        is_pulled_down = self._guidance.position.rate[2] < -0.8 * self._speed
-        stalled = is_pulled_down and abs(state.velocity[2]) < 0.3 * self._speed
-        self._stalled_for = self._stalled_for + dt if stalled else 0.0
-        is_near_ground = height <= self._ground + _KNOWN_GROUND
-        return self._stalled_for > _STALL_TIMES[0 if is_near_ground else 1]
+        is_pulled_down = self._guidance.position.rate[2] < -_DESCENDING * self._speed
+        is_stalled = is_pulled_down and abs(state.velocity[2]) < _STALLED * self._speed
+        self._stall.limit = _STALL_TIMES[0 if height <= self._ground + _KNOWN_GROUND else 1]
+        return self._stall.has_lasted(is_stalled, dt)
 
     def is_falling(self, state: State) -> bool:
-        """Tell, once it is down, whether what held it up was not the ground after all."""
-        return state.position[2] < self._height - _SETTLING
+        """Tell, once it is down, whether what held it up was not the ground after all.
+
+        On a slope one foot touches first, and the vehicle then sinks as it pivots about that foot.
+        """
+        pivoted = norm(log(between(self._last.attitude, state.attitude)))
+        return state.position[2] < self._last.position[2] - _SETTLING - self._arm * pivoted

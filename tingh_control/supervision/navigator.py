@@ -1,7 +1,7 @@
 """What the vehicle does while it flies: a mission, a goal, a stream, a path or a contact."""
 
 from collections.abc import Sequence
-from math import cos, degrees, inf, radians, sin
+from math import cos, degrees, radians, sin
 
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
@@ -11,12 +11,13 @@ from tingh_control.settings.consistency import MAX_SHARE_OF_LIMIT
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.loading import PARAMETERS
 from tingh_control.settings.schema import Settings
-from tingh_control.signals import topics
+from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import Progress, Reference, State
 from tingh_control.supervision.contact_task import ContactTask
+from tingh_control.supervision.events import Event, Events
 from tingh_control.supervision.guidance import Guidance, Plan
-from tingh_control.supervision.health import BLIND, Health
 from tingh_control.supervision.mission import Inspection, Mission
+from tingh_control.supervision.room import Room
 from tingh_control.supervision.timed_path import TimedPath
 from tingh_control.supervision.trajectories import Motion
 
@@ -34,12 +35,14 @@ def _checked_attitude(pose: Reference) -> Quaternion:
 class Navigator:
     """Checks each request, and hands the guidance from one activity to the next."""
 
-    def __init__(self, settings: Settings, lut: Lut, health: Health) -> None:
-        self._settings, self._health = settings, health
+    def __init__(self, settings: Settings, lut: Lut, room: Room) -> None:
+        self._settings, self._room = settings, room
         self.guidance = Guidance(settings, lut)
         self._force = settings.contact.force
         self.activity = 0
         """It counts up whenever one is replaced."""
+        self.refusal = ""
+        """Why no request is taken at present, or an empty string."""
         self.reset()
 
     def reset(self) -> None:
@@ -47,8 +50,8 @@ class Navigator:
         self.activity += 1
         self.task: ContactTask | None = None
         self.progress, self.reason, self.holding = Progress.NONE, "", False
-        self._stream_age = inf
-        self._interrupted: Plan | None = None
+        self._stream: Timer | None = None
+        self._paused: Plan | None = None
         self._path: TimedPath | None = None
 
     @property
@@ -79,7 +82,7 @@ class Navigator:
     def follow(self, point: Reference) -> None:
         """Take one point of a streamed reference."""
         self.guidance.follow(self._accept(point))
-        self._stream_age = 0.0
+        self._stream = Timer(self._settings.supervisor.stream_timeout)
 
     def follow_path(self, points: Sequence[Reference], times: Sequence[float]) -> None:
         """Fly through timed points, from now on."""
@@ -93,7 +96,7 @@ class Navigator:
                 raise RefusedError(f"points[{number}]: {error}") from None
         path = TimedPath(points, times, self.guidance)
         stop = self.guidance.stopping_point(path.end.value, path.end.rate)
-        self._health.room.check(self.guidance.position.value, path.extent, stop)
+        self._room.check(self.guidance.position.value, path.extent, stop)
         self.reset()
         self._path, self.progress = path, Progress.RUNNING
 
@@ -111,7 +114,7 @@ class Navigator:
         """Start touching a wall."""
         self._refuse_if_busy()
         self._check_inspection(inspection)
-        task, room = ContactTask(self._settings, inspection, self.guidance), self._health.room
+        task, room = ContactTask(self._settings, inspection, self.guidance), self._room
         staging = task.staging_points()
         if not all(map(room.contains, staging)):
             raise RefusedError("the approach to the wall leaves the geofence")
@@ -136,51 +139,62 @@ class Navigator:
 
     def abort(self, reason: str) -> None:
         """Stop what is being done. A contact is released first, so `task` may outlast this."""
-        self._stream_age, self._path = inf, None
-        if self._interrupted:
-            self._interrupted, self.holding, self.reason = None, False, ""
+        self._stream = self._path = None
+        if self.holding:
+            self._paused, self.holding, self.reason = None, False, ""
         if self.task:
             self.task.abort(reason)
         elif self.progress == Progress.RUNNING:
             self.progress = Progress.ABORTED
 
-    def step(self, dt: float, state: State, force_body: Vector) -> None:
-        """Advance the present activity."""
+    def abandon(self) -> None:
+        """Drop everything at once, since somebody else flies the vehicle now."""
+        progress = Progress.ABORTED if self.progress == Progress.RUNNING else self.progress
+        self.reset()
+        self.progress = progress
+
+    def give_up(self, reason: str) -> None:
+        """Brake, and hold until the next request. A stream has no end, so it is not "aborted"."""
+        if self.holding and not self._paused:
+            return
+        progress = self.progress if self._stream else Progress.ABORTED
+        self.cancel(reason)
+        self.progress, self.holding, self.reason = progress, True, reason
+
+    def pause(self, reason: str) -> None:
+        """Brake, and hold until `resume`."""
+        if not self.holding:
+            self._paused, self.holding, self.reason = self.guidance.plan, True, reason
+            self.guidance.hold()
+
+    def resume(self) -> None:
+        """Go on with what was paused, if anything was."""
+        if self._paused:
+            if not self._stream:  # a stream brings its own next point
+                self.guidance.resume(self._paused)
+            self._paused, self.holding, self.reason = None, False, ""
+
+    def step(self, dt: float, state: State, force_body: Vector) -> Events:
+        """Advance the present activity, and return the events that it raises."""
         guidance = self.guidance
-        if self._health.is_blind or self._interrupted:
-            self._wait_for_mocap()
+        events: Events = {}
         if self.task:
-            if doubt := self._health.grave_doubt(topics.RAW):
-                self.task.abort(doubt)
-            self.task.step(dt, state, force_body)
+            self.task.step(events, dt, state, force_body)
             self.progress, self.reason = self.task.progress, self.task.reason
             if self.progress != Progress.RUNNING:
                 self.task = None
         elif self._path:
-            self._path.is_joining |= bool(self._interrupted)
-            if not self._interrupted and self._path.step(dt):
+            self._path.is_joining |= bool(self._paused)
+            if not self._paused and self._path.step(dt):
                 self._path, self.progress = None, Progress.COMPLETED
         elif guidance.mission and self.progress == Progress.RUNNING:
             if guidance.mission_time >= guidance.mission.end:
                 self._finish_path(guidance.mission)
-        elif self._stream_age < inf and not self._interrupted:
-            self._stream_age += dt
-            if self._stream_age > self._settings.supervisor.stream_timeout:
-                guidance.hold()
-                self._stream_age, self.holding = inf, True
-                self.reason = "the streamed reference stopped"
-
-    def _wait_for_mocap(self) -> None:
-        """Let go of a wall, or else brake and hold. Go on when MoCap is back."""
-        if self.task:
-            self.task.abort(BLIND)
-        elif self._interrupted is None and not self.holding:
-            self._interrupted, self.holding, self.reason = self.guidance.plan, True, BLIND
-            self.guidance.hold()
-        elif self._interrupted and not self._health.is_blind:
-            if self._stream_age == inf:  # a stream brings its own next point
-                self.guidance.resume(self._interrupted)
-            self._interrupted, self.holding, self.reason = None, False, ""
+        elif self._stream and not self._paused:
+            self._stream.advance(dt)
+            if self._stream.has_run_out:
+                events[Event.STREAM_STOPPED] = ""
+        return events
 
     def _finish_path(self, mission: Mission) -> None:
         self.progress = Progress.COMPLETED
@@ -213,8 +227,8 @@ class Navigator:
                 raise RefusedError(f"points[{number}] is off the wall of the first: {_NOT_FLAT}")
 
     def _refuse_if_busy(self) -> None:
-        if self._health.is_blind:
-            raise RefusedError(BLIND)
+        if self.refusal:
+            raise RefusedError(self.refusal)
         if self.task:
             raise RefusedError("a contact task is running; wait for it, or land")
 
@@ -223,7 +237,7 @@ class Navigator:
         attitude, limits = self._flyable_attitude(point), self._settings.supervisor
         coasted = add(point.position, point.velocity, limits.stream_timeout)
         stop = self.guidance.stopping_point(coasted, point.velocity)
-        self._health.room.check(self.guidance.position.value, [point.position], stop)
+        self._room.check(self.guidance.position.value, [point.position], stop)
         if norm(point.acceleration) > limits.max_acceleration:
             raise RefusedError("the acceleration is above supervisor.max_acceleration")
         self.reset()

@@ -9,16 +9,23 @@ from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings, SupervisorSettings
 
 _TOLERANCE = 0.02  # m below the ground
-_RAISED = 0.3  # m above the floor: more than legs are long
+# Where the file does not give `airframe.leg_height`, a vehicle that stands lower than a table is
+# taken to stand on the floor. One that stands higher is taken to have legs of the usual length.
+_TABLE_HEIGHT, _USUAL_LEGS = 0.7, 0.3  # m
 
 
 class Room:
-    """The floor is the geofence's. The default fence only leaves slack under a floor at zero."""
+    """The floor is the geofence's. The default fence only leaves slack under a floor at zero.
+
+    A vehicle that takes off from above the floor may stand on a table, or on long legs. So it may
+    fly lower than it stood only by as much as still leaves room for its legs.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._low, self._high = settings.supervisor.geofence_min, settings.supervisor.geofence_max
         is_default = self._low[2] == SupervisorSettings.geofence_min[2]
         self._floor, self._arm = 0.0 if is_default else self._low[2], settings.airframe.arm_length
+        self._legs = settings.airframe.leg_height
         self.start: Vector = ZERO
         """The point of the last take-off."""
 
@@ -37,9 +44,12 @@ class Room:
         if not all(map(self.contains, (tuple(points.min(0)), tuple(points.max(0))))):
             raise RefusedError("it leaves the geofence, or could not stop inside it")
         lowest, ground = points[:, 2].min(), self.start[2] - _TOLERANCE
-        if lowest < ground and (self.start[2] < self._floor + _RAISED or lowest < self._floor):
+        standing = self.start[2] - self._floor
+        legs = self._legs or (_USUAL_LEGS if standing > _TABLE_HEIGHT else standing)
+        if lowest < min(ground, self._floor + legs - _TOLERANCE):
             raise RefusedError(
-                "it leads into the floor; use land, or give a lower one in supervisor.geofence_min"
+                f"it leads into the floor, with the legs taken to be {max(legs, 0.0):.2f} m long; "
+                "use land, or give airframe.leg_height and the floor in supervisor.geofence_min"
             )
         if min(lowest, start[2]) >= ground:
             return

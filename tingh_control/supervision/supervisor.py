@@ -1,50 +1,57 @@
-"""The flight states, and the answer to each loss."""
+"""The supervisor: it takes requests, and carries out the failsafe table's responses."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import ClassVar
 
 from tingh_control.model.lut_file import lut_for
-from tingh_control.model.vectors import ZERO, Wrench, add, force_of, is_sane, norm, subtract
+from tingh_control.model.vectors import ZERO, add, force_of, norm, subtract
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.codecs import body_frame
 from tingh_control.signals.stage import Input, Stage, Wiring
-from tingh_control.signals.timing import Interval, Previous, ageing
+from tingh_control.signals.timing import Interval, Timer
 from tingh_control.signals.values import (
     CAVEAT_MARK,
     LANDED,
+    NO_THRUST,
     SECOND,
-    Alarm,
-    Command,
     Flight,
+    FlightPhase,
     Mode,
     Phase,
     Reference,
     Response,
     State,
 )
-from tingh_control.supervision.health import Health
+from tingh_control.supervision.announcer import Announcer
+from tingh_control.supervision.events import Event, Events
+from tingh_control.supervision.failsafe_table import Action, Clears, Situation
+from tingh_control.supervision.failsafes import Decision, Failsafes
+from tingh_control.supervision.flight_states import FlightStates
 from tingh_control.supervision.landing import Landing
 from tingh_control.supervision.mission import Mission
+from tingh_control.supervision.monitors import Monitors
 from tingh_control.supervision.motor_status import MotorStatus
 from tingh_control.supervision.navigator import Navigator
 from tingh_control.supervision.orders import Orders
 from tingh_control.supervision.requests import Requests
-from tingh_control.supervision.takeoff_watch import TakeoffWatch
+from tingh_control.supervision.room import Room
 from tingh_control.supervision.trajectories import Motion
 
-_HEARTBEAT = 0.035  # s after which an unchanged flight state is sent again
 _START_TOLERANCE = 0.5  # m between the vehicle and a mission's first waypoint
 _SLACK = 0.01  # m: a vehicle may stand right on the floor of the geofence
-_CLEAR_OF_GROUND = 0.15  # m
-_LONGEST_TAKE_OFF = 5.0  # s
-_LOW = 0.4  # m: up to here, a take-off is given up by stopping the motors
+_CLEAR_OF_GROUND = 0.15  # m: from here on, the vehicle takes requests
+_LONGEST_TAKE_OFF = 5.0  # s after which it does so anyway, as on a mission that stays low
 
 
 class Supervisor(Stage):
-    """Answers each state with a reference. It arms by itself only if it is `simulated`."""
+    """Answers each state with a reference. It arms by itself only if it is `simulated`.
+
+    With each state, `Monitors` raise events, `Failsafes` looks them up in the table, and
+    `_carry_out` acts on the gravest. The flight phase is held in `FlightStates`.
+    """
 
     NAME: ClassVar = "supervisor"
 
@@ -56,16 +63,9 @@ class Supervisor(Stage):
                 Input(topics.ORDER, self._orders.hear, required=False, depth=16),
             ],
             side_inputs=[
-                Input(topics.FILTERED, self._wrenches.put),
                 Input(topics.READY, self._on_ready, required=False, depth=1),
                 Input(topics.ARMING, self._motors.on_report, required=False, depth=1),
-                Input(topics.ALARM, self.on_alarm, required=False, depth=1),
-                Input(topics.COMMAND, self._commands.put),
-                Input(topics.BLIND, self.health.on_blind, required=False, depth=1),
-                Input(topics.ROTOR, self.health.on_rotor, required=False, depth=1),
-                Input(topics.DOUBT, self.health.on_doubt, required=False, depth=8),
-                Input(topics.DESIRED, self.health.on_desired, required=False, depth=1),
-                Input(topics.SELECTION, self.health.on_selection, required=False, depth=1),
+                *self.monitors.inputs(),
             ],
             outputs=[topics.FLIGHT, topics.REFERENCE, topics.CONTACT_PLAN, topics.ANSWER],
             services={
@@ -87,47 +87,43 @@ class Supervisor(Stage):
         namespace: str = "",
     ) -> None:
         super().__init__()
-        self._settings = settings
-        self._limits, self._rate = settings.supervisor, settings.mocap.rate
+        self._settings, self._limits = settings, settings.supervisor
         self._mission, self._simulated = mission, simulated
-        self._landing: Landing | None = None
-        self._landed = False
-        self.health = Health(settings)
-        self._motors = MotorStatus(self._limits.require_actuator_ready)
-        self._mode_once_cut = Mode.DISARMED
-        self.navigator = Navigator(settings, lut_for(settings), self.health)
+        self.room = Room(settings)
+        self.monitors, self.failsafes = Monitors(settings, self.room), Failsafes()
+        self.states = FlightStates(self._limits)
+        self.navigator = Navigator(settings, lut_for(settings), self.room)
         frames = body_frame(namespace), body_frame(""), settings.mocap.body.lstrip("/")
         self.requests = Requests(self, self.navigator, self._flying_state, frames)
         self._orders = Orders(self, lambda answer: self.publish(topics.ANSWER, 0, answer))
-        self._watch: TakeoffWatch | None = None
-        self._command: Command | None = None
-        self._commands: Previous[Command] = Previous()
-        self._wrenches: Previous[Wrench] = Previous()
-        self._is_observed = settings.wrench_filter.source == "observer"
-        self._said, self._just_stepped = "", False
-        self._interval = Interval(self._rate)
+        self._motors = MotorStatus(self._limits.require_actuator_ready)
+        self._announcer, self._interval = Announcer(self), Interval(settings.mocap.rate)
+        self._take_off_time = Timer(_LONGEST_TAKE_OFF)
+        self._landing: Landing | None = None
         self.state: State | None = None
-        self.stamp = self._mission_start = self._heard = self._reported = 0
-        self._force_body = ZERO
-        self._dt = self._flown_for = self._unreported_for = 0.0
-        self._last_report: Flight | None = None
-        self._autostart = self._simulated and self._mission is not None
-        self._thrust = 0.0
-        self.mode = Mode.DISARMED
-        self._response: Response = Response.NONE
-        self._stand_down(Mode.DISARMED, "")
+        self._reference = Reference()
+        self.stamp = self._mission_start = self._heard = 0
+        self._just_stepped = False
+        self._autostart = simulated and mission is not None
+
+    @property
+    def mode(self) -> Mode:
+        """The state that users see."""
+        return self.states.mode
 
     @property
     def flight(self) -> Flight:
         """The flight state."""
-        navigator, task = self.navigator, self.navigator.task
-        caveat = "" if self._thrust else self._motors.caveat
+        states, navigator, task = self.states, self.navigator, self.navigator.task
+        reason = states.reason or navigator.reason
+        if states.phase == FlightPhase.MOTORS_OFF and (caveat := self._motors.caveat):
+            reason = f"{reason or NO_THRUST}{CAVEAT_MARK}{caveat}"
         return Flight(
-            self.mode,
-            self._response or (Response.HOLD if navigator.holding else Response.NONE),
-            CAVEAT_MARK.join(filter(None, (self._reason or navigator.reason, caveat))),
+            states.mode,
+            states.response or (Response.HOLD if navigator.holding else Response.NONE),
+            reason,
             self._simulated,
-            self._thrust,
+            states.thrust_scale,
             navigator.progress,
             self._mission_start,
             task.phase if task else Phase.NONE,
@@ -138,30 +134,29 @@ class Supervisor(Stage):
     def arm(self) -> None:
         """Spin the rotors at idle."""
         self._require(Mode.DISARMED)
-        if self._response:
-            raise RefusedError("pre-arm check: the hardware is still disarming")
-        if cause := self.health.why_not_arm(self.state):
+        if cause := self._why_not_arm():
             raise RefusedError(f"pre-arm check: {cause}")
-        self.mode, self._reason, self._thrust = Mode.ARMED, "", self._limits.idle_thrust
+        self.states.arm()
 
     def disarm(self) -> str:
-        """Stop idling, or acknowledge a hand-over, an emergency stop or a stopped rotor."""
-        if self._in_control:
+        """Stop idling, or acknowledge a hand-over, an emergency stop or a defect."""
+        if self.states.is_in_control:
             self._require(Mode.DISARMED, Mode.ARMED, Mode.EMERGENCY_STOP)
         else:
             self._motors.refuse_unless_down()
-        self._stand_down(Mode.DISARMED, "")
-        self.health.stopped_rotor = 0
+        self._cut_motors(Mode.ARMED, "")
+        self.failsafes.acknowledge()
+        self.monitors.health.acknowledge()
         return self._motors.answer_to_cut()
 
     def take_off(self, height: float = 0.0) -> None:
         """Ramp the thrust up, and climb: by `supervisor.takeoff_height` unless told otherwise."""
         climb = height or self._limits.takeoff_height
         top = add(self._ready_to_leave().position, (0.0, 0.0, climb))
-        if not self.health.room.contains(top):
+        if not self.room.contains(top):
             name = f"a climb of {height:g} m" if height else "supervisor.takeoff_height"
             raise RefusedError(f"{name} leads out of the geofence")
-        self._leave()
+        self._leave(on_stand=False)
         self.navigator.guidance.go_to(Motion(top))
 
     def start_mission(self) -> None:
@@ -169,131 +164,205 @@ class Supervisor(Stage):
         if self._mission is None:
             raise RefusedError("no scenario was given at start-up")
         mission, position = self._mission, self._ready_to_leave().position
+        on_stand = self._simulated and mission.positions.values[0][2] > 0.0
         if mission.is_relative:
             mission = mission.starting_at(position, self.navigator.guidance.angles.value[2])
-            if not all(self.health.room.contains(at, _SLACK) for at in mission.corners()):
+            if not all(self.room.contains(at, _SLACK) for at in mission.corners()):
                 raise RefusedError("from here, the scenario's path leaves the geofence")
         distance = norm(subtract(position, mission.position_at(0.0).value))
         if distance > _START_TOLERANCE:
             raise RefusedError(
                 f"the vehicle is {distance:.1f} m from the scenario's first waypoint"
             )
-        self._leave()
+        self._leave(on_stand)
         self._mission_start = self.stamp + round(self._limits.ramp_time * SECOND)
         self.navigator.fly(mission)
 
     def land(self) -> None:
         """Descend, and disarm on the ground."""
         self._require(Mode.TAKING_OFF, Mode.FLYING, Mode.LANDING)
-        self._descend(Mode.LANDING, "landing was requested")
+        self.states.land()
+        self.navigator.abort("landing was requested")
 
     def stop(self) -> str:
         """Cut the motors now, wherever the vehicle is."""
-        if not self._in_control:
+        if not self.states.is_in_control:
             self._motors.refuse_if_not_ours()
-        self._stand_down(Mode.EMERGENCY_STOP, "stop was requested")
+        self._respond({Event.STOP_REQUESTED: ""})
         return self._motors.answer_to_cut()
 
-    def _on_ready(self, stamp: int, ready: bool) -> None:
-        self.health.on_ready(stamp, ready)
-        self._motors.note_driver()
-
-    def on_alarm(self, _: int, alarm: Alarm) -> None:
-        """Note what the hardware's driver asks for. It lapses unless it is repeated."""
-        self.health.alarm = alarm._replace(reason=alarm.reason or "the hardware raised an alarm")
-        self.health.alarm_age = 0.0
-
     def status(self) -> tuple[Mapping[str, object], str]:
-        values = {"state": self._said, "last refusal": self.requests.refusal}
+        words = self._announcer.words
+        values = {
+            "state": words,
+            "phase": self.states.phase.name.lower().replace("_", " "),
+            "warnings": "; ".join(self._announcer.warnings) or "none",
+            "last refusal": self.requests.refusal,
+        }
         if self.mode == Mode.DISARMED:
-            values["pre-arm check"] = self.health.why_not_arm(self.state) or "passed"
-        return values, self._said if self.mode >= Mode.FAILSAFE else ""
+            values["pre-arm check"] = self._why_not_arm() or "passed"
+        return values, words if self.mode >= Mode.FAILSAFE else ""
+
+    def _on_ready(self, stamp: int, ready: bool) -> None:
+        self.monitors.health.on_ready(stamp, ready)
+        self._motors.note_driver()
 
     def _on_state(self, stamp: int, state: State) -> None:
         if not state.is_sane():
             return
-        if command := self._commands.take(stamp):
-            self._command = command[1]
-            self.health.note_command(command[0])
-        # The observer's wrench answers a state as a command does. The sensor's does not.
-        wrench = self._wrenches.take(stamp if self._is_observed else -1)
-        if wrench and is_sane(wrench[1]):
-            self._force_body, self.health.wrench_age = force_of(wrench[1]), 0.0
-        reference, self._just_stepped = self._step(stamp, state), True
-        if self._watch and self._command and not self._response:
-            self._watch_take_off(self._watch, state, reference, self._command)
-        self._report()
-        self.publish(topics.REFERENCE, stamp, reference)
+        dt, task = self._interval.step(stamp), self.navigator.task
+        self.state, self.stamp, self._heard, self._just_stepped = state, stamp, self.now, True
+        self._announcer.advance(dt)
+        phases = self.states.phase, task.phase if task else Phase.NONE
+        self._attend_to(self.monitors.step(stamp, dt, state, self._reference, *phases))
+        reference, watch = self._next_reference(dt, state), self.monitors.take_off
+        is_planned = self.navigator.guidance.mission is not None
+        self._reference = watch.shaped(reference, is_planned) if watch else reference
+        self._announce()
+        self.publish(topics.REFERENCE, stamp, self._reference)
         self._orders.step()
-
-    def _step(self, stamp: int, state: State) -> Reference:
-        self._dt = dt = self._interval.step(stamp)
-        self.state, self.stamp, self._heard = state, stamp, self.now
-        self._unreported_for += dt
-        self.health.step(stamp, ageing(dt, self._rate))
-        guidance = self.navigator.guidance
-        if self._in_control and (loss := self.health.loss(state, self.mode != Mode.ARMED)):
-            self._answer(*loss)
-        if self.mode == Mode.ARMED or not self._in_control:
-            guidance.reset(state)
-            self.health.room.start, self._flown_for = state.position, 0.0
-            self._start_by_itself()
-            return Reference(state.position, state.attitude)
-        if self._landed and self._landing and self._landing.is_falling(state):
-            self._landed, self._landing, self._thrust = False, None, 1.0
-        if self._ramp(dt):
-            return guidance.step(0.0)
-        self._fly(dt, state)
-        return guidance.step(dt)
 
     def _on_timer(self) -> None:
         """Notice that the states have stopped."""
         if self._just_stepped:
             self._just_stepped = False
             return
-        now = self.now
-        self._heard = min(self._heard, now)
-        if self.state is not None and now - self._heard > self._limits.timeout * SECOND:
+        self._heard = min(self._heard, self.now)
+        if self.state is not None and self.now - self._heard > self._limits.timeout * SECOND:
             self.state = None
-            self.health.interrupt()
-            if self._in_control:
-                self._answer(Response.HAND_OVER, f"state is silent: {self.health.why_no_state}")
-        self._report()
+            self.monitors.health.interrupt()
+            if self.states.is_in_control:
+                self._respond({Event.STATE_SILENT: self.monitors.health.why_no_state})
+        self._announce()
         self._orders.step()
 
-    def _report(self) -> None:
-        """Publish the flight state if it has changed or is due again."""
+    def _announce(self) -> None:
         self._motors.refresh(self.now)
-        if self._response == Response.CUT_MOTORS and not self._motors.awaits_cut:
-            self.mode, self._response = self._mode_once_cut, Response.NONE
-        flight, task, now = self.flight, self.navigator.task, self.now
-        due = max(self._unreported_for, abs(now - self._reported) / SECOND - 0.01) > _HEARTBEAT
-        if flight == self._last_report and not due:
-            return
-        self.publish(topics.FLIGHT, self.stamp, flight)
-        is_new_phase = self._last_report and flight.contact_phase != self._last_report.contact_phase
-        if task and is_new_phase and task.phase in (Phase.TRANSIT, Phase.APPROACH):
-            self.publish(topics.CONTACT_PLAN, self.stamp, task.plan)
-        if flight != self._last_report and flight.describe() != self._said:
-            self._said = flight.describe()
-            self.log("error" if flight.mode >= Mode.FAILSAFE else "info", self._said)
-        self._last_report, self._reported, self._unreported_for = flight, now, 0.0
+        self._confirm_cut()
+        self._announcer.announce(self.stamp, self.flight, self.navigator.task)
 
-    @property
-    def _in_control(self) -> bool:
-        return self._thrust > 0.0 and self._response != Response.HAND_OVER
+    def _attend_to(self, events: Events) -> None:
+        """Respond to the monitors' events, and end what lasts only as long as its event."""
+        decisions = self._respond(events)
+        self._announcer.warn([each.reason for each in decisions if each.action == Action.WARN])
+        is_held = bool(decisions) and decisions[0].action >= Action.HOLD
+        self.navigator.refusal = decisions[0].reason if is_held else ""
+        if not is_held:
+            self.navigator.resume()
+
+    def _respond(self, events: Events) -> list[Decision]:
+        """Carry out the gravest response, and return them all."""
+        decisions = self.failsafes.decide(events, self._situation()) if events else []
+        if decisions:
+            self._carry_out(decisions[0])
+        return decisions
+
+    def _situation(self) -> Situation:
+        if self.states.phase != FlightPhase.AIRBORNE:
+            return Situation.ON_GROUND
+        if self.navigator.task:
+            return Situation.IN_CONTACT
+        is_taking_off = self.monitors.is_taking_off(self.state)
+        return Situation.TAKE_OFF if is_taking_off else Situation.IN_FLIGHT
+
+    def _carry_out(self, decision: Decision) -> None:
+        action, row, reason = decision
+        states, navigator = self.states, self.navigator
+        # A landing that has touched down keeps its ramp, in case that was not the ground.
+        only_lands = row.actions[Situation.IN_FLIGHT] == Action.LAND
+        if states.phase == FlightPhase.SPOOLING_DOWN and only_lands:
+            return
+        if action == Action.CUT_MOTORS:
+            is_emergency = row.event == Event.STOP_REQUESTED
+            self._cut_motors(Mode.EMERGENCY_STOP if is_emergency else Mode.FAILSAFE, reason)
+        elif action == Action.HAND_OVER:
+            states.hand_over(reason)
+            navigator.abandon()
+        elif action == Action.LAND and states.response != Response.LAND:
+            states.land_in_failsafe(reason)
+            navigator.abort(reason)
+        elif action == Action.END_CONTACT:
+            navigator.abort(reason)
+        elif action == Action.HOLD and states.is_navigating:
+            if row.clears == Clears.WITH_CAUSE:
+                navigator.pause(reason)
+            else:
+                navigator.give_up(reason)
+
+    def _cut_motors(self, mode: Mode, reason: str) -> None:
+        """Stop the motors. The flight state has `mode` until the hardware has disarmed."""
+        if self.states.phase != FlightPhase.MOTORS_OFF:
+            self.monitors.health.note_disarming()
+        self.states.cut_motors(mode, reason)
+        self._landing = self.monitors.take_off = None
+        self.navigator.reset()
+        self._confirm_cut()
+
+    def _confirm_cut(self) -> None:
+        if self.states.response == Response.CUT_MOTORS and not self._motors.awaits_cut:
+            self.states.confirm_cut()
+
+    def _next_reference(self, dt: float, state: State) -> Reference:
+        states, guidance, landing = self.states, self.navigator.guidance, self._landing
+        if states.phase == FlightPhase.IDLING or not states.is_in_control:
+            guidance.reset(state)
+            self.room.start = state.position
+            self._start_by_itself()
+            return Reference(state.position, state.attitude)
+        if states.phase == FlightPhase.SPOOLING_UP:
+            states.spool_up(dt)
+            return guidance.step(0.0)
+        if states.phase == FlightPhase.SPOOLING_DOWN and landing and landing.is_falling(state):
+            states.resume_descent()
+            self._landing = None
+        if states.phase == FlightPhase.SPOOLING_DOWN:
+            self._spool_down(dt)
+            return guidance.step(0.0)
+        if states.is_navigating or self.navigator.task:
+            return self._navigate(dt, state)
+        self._descend(dt, state)
+        return guidance.step(dt)
+
+    def _navigate(self, dt: float, state: State) -> Reference:
+        navigator, watch = self.navigator, self.monitors.take_off
+        self._respond(navigator.step(dt, state, force_of(self.monitors.external)))
+        if self.mode == Mode.TAKING_OFF:
+            self._take_off_time.advance(dt)
+            is_clear = state.position[2] > self.room.start[2] + _CLEAR_OF_GROUND
+            if is_clear or self._take_off_time.has_run_out:
+                self.states.clear_the_ground()
+        if self.states.is_navigating and navigator.is_due_to_land:
+            self.land()
+        if watch:
+            navigator.guidance.raise_slow_start(watch.awaits_lift_off)
+        return navigator.guidance.step(dt)
+
+    def _descend(self, dt: float, state: State) -> None:
+        if self._landing is None:
+            self._landing = Landing(self._settings, self.navigator.guidance, self.room.start[2])
+        if self._landing.step(dt, state):
+            self._spool_down(dt)
+
+    def _spool_down(self, dt: float) -> None:
+        self.monitors.take_off = None
+        if self.states.spool_down(dt):
+            self._cut_motors(self.mode, self.states.reason or LANDED)
 
     def _require(self, *modes: Mode) -> None:
-        if self.mode not in modes:
+        is_stopping = self.states.response == Response.CUT_MOTORS
+        if self.mode not in modes or is_stopping:
             wanted = " or ".join(mode.name.lower() for mode in modes)
-            why = f" ({self._reason})" if self._reason else ""
-            raise RefusedError(f"the state is {self.mode.name.lower()}{why}, and must be {wanted}")
+            state = "disarming" if is_stopping and self.mode in modes else self.mode.name.lower()
+            why = f" ({self.flight.reason})" if self.states.reason or is_stopping else ""
+            raise RefusedError(f"the state is {state}{why}, and must be {wanted}")
+
+    def _why_not_arm(self) -> str:
+        return self.failsafes.why_not_arm(self.monitors.before_take_off(self.state))
 
     def _ready_to_leave(self) -> State:
         self._require(Mode.ARMED)
-        if self._response:
-            raise RefusedError("the hardware is disarming")
-        if cause := self.health.why_not_arm(self.state) or self.health.why_not_take_off():
+        events = self.monitors.before_take_off(self.state)
+        if cause := self.failsafes.why_not_arm(events) or self.failsafes.why_not_take_off(events):
             raise RefusedError(cause)
         assert self.state is not None
         return self.state
@@ -303,23 +372,10 @@ class Supervisor(Stage):
         assert self.state is not None
         return self.state
 
-    def _leave(self) -> None:
-        self.mode = Mode.TAKING_OFF
-        if self._limits.check_takeoff:
-            self._watch = TakeoffWatch(self._settings, self.health.room.start)
-
-    def _watch_take_off(
-        self, watch: TakeoffWatch, state: State, reference: Reference, command: Command
-    ) -> None:
-        watch.is_blind, watch.doubts_imu = self.health.is_blind, self.health.is_doubted(topics.IMU)
-        cause = watch.step(self._dt, state, reference, command, self._thrust < 1.0)
-        if cause and state.position[2] < self.health.room.start[2] + _LOW:
-            self.mode = Mode.FAILSAFE
-            self._stand_down(Mode.DISARMED, cause)
-        elif cause:
-            self._answer(Response.HAND_OVER, cause)
-        elif watch.is_over or self._landed:
-            self._watch = None
+    def _leave(self, on_stand: bool) -> None:
+        self.states.take_off()
+        self.monitors.begin_flight(on_stand)
+        self._take_off_time.restart()
 
     def _start_by_itself(self) -> None:
         if self._autostart:
@@ -329,57 +385,3 @@ class Supervisor(Stage):
                     self._autostart = False
                 else:
                     self.arm()
-
-    def _stand_down(self, mode: Mode, reason: str) -> None:
-        if self._thrust:
-            self.health.note_disarming()
-        self._reason, self._thrust, self._mode_once_cut = reason, 0.0, mode
-        self._response = Response.CUT_MOTORS if self._motors.awaits_cut else Response.NONE
-        if mode == Mode.EMERGENCY_STOP or not self._response:
-            self.mode = mode
-        self._landing = self._watch = None
-        self._landed = False
-        self.navigator.reset()
-
-    def _answer(self, response: Response, reason: str) -> None:
-        # A landing that has touched down keeps its ramp, in case that was not the ground.
-        if self._thrust < 1.0 and not (self._landed and response == Response.LAND):
-            self.mode = Mode.FAILSAFE
-            self._stand_down(Mode.DISARMED, reason)
-        elif response > self._response:
-            self._descend(Mode.FAILSAFE, reason)
-            self._response, self._reason = response, reason
-
-    def _descend(self, mode: Mode, reason: str) -> None:
-        self.mode, self._landed = mode, self._landed or self._thrust < 1.0
-        self.navigator.abort(reason)
-
-    def _ramp(self, dt: float) -> bool:
-        """Move the thrust between idle and hover; tell whether the vehicle is on the ground."""
-        idle = self._limits.idle_thrust
-        change = (1.0 - idle) * dt / self._limits.ramp_time
-        if self._landed:
-            self._thrust -= change
-            if self._thrust <= idle:
-                self._stand_down(Mode.DISARMED, self._reason or LANDED)
-        elif self._thrust < 1.0:
-            self._thrust = 1.0 if self._thrust + change > 1.0 - 1e-9 else self._thrust + change
-        else:
-            return False
-        return True
-
-    def _fly(self, dt: float, state: State) -> None:
-        self._flown_for += dt
-        if self.mode == Mode.FLYING and self.navigator.is_due_to_land:
-            self.land()
-        if self.navigator.task or self.mode in (Mode.TAKING_OFF, Mode.FLYING):
-            self.navigator.step(dt, state, self._force_body)
-            clear = state.position[2] > self.health.room.start[2] + _CLEAR_OF_GROUND
-            if self.mode == Mode.TAKING_OFF and (clear or self._flown_for > _LONGEST_TAKE_OFF):
-                self.mode = Mode.FLYING
-            return
-        if self._landing is None:
-            self._landing = Landing(
-                self.navigator.guidance, self._limits.landing_speed, self.health.room.start[2]
-            )
-        self._landed = self._landing.step(dt, state)

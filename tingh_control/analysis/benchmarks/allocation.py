@@ -45,7 +45,7 @@ def record_wrenches(vehicle: str, duration: float) -> list[Wrench]:
     def record(time: int, topic: str, stamp: int, value: Any) -> None:
         nonlocal airborne
         if topic == topics.FLIGHT:
-            airborne = value.thrust_scale >= 1.0
+            airborne = value.is_airborne
         elif topic == topics.DESIRED and airborne:
             wrenches.append(value)
 

@@ -46,7 +46,7 @@ class Figures:
     def __iter__(self) -> Iterator[tuple[str, Any]]:
         rows = self._rows
         tracked, selected = [r for r in rows if r.reference], [r for r in rows if r.selection]
-        airborne = [r for r in selected if r.flight.thrust_scale >= 1.0]
+        airborne = [r for r in selected if r.flight.is_airborne]
         touching = any(r.flight.contact_phase or r.contact_force for r in rows)
         pressed = groupby(rows, lambda r: r.flight.contact_phase == Phase.PRESS and r.plan)
         slides = [list(run) for plan, run in pressed if plan and len(plan.points) > 1][:_SLIDES]

@@ -132,7 +132,7 @@ class FlightLog:
             )
             tip = add(state.position, rotate(state.attitude, self._tip))
         is_left_out = self._left_out and time - self.zero < self._left_out
-        if reference and flight.thrust_scale >= 1.0 and not is_left_out:
+        if reference and flight.is_airborne and not is_left_out:
             self._meter.sample(state, reference, max(span, 0))
             self._meter.sample_contact(max(span, 0), mean, peak, tip)
         selection, command, external, plan = map(latest.get, _SHOWN)
