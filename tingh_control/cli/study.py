@@ -129,7 +129,11 @@ def run(arguments: Namespace) -> Answer:
         return summary, lab_study.lab_table(summary) + where, not summary["failed"]
     if name == "faults":
         summary = fault_study.fault_study(campaign, settings, runs, arguments.seed)
-        lines = [*fault_study.failure_lines(summary), columns(fault_study.count_rows(summary))]
+        lines = [
+            fault_study.headline(summary),
+            *fault_study.failure_lines(summary),
+            columns(fault_study.count_rows(summary)),
+        ]
         return summary, "\n".join(lines) + where, not summary["failed"]
     if name == "handover":
         summary = _hand_overs(campaign, settings, runs, arguments)

@@ -34,8 +34,11 @@ class Campaign:
         work: Callable[[Any], Result],
         cases: Iterable[Any],
         count: int,
-    ) -> None:
-        """Compute the cases that have no line yet. `inputs` is whatever decides their results."""
+    ) -> str:
+        """Compute the cases that have no line yet, and return the version that began the study.
+
+        `inputs` is whatever decides their results.
+        """
         version = claim(self.folder, name, inputs)
         with (self.folder / "runs.jsonl").open("a+b") as log:
             try:
@@ -67,6 +70,7 @@ class Campaign:
                     log.write(json.dumps(result).encode() + b"\n")
                     log.flush()
                     bar.update()
+        return version
 
     def results(self) -> Iterator[Result]:
         """Stream the finished flights."""

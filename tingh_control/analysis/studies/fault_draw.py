@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tingh_control.analysis.studies.fault_expectations import MISWIRED
 from tingh_control.model.vectors import ZERO, Vector, norm, scale
 from tingh_control.settings.loading import PARAMETERS, changed
 from tingh_control.settings.scenario import (
@@ -18,12 +19,13 @@ from tingh_control.settings.scenario import (
     Scenario,
     SwaySpec,
     Wall,
+    WeakRotor,
     Wind,
 )
 from tingh_control.settings.schema import Settings
 from tingh_control.sim.direct import Experiment
 
-TASKS = ("hover", "push", "shove", "eight", "waypoints", "touch", "slide")
+TASKS = ("hover", "push", "shove", "eight", "waypoints", "touch", "slide", "landing")
 
 # Each is drawn with the probability given, evenly from its range.
 ERRORS = {
@@ -58,17 +60,21 @@ LASTING = (
         "servo_jam",
     ),
 )
-MISWIRED = (
-    *("mocap_wrong_body", "mocap_two_bodies", "motors_swapped", "servo_reversed"),
-    "servo_wrong_joint",
+_MISWIRED_KIND = "miswired"
+_KINDS = (
+    *(*PASSING, *LASTING, "force_three_axis", "rotor_stop", "rotor_stop", _MISWIRED_KIND),
+    *("weak_rotor", "battery_fade", "unfelt_push", "imu_turned_deg", "steep_slope"),
 )
-_KINDS = (*PASSING, *LASTING, "force_three_axis", "rotor_stop", "rotor_stop", "miswired")
 _NEEDS = {"imu_": "imu.enabled", "twist_": "mocap.velocities", "servo_read": "servo.feedback"}
 _NEEDS |= {"servo_wrong": "servo.feedback"}
 
 _PAPER_MASS = 3.5  # kg, for which the forces here are meant
 _CLIMB = ReferenceSpec((0.0, 3.0), (ZERO, (0.0, 0.0, 1.0)))
 _FOR_GOOD, _AFTERWARDS, _TO_LAND = 600.0, 4.0, 12.0  # s
+_WEAK_SHARES = 0.2, 0.8  # of a rotor's thrust
+_FADE_TIMES = 20.0, 60.0  # s in which the rotors lose half of their speed
+_UNFELT_FORCES = 1.0, 5.0  # N, which come within a second and then stay
+_STEEP_SLOPES = 8.0, 18.0  # degrees: with the sag of its legs, the vehicle still arms
 
 
 class Draw(NamedTuple):
@@ -118,7 +124,7 @@ def draw(settings: Settings, seed: int, run: int) -> Draw:
         key: dice.between(*span) for key, (odds, *span) in ERRORS.items() if dice.chance(odds)
     }
     errors["newest_frame_only"] = "camera_rate" in errors and dice.chance(0.5)
-    scenario, names = _with_faults(replace(scenario, faults=Faults(**errors)), dice, moment)
+    scenario, names = _with_faults(replace(scenario, faults=Faults(**errors)), dice, moment, size)
     changes = _flaws(settings, dice)
     changes |= {key: True for key in ("servo.feedback", "mocap.velocities") if dice.chance(0.25)}
     changes |= {key: True for start, key in _NEEDS.items() for n in names if n.startswith(start)}
@@ -161,6 +167,10 @@ def _task(
     elif task == "eight":
         sway = SwaySpec(3.0, 27.0, (1.5, 0.6, 0.0), (8.0, 4.0, 8.0))
         hover = replace(hover, duration=15.0, reference=replace(_CLIMB, sway=sway))
+    elif task == "landing":  # at any heading, since a slope meets each foot differently
+        path = replace(_CLIMB, yaw_deg=(dice.between(-180.0, 180.0),) * 2)
+        landing = replace(hover, duration=30.0, reference=path, landing_time=5.0)
+        return landing, lambda: dice.between(0.0, 9.0)
     elif task == "waypoints":
         places = (dice.point((-1.5, -1.5, 0.6), (1.5, 1.5, 2.0)) for _ in "ab")
         yaws = 0.0, 0.0, dice.between(-90.0, 90.0), dice.between(-90.0, 90.0)
@@ -192,27 +202,76 @@ def _at_a_wall(
 
 
 def _with_faults(
-    scenario: Scenario, dice: _Dice, moment: Callable[[], float]
+    scenario: Scenario, dice: _Dice, moment: Callable[[], float], size: float
 ) -> tuple[Scenario, tuple[str, ...]]:
     """Add one to three. Half of the later ones begin within a second of the first."""
-    first, end, stop = moment(), scenario.duration, None
-    faults: dict[str, Any] = {}
-    names: dict[str, str] = {}
+    first, names = moment(), dict[str, str]()
     for number in range(1 + dice.below(3)):
         kind = _KINDS[dice.below(len(_KINDS))]
+        kind = MISWIRED[dice.below(len(MISWIRED))] if kind == _MISWIRED_KIND else kind
         is_near = not number or dice.chance(0.5)
         start = round(first + number * dice.between(0.0, 0.5), 2) if is_near else moment()
-        if kind == "rotor_stop":
-            stop, end = RotorStop(1 + dice.below(6), start), max(end, start + _TO_LAND)
-            names[kind] = f"{kind} at {start:g} s"
-        elif kind in PASSING or kind in LASTING:
-            is_final = kind in LASTING and dice.chance(0.5)
-            length = _FOR_GOOD if is_final else dice.length(*PASSING.get(kind, (0.1, 5.0)))
-            faults[kind], end = ((start, length),), max(end, start + min(length, 2.5) + _AFTERWARDS)
-            names[kind] = f"{kind} at {start:g} s for {'good' if is_final else f'{length:g} s'}"
+        if kind in PASSING or kind in LASTING:
+            scenario, words = _with_span(scenario, dice, kind, start)
+        elif kind in ("rotor_stop", "weak_rotor", "battery_fade", "unfelt_push"):
+            scenario, words = _with_mishap(scenario, dice, kind, start, size)
         else:
-            kind = MISWIRED[dice.below(len(MISWIRED))] if kind == "miswired" else kind
-            faults[kind], names[kind] = True, kind
-    all_faults = replace(scenario.faults, **faults)
-    scenario = replace(scenario, duration=round(end, 2), faults=all_faults, rotor_stop=stop)
+            scenario, words = _set_up_wrongly(scenario, dice, kind)
+        names[kind] = f"{kind} {words}".strip()
     return scenario, tuple(names.values())
+
+
+def _with_span(scenario: Scenario, dice: _Dice, kind: str, start: float) -> tuple[Scenario, str]:
+    """Add a fault of a sensor, a clock or the servo. Return the words for it too."""
+    is_final = kind in LASTING and dice.chance(0.5)
+    length = _FOR_GOOD if is_final else dice.length(*PASSING.get(kind, (0.1, 5.0)))
+    scenario = _faulted(scenario, **{kind: ((start, length),)})
+    words = f"at {start:g} s for {'good' if is_final else f'{length:g} s'}"
+    return _lasting_until(scenario, start + min(length, 2.5) + _AFTERWARDS), words
+
+
+def _with_mishap(
+    scenario: Scenario, dice: _Dice, kind: str, start: float, size: float
+) -> tuple[Scenario, str]:
+    """Add something that changes the forces on the vehicle for the rest of the flight."""
+    rotor, end, words = 1 + dice.below(6), start + _TO_LAND, f"at {start:g} s"
+    if kind == "rotor_stop":
+        scenario = replace(scenario, rotor_stop=RotorStop(rotor, start))
+    elif kind == "weak_rotor":  # a third of them are weak from the start
+        weak = WeakRotor(rotor, dice.between(*_WEAK_SHARES), 0.0 if dice.chance(1 / 3) else start)
+        scenario = replace(scenario, weak_rotor=weak)
+        words = f"at {weak.time:g} s, to {weak.share:.0%}"
+    elif kind == "battery_fade":
+        length = dice.length(*_FADE_TIMES)
+        scenario, end = _faulted(scenario, battery_fade=((start, length),)), start + length
+        words += f" over {length:g} s"
+    else:  # along the normal of the wall, where there is one
+        force = round(dice.between(*_UNFELT_FORCES) * size * (1 if dice.chance(0.5) else -1), 4)
+        push = Push((start, start + dice.between(0.2, 1.0)), (ZERO, (force, 0.0, 0.0)))
+        scenario, end = replace(scenario, unfelt_push=push), start + _AFTERWARDS
+        words += f" of {force:g} N"
+    return _lasting_until(scenario, end), words
+
+
+def _set_up_wrongly(scenario: Scenario, dice: _Dice, kind: str) -> tuple[Scenario, str]:
+    """Add a fault that is there before the vehicle arms."""
+    if kind == "steep_slope":
+        slope = dice.between(*_STEEP_SLOPES)
+        return _faulted(scenario, slope_deg=slope), f"of {slope:g}°"
+    if kind == "imu_turned_deg":  # mostly about z, which does not show at rest
+        roll = 180.0 if dice.chance(0.25) else 0.0
+        turn = roll, 0.0, 45.0 * (1 + dice.below(7))
+        return _faulted(scenario, imu_turned_deg=turn), f"by {turn[0]:g}, 0, {turn[2]:g}"
+    if kind == "motors_swapped":
+        one = 1 + dice.below(6)
+        pair = one, 1 + (one + dice.below(5)) % 6
+        return _faulted(scenario, motors_swapped=True, swapped_rotors=pair), str(pair)
+    return _faulted(scenario, **{kind: True}), ""
+
+
+def _faulted(scenario: Scenario, **faults: Any) -> Scenario:
+    return replace(scenario, faults=replace(scenario.faults, **faults))
+
+
+def _lasting_until(scenario: Scenario, time: float) -> Scenario:
+    return replace(scenario, duration=round(max(scenario.duration, time), 2))

@@ -2,14 +2,18 @@
 
 import shlex
 from collections import Counter
+from math import inf
 from pathlib import Path
 
 from tingh_control.analysis.studies.campaign import Campaign, Result
 from tingh_control.analysis.studies.fault_draw import Draw, draw
+from tingh_control.analysis.studies.fault_expectations import endings_called_for
 from tingh_control.analysis.studies.fault_limits import LIMITS, limit_passed
-from tingh_control.analysis.studies.fault_verdict import BAD, GOOD, fly_and_judge
+from tingh_control.analysis.studies.fault_verdict import BAD, fly_and_judge
 from tingh_control.bags.configuration import save_configuration
+from tingh_control.settings.resources import VERSION
 from tingh_control.settings.schema import Settings
+from tingh_control.sim.direct import Experiment
 
 DEFAULT_RUNS = 1000
 FORMAT_1_DEFAULTS = "realistic", 243
@@ -18,31 +22,44 @@ _WITHIN = "within the limits"
 
 
 def fly_case(case: Draw) -> Result:
-    """Fly and judge. A failure is `excused` if the flight is beyond a limit that allows for it."""
-    verdict, limit = fly_and_judge(case.experiment), limit_passed(case.experiment)
+    """Fly and judge. A failure is `excused` if a limit that the flight is beyond allows for it."""
+    verdict = fly_and_judge(case.experiment)
+    excuse = _excuse(case.experiment, verdict["kind"])
     return {
         "run": case.run,
         "situation": case.task,
         "fault": ", ".join(case.faults),
-        "expected": "in control, or handed over",
-        "survived": verdict["kind"] in GOOD,
+        "expected": ", or ".join(sorted(endings_called_for(case.experiment, inf))),
+        "survived": verdict["kind"] not in BAD,
         **verdict,
-        "limit": limit,
-        "excused": bool(limit) and verdict["kind"] in LIMITS[limit].kinds,
+        "limit": excuse or limit_passed(case.experiment),
+        "excused": bool(excuse),
         "flight_seed": case.experiment.seed,
     }
+
+
+def _excuse(flight: Experiment, kind: str) -> str:
+    """Return the first limit whose fault is to blame: the flight goes well without it."""
+    for name, limit in LIMITS.items():
+        is_allowed_for = kind in limit.kinds and limit.is_passed_by(flight)
+        if is_allowed_for and fly_and_judge(limit.without_fault(flight))["kind"] not in BAD:
+            return name
+    return ""
 
 
 def fault_study(campaign: Campaign, settings: Settings, runs: int, seed: int) -> Result:
     """Return the counts, and the failures: `excused` by a limit, or else `failed`."""
     cases = (draw(settings, seed, run) for run in range(runs))
-    campaign.run("faults", {"settings": settings, "seed": seed}, fly_case, cases, runs)
-    summary: Result = {"study": "faults", "seed": seed, "cases": 0, "survived": 0}
+    version = campaign.run("faults", {"settings": settings, "seed": seed}, fly_case, cases, runs)
+    summary: Result = {"study": "faults", "lost": 0, "seed": seed, "cases": 0, "survived": 0}
     summary |= {"bad_commands": 0, "worst_position_error": 0.0, "peak_contact_force": 0.0}
     summary |= {"failed": [], "excused": []}
     kinds: dict[str, Counter[str]] = {limit: Counter() for limit in ("", *LIMITS)}
     for row in campaign.results():
         summary["cases"] += 1
+        summary["lost"] += row.get(
+            "lost", not row["survived"]
+        )  # earlier versions had no other failure
         summary["survived"] += row["survived"]
         summary["bad_commands"] += row["bad_commands"]
         for worst, key in (
@@ -53,8 +70,9 @@ def fault_study(campaign: Campaign, settings: Settings, runs: int, seed: int) ->
         kind = row.get("kind", "survived" if row["survived"] else "failed")
         kinds.setdefault(row.get("limit", ""), Counter())[kind] += 1
         if not row["survived"]:
-            if "flight_seed" in row:  # which version 0.1.0 did not keep
-                row["repeat"] = _repeat(campaign.folder, settings, seed, row)
+            # Another version drew other flights, so only the files that it kept can repeat them.
+            if version == VERSION or _files_of(campaign.folder, row).is_dir():
+                row["repeat"] = _repeat(campaign.folder, settings, seed, row, version == VERSION)
             summary["excused" if row.get("excused") else "failed"].append(row)
     summary["kinds"] = {
         limit or _WITHIN: dict(counts.most_common()) for limit, counts in kinds.items() if counts
@@ -62,18 +80,27 @@ def fault_study(campaign: Campaign, settings: Settings, runs: int, seed: int) ->
     return campaign.finish(summary)
 
 
-def _repeat(study: Path, settings: Settings, seed: int, row: Result) -> str:
+def _files_of(study: Path, row: Result) -> Path:
+    return study / "failures" / str(row["run"])
+
+
+def _repeat(study: Path, settings: Settings, seed: int, row: Result, is_our_draw: bool) -> str:
     """Keep a flight's files, and return the command that flies it again."""
-    folder = study / "failures" / str(row["run"])
+    folder = _files_of(study, row)
     scenario, vehicle, profile = (
         str(folder / f"{kind}.yaml") for kind in ("scenario", "vehicle", "profile")
     )
-    if not Path(scenario).is_file():
+    if is_our_draw and not Path(scenario).is_file():
         folder.mkdir(parents=True, exist_ok=True)
         flight = draw(settings, seed, row["run"]).experiment
         save_configuration(folder, flight.settings, flight.scenario)
     flags = f"--vehicle={vehicle}", f"--profile={profile}", f"--seed={row['flight_seed']}"
     return shlex.join(["tingh", "sim", *flags, *["--"] * scenario.startswith("-"), scenario])
+
+
+def headline(summary: Result) -> str:
+    """Return the figure that matters most."""
+    return f"Vehicles lost, excused or not: {summary['lost']} of {summary['cases']}"
 
 
 def failure_lines(summary: Result) -> list[str]:
@@ -89,19 +116,22 @@ def failure_lines(summary: Result) -> list[str]:
 
 def count_rows(summary: Result) -> list[tuple[str, str, str]]:
     """Return the table: the flights by the limit that they are beyond, and by how they ended."""
-    rows = []
+    totals = {
+        "Vehicles lost, excused or not": summary["lost"],
+        "Bad commands": summary["bad_commands"],
+        "Flights": summary["cases"],
+        "  did their task, or what a fault called for": summary["survived"],
+        "  failed, and excused by a limit": len(summary["excused"]),
+        "  failed": len(summary["failed"]),
+    }
+    rows = [(name, f"{count:6}", "") for name, count in totals.items()]
+    excused = Counter((row["limit"], row["kind"]) for row in summary["excused"])
     for name, counts in summary["kinds"].items():
         limit = LIMITS.get(name)
         rows.append((limit.words if limit else name.capitalize(), f"{sum(counts.values()):6}", ""))
         for kind, count in sorted(counts.items(), key=lambda item: item[0] in BAD):
-            is_excused = limit and kind in limit.kinds
-            remark = "excused" if is_excused else "FAILED" if kind in (*BAD, "failed") else ""
-            rows.append((f"  {kind}", f"{count:6}", remark))
-    totals = {
-        "Flights": summary["cases"],
-        "  in control, or handed over": summary["survived"],
-        "  excused by a limit": len(summary["excused"]),
-        "  failed": len(summary["failed"]),
-        "Bad commands": summary["bad_commands"],
-    }
-    return rows + [(name, f"{count:6}", "") for name, count in totals.items()]
+            failed = count - excused[name, kind] if kind in (*BAD, "failed") else 0
+            remarks = {"excused": excused[name, kind], "FAILED": failed}
+            words = ", ".join(f"{n} {word}" for word, n in remarks.items() if n)
+            rows.append((f"  {kind}", f"{count:6}", words))
+    return rows
