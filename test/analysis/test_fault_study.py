@@ -21,7 +21,7 @@ from tingh_control.sim.direct import Experiment, read_experiment
 
 pytest.importorskip("joblib")
 LAB = settings_for("lab")
-SEED = 12  # one of its first four flights is lost to a fault beyond a limit
+SEED = 22  # one of its first four flights is lost to a fault beyond a limit
 
 
 def test_every_fault_is_drawn_in_every_task_and_most_flights_are_within_the_limits():

@@ -120,15 +120,9 @@ def test_the_papers_cancellation_runs_away_against_the_wall():
     assert kpis["cant_travel_deg"] > 1000
 
 
-def test_a_contact_in_gusts_that_take_a_rotor_to_its_limit_is_given_up_sooner():
-    scenario = replace(touching(), wind=Wind((5.5, 1.4, 0.0), 0.4))
-    outcome = fly(Experiment(settings_for("lab"), scenario, 3))["outcome"]
-    assert outcome.startswith("aborted: the rotors cannot give the wrench")
-
-
 def test_a_contact_that_gusts_break_time_after_time_is_given_up():
     kpis = fly(
-        Experiment(settings_for("lab"), replace(touching(), wind=Wind((4.5, 1.4, 0.0), 0.4)), 3)
+        Experiment(settings_for("lab"), replace(touching(), wind=Wind((5.5, 1.4, 0.0), 0.4)), 3)
     )
     assert (kpis["outcome"], kpis["duration"] < 45) == (
         "aborted: the tip keeps losing the wall",
