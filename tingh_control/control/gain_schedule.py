@@ -57,7 +57,7 @@ class LateralDerating:
     """
 
     def __init__(self, airframe: Airframe) -> None:
-        self._full_speed = airframe.max_speed * (1.0 - 1e-6)
+        self._full_speed = airframe.full_speed
         self._least_shortfall = _LEAST_SHORTFALL * airframe.weight
         self.reset()
 

@@ -54,6 +54,8 @@ class Airframe:
         self.thrust_coefficient = settings.thrust_coefficient
         self.hover_speed = (self.weight / (6.0 * self.thrust_coefficient)) ** 0.5  # Hz, uncanted
         self.max_speed = settings.max_rotor_speed_hz
+        # A rotor commanded this fast counts as at its limit, whatever the rounding.
+        self.full_speed = self.max_speed * (1.0 - 1e-6)  # Hz
         self.max_thrust = self.thrust_coefficient * self.max_speed**2
         self._arm = settings.arm_length
         spin = 1.0 if settings.first_rotor_spin == "ccw" else -1.0

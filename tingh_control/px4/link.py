@@ -154,8 +154,9 @@ class Px4Link:
         if not self._is_status_fresh(now):
             return Arming(ArmingState.UNKNOWN, px4.silence(now) or "the link to PX4 has stalled")
         if not px4.status.armed:
-            is_arming = self.state == Link.ENGAGING or px4.ownership.is_pending
-            return Arming(ArmingState.ON_GROUND, "PX4 is being armed") if is_arming else Arming()
+            if self._is_being_armed():
+                return Arming(ArmingState.ON_GROUND, "PX4 is being armed")
+            return Arming()
         if not px4.ownership.is_ours:
             return Arming(ArmingState.NOT_OURS, "PX4 is armed for a flight that we did not begin")
         if px4.is_surely_landed:
@@ -219,12 +220,16 @@ class Px4Link:
         is_asked = flight.response == Response.CUT_MOTORS or flight.mode == Mode.EMERGENCY_STOP
         return is_asked and now - self._flight_at <= self._timeout
 
+    def _is_being_armed(self) -> bool:
+        """Whether PX4, though it reports being disarmed, may be about to arm at our request."""
+        return self.state == Link.ENGAGING or self.px4.ownership.is_pending
+
     def _may_cut(self) -> bool:
         """Tell whether the motors are ours to stop. Once a pilot has taken our flight over, only
         an emergency stop may cut them in the air."""
         px4 = self.px4
         if not px4.status.armed:
-            return self.state == Link.ENGAGING or px4.ownership.is_pending
+            return self._is_being_armed()
         is_emergency = self._flight.mode == Mode.EMERGENCY_STOP
         is_harmless = px4.status.wants_offboard or px4.is_surely_landed
         return px4.ownership.is_ours and (is_emergency or is_harmless)

@@ -7,7 +7,8 @@ from tingh_control.px4.protocol import VehicleStatus
 # PX4 reports an arming at once. A status that is this much later than our request, and still says
 # disarmed, shows that the request was refused or lost.
 _ARMING_ANSWERED = 0.5  # s
-_RADIO = ("stick gesture", "rc stick", "rc switch", "rc button")  # their names in 1.15 to 1.18
+# The reasons for arming that mean the radio. Only those of PX4 1.16 were checked in its source.
+_RADIO = ("stick gesture", "rc stick", "rc switch", "rc button")
 _LANDING_MODES = ("auto land", "descend")
 
 

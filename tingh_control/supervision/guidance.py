@@ -105,10 +105,13 @@ class Guidance:
 
         The poses then show a sound vehicle rising before it has to be probed with a pulse.
         """
-        if self.mission:
+        if not self.mission:
+            return
+        self.target = STILL
+        if is_wanted:
             first, soon = (self.mission.position_at(time).value[2] for time in (0.0, _SOON))
-            is_slow = soon - first < _BRISK_START
-            self.target = Motion((0.0, 0.0, _LIFT)) if is_wanted and is_slow else STILL
+            if soon - first < _BRISK_START:
+                self.target = Motion((0.0, 0.0, _LIFT))
 
     def hold(self) -> None:
         """Brake, level, and stay."""

@@ -27,9 +27,8 @@ from tingh_control.supervision.events import Event, Events
 from tingh_control.supervision.room import Room
 
 _TRIM_TIME = 0.3  # s over which the moments of an oscillation average out
-_RETURNING_SPEED = (
-    0.2  # m/s towards the reference: at this pace the error is gone in a second or two
-)
+# At this speed towards the reference, the error is gone in a second or two.
+_RETURNING_SPEED = 0.2  # m/s
 
 
 def raise_pre_arm_events(events: Events, state: State, room: Room) -> None:
@@ -102,7 +101,6 @@ class WrenchMonitor:
         self._airframe, self._arm = Airframe(settings.airframe), settings.airframe.arm_length
         # The SQP baseline trades some of the wrench against effort, on purpose.
         self._must_be_exact = settings.selector.method != "sqp"
-        self._full_speed = self._airframe.max_speed * (1.0 - 1e-6)
         self._trim = ZERO
         self._shortfall = Timer(thresholds.SHORTFALL_TIMES[0])
         self._low_thrust, self._low_thrust_words = Timer(thresholds.LOW_THRUST_TIME), ""
@@ -126,7 +124,7 @@ class WrenchMonitor:
             thresholds.TAKE_OFF_SHORTFALL_TIME if is_taking_off else thresholds.SHORTFALL_TIMES[0]
         )
         weight, missing = self._airframe.weight, command.unallocated
-        is_at_full_speed = max(command.rotor_speeds) >= self._full_speed
+        is_at_full_speed = max(command.rotor_speeds) >= self._airframe.full_speed
         force = norm(force_of(missing)) if is_at_full_speed else abs(missing[2])
         shortfall = force + norm(moment_of(missing)) / self._arm
         is_short = self._must_be_exact and shortfall > thresholds.MAX_SHORTFALL * weight
@@ -162,7 +160,7 @@ class WrenchMonitor:
 
     def _limited_rotors(self, command: Command) -> str:
         """Say which rotors are at full speed, and what usually causes that."""
-        top = self._full_speed
+        top = self._airframe.full_speed
         numbers = [str(n) for n, speed in enumerate(command.rotor_speeds, 1) if speed >= top]
         causes = "check the battery, the rotors, the load and the wind"
         if not numbers:
