@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
-from tingh_control.ros.graph import vehicle_graph
-from tingh_control.ros.launching import describe
+from tingh_control.launching.description import describe
+from tingh_control.launching.graph import vehicle_graph
 
 
 def generate_launch_description() -> LaunchDescription:

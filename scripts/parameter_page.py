@@ -28,7 +28,7 @@ def _table(rows: Iterable[tuple[str, Parameter]]) -> str:
     lines = ["| Key | Default | Unit | Allowed | Meaning |", "| --- | --- | --- | --- | --- |"]
     for key, p in rows:
         default = "required" if p.default is REQUIRED else f"`{_text(p.default)}`"
-        meaning = p.description + " *profile*" * p.method
+        meaning = p.description + (" *profile*" if p.method else "")
         lines.append(f"| `{key}` | {default} | {p.unit} | {p.allowed()} | {meaning} |")
     return "\n".join(lines) + "\n"
 
@@ -42,7 +42,7 @@ def page() -> str:
     parts += [
         "## Scenarios\n",
         "Time zero is when the thrust ramp of take-off ends. Every group but `reference` is\n"
-        "optional, and a key is required only if its group is there. The force sensor feels\n"
+        "optional, and a key is required only if its group is there. The force sensor measures\n"
         "`push`, and not `unfelt_push`.\n",
         _table(parameters(Scenario)),
         "## Launch arguments\n",

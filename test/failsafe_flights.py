@@ -12,8 +12,8 @@ from tingh_control.model.plane import facing
 from tingh_control.model.vectors import ZERO, add
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.scenario import Push, RotorStop, Wall
-from tingh_control.signals.values import Alarm, Mode, Phase, Reference, Response
-from tingh_control.supervision.events import Event
+from tingh_control.signals.events import Event
+from tingh_control.signals.values import Alarm, ContactPhase, Mode, Reference, Response
 from tingh_control.supervision.failsafes import Failsafes
 
 AT = 8.0  # s: the vehicle hovers by then
@@ -47,7 +47,10 @@ class Pilot(Cockpit):
             self.seen.append(("cut the motors", flight.reason))
         elif flight.response:
             self.seen.append((flight.response.name.lower().replace("_", " "), flight.reason))
-        elif flight.mode == Mode.FLYING and flight.contact_phase in (Phase.RELEASE, Phase.RETREAT):
+        elif flight.mode == Mode.FLYING and flight.contact_phase in (
+            ContactPhase.RELEASE,
+            ContactPhase.RETREAT,
+        ):
             self.seen.append(("end the contact", flight.reason))
 
     def try_to_arm(self, after=1.5):

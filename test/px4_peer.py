@@ -1,6 +1,6 @@
 """A stand-in for PX4's side of the Offboard protocol.
 
-Its rules are those of PX4 1.16.2. `trials/test_px4_flights.py` shows the real one following them:
+Its rules are those of PX4 1.16.2. `studies/test_px4_flights.py` shows the real one following them:
 the land detector, the failsafe on a lost heartbeat, the refusal of Hold, and the resting servo.
 """
 

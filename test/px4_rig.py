@@ -36,7 +36,7 @@ class Rig:
             if flight:
                 self.link.on_flight(now, flight)
             if command:
-                self.link.on_command(now, stamp or self.steps, command)
+                self.link.inputs.on_command(now, stamp or self.steps, command)
             if "bridge" not in self.stalled:
                 self.send(self.link.step(now))
         return self

@@ -17,10 +17,10 @@ from rclpy.node import NodeNameNonExistentError  # noqa: E402
 from rclpy.parameter import Parameter  # noqa: E402
 from std_srvs.srv import Trigger  # noqa: E402
 
+from tingh_control.launching.offline_graphs import sim_graph  # noqa: E402
+from tingh_control.launching.runner import free_domain, running  # noqa: E402
 from tingh_control.ros.loop import Loop  # noqa: E402
-from tingh_control.ros.offline_graphs import sim_graph  # noqa: E402
 from tingh_control.ros.ports import message_class  # noqa: E402
-from tingh_control.ros.runner import free_domain, running  # noqa: E402
 from tingh_control.settings.run_options import RunOptions  # noqa: E402
 from tingh_control.signals.topics import CODECS  # noqa: E402
 

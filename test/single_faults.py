@@ -21,7 +21,7 @@ _MOCAP_LOSSES = (
 
 _GIVEN_UP = "failsafe, landed: take-off given up"
 _FELL_BACK = r"crashed: hit the ground at [12]\.\d m/s, after: take-off given up"
-_SERVO_DOUBTED = "failsafe, landed: the measured cant angle"
+_SERVO_FAULT = "failsafe, landed: the measured cant angle"
 _ON_THE_GROUND = "no take-off within 30 s"
 _FOR_GOOD = 600.0  # s
 
@@ -83,10 +83,10 @@ FAULTS = [
     Fault(
         "servo_reading_frozen",
         _FOR_GOOD,
-        (COMPLETED, _SERVO_DOUBTED, "failsafe, landing: the measured cant angle"),
+        (COMPLETED, _SERVO_FAULT, "failsafe, landing: the measured cant angle"),
         "servo.feedback",
     ),
-    Fault("servo_wrong_joint", True, (_SERVO_DOUBTED,), "servo.feedback"),
+    Fault("servo_wrong_joint", True, (_SERVO_FAULT,), "servo.feedback"),
     Fault("mocap_two_bodies", True, (f"{_ON_THE_GROUND}: MoCap's poses hop",)),
     Fault("servo_reversed", True, (_FELL_BACK,)),
     *(Fault(key, True, (_GIVEN_UP,)) for key in ("mocap_wrong_body", "motors_swapped")),

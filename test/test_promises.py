@@ -11,8 +11,6 @@ import pytest
 import yaml
 from support import HOVER, ROOT, settings_for
 
-from tingh_control.analysis.studies.campaign import Campaign
-from tingh_control.analysis.studies.manifest import claim
 from tingh_control.bags.reader import Bag
 from tingh_control.model.lut import build_lut
 from tingh_control.model.lut_file import load_lut
@@ -22,6 +20,8 @@ from tingh_control.settings.loading import flatten, load_settings
 from tingh_control.settings.resources import VERSION
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals import topics
+from tingh_control.studies.campaign import Campaign
+from tingh_control.studies.manifest import claim
 
 RELEASED = ROOT / "test" / "released"
 VERSIONS = ("0.1.0", "0.2.0")
@@ -153,7 +153,7 @@ def test_a_later_version_with_a_new_parameter_opens_todays_study_but_does_not_ex
         warm_up: float = 0.015
 
     later = {"settings": replace(settings, motor=LaterMotor())}
-    monkeypatch.setattr("tingh_control.analysis.studies.campaign.VERSION", "9.0")
+    monkeypatch.setattr("tingh_control.studies.campaign.VERSION", "9.0")
     Campaign(Path("s"), 1).run("any", later, dict, [{"run": 0}], 1)
     assert list(Campaign(Path("s")).results()) == [{"run": 0}]
     with pytest.raises(TinghError, match=f"1 of 2 flights from version {VERSION}"):

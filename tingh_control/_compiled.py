@@ -17,13 +17,13 @@ GROUP = "tingh_control._native"
 LIBRARY = f"{GROUP}__mypyc"
 
 _COMPILED = (
-    *("model", "signals", "estimation", "control", "allocation", "supervision", "sim"),
-    *("analysis/kpis.py", "analysis/contacts.py", "analysis/slides.py"),
+    *("model", "signals", "estimation", "control", "allocation", "guidance", "supervision"),
+    *("sim", "analysis/kpis.py", "analysis/contacts.py", "analysis/slides.py"),
 )
 # These run once, or spend their time in other libraries: compiling them only lengthens the build.
 _PLAIN = """
-    __init__ euler lut_file stage topics codecs pose_sources errands orders requests timed_path
-    direct mujoco_model board installation pilot processes
+    __init__ euler lut_file stage topics codecs pose_sources tasks orders requests timed_path
+    direct mujoco_model board installation pilot processes clock_output pacing px4_in_the_loop
 """
 # Their constants and the order of their fields end up in the library too.
 _RELIED_ON = ("settings", "px4", "chain.py", "_compiled.py")

@@ -3,6 +3,7 @@ import pytest
 from support import HOVER, settings_for
 
 from tingh_control.allocation.flight_selector import FlightSelector
+from tingh_control.allocation.own_selector import OwnSelector
 from tingh_control.model.lut import build_lut
 from tingh_control.model.wrench_table import WrenchTable
 from tingh_control.signals.values import Status
@@ -59,6 +60,13 @@ def test_the_sign_changes_only_after_a_lasting_shortfall_and_comes_back_when_cal
     assert (angles(selector, ([ONLY_POSITIVE] * 50 + [HOVER]) * 3) < 0).all()
     assert angles(selector, [ONLY_POSITIVE] * 100)[-1] > 55
     assert angles(selector, [HOVER] * 100)[-1] < 0
+
+
+def test_in_a_failsafe_the_sign_is_kept_even_where_ours_stands_in_for_an_own_rule():
+    settings = settings_for("realistic")
+    own = OwnSelector(settings, build_lut(settings), lambda *_: None, selector_for())
+    own.may_change_sign = False
+    assert (angles(own, [ONLY_POSITIVE] * 100) < 0).all()
 
 
 def test_an_impossible_lateral_force_does_not_cost_the_lift():

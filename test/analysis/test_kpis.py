@@ -6,8 +6,8 @@ from support import fly_and_log, hovering, settings_for
 
 from tingh_control.analysis.contacts import ContactLog
 from tingh_control.analysis.latency import LatencyLog
-from tingh_control.analysis.studies.statistics import summarize
 from tingh_control.model.airframe import Airframe
+from tingh_control.studies.statistics import summarize
 
 
 def test_kpis_follow_the_printed_formulas():

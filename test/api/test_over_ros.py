@@ -8,9 +8,9 @@ from ros_support import free_flight
 from support import ROOT, px4_build
 from terminal import Terminal
 
+from tingh_control.launching.runner import free_domain
 from tingh_control.ros.ports import message_class
-from tingh_control.ros.runner import free_domain
-from tingh_control.signals.values import Mode, Phase
+from tingh_control.signals.values import ContactPhase, Mode
 
 FAR = """
 from tingh_control import Pilot
@@ -160,7 +160,7 @@ def test_the_actions_give_feedback_results_and_reasons_and_can_be_canceled():
             ]
 
         ros.until(lambda: drawn("contact force") and contact.feedback[-1].progress > 0.05)
-        assert contact.feedback[-1].contact_phase == Phase.PRESS
+        assert contact.feedback[-1].contact_phase == ContactPhase.PRESS
         assert contact.feedback[-1].contact_force == pytest.approx(4, abs=1)
         assert [p.y for p in drawn("contact path")[-1].points] == [2, 2.9]
         assert drawn("contact force")[-1].colors[-1].g > 0.4

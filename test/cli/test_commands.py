@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from support import SHORT_PUSH, settings_for
 
-from tingh_control.analysis.benchmarks import usage
 from tingh_control.cli import bench_tables
 from tingh_control.model.lut import build_lut
 from tingh_control.settings.loading import load_settings
+from tingh_control.studies.benchmarks import usage
 
 
 def test_select_answers_for_each_profile(tingh):

@@ -8,10 +8,10 @@ from tingh_control.signals.values import Reference, State
 TIMES = np.arange(600) / 100
 
 
-def pace_after(errors):
+def guard_after(errors):
     guard = OscillationGuard(0.385)
     for error in errors:
-        guard.watch(0.01, State(velocity=(0.0, error, 0.0)), Reference())
+        guard.step(0.01, State(velocity=(0.0, error, 0.0)), Reference())
     return guard
 
 
@@ -25,21 +25,21 @@ def pace_after(errors):
     ids=["a shove", "slow gusts", "noise"],
 )
 def test_what_is_no_oscillation_changes_nothing(errors):
-    assert pace_after(errors).pace == 1.0
+    assert guard_after(errors).gain_scale == 1.0
 
 
-def test_ringing_moves_every_pole_in_by_one_share():
-    guard, gains = pace_after(0.2 * np.sin(10 * TIMES)), settings_for("lab").gains
-    assert 0.45 <= guard.pace < 0.7
+def test_an_oscillation_moves_every_pole_in_by_one_share():
+    guard, gains = guard_after(0.2 * np.sin(10 * TIMES)), settings_for("lab").gains
+    assert 0.45 <= guard.gain_scale < 0.7
 
     def poles(g):
         return np.sort_complex(np.roots([1, g.position_d[0], g.position_p[0], g.position_i[0]]))
 
-    np.testing.assert_allclose(poles(guard.apply(gains)), guard.pace * poles(gains))
+    np.testing.assert_allclose(poles(guard.apply(gains)), guard.gain_scale * poles(gains))
 
 
 def test_on_five_rotors_half_of_the_softening_is_given_back():
     guard = OscillationGuard(0.385)
-    guard.be_wary(1.0)
-    guard.go_on_five()
-    assert guard.pace**2 == pytest.approx(0.7)
+    guard.derate()
+    guard.relax_on_five_rotors()
+    assert guard.gain_scale**2 == pytest.approx(0.7)

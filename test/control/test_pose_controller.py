@@ -10,7 +10,7 @@ from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.lean import Lean
 from tingh_control.control.pose_controller import PoseController
 from tingh_control.model.lut_file import lut_for
-from tingh_control.signals.values import AIRBORNE, Flight, Phase, Reference, Response, State
+from tingh_control.signals.values import AIRBORNE, ContactPhase, Flight, Reference, Response, State
 
 OFF = State((0.1, 0.0, 0.0))
 
@@ -22,9 +22,9 @@ class Bench:
 
     def step(self, state=OFF, flight=AIRBORNE, reference=Reference()):  # noqa: B008
         if flight:
-            self.controller.flights.put(self.stamp, flight)
+            self.controller.inputs.flights.put(self.stamp, flight)
         if reference:
-            self.controller.references.put(self.stamp, reference)
+            self.controller.inputs.references.put(self.stamp, reference)
         self.stamp += PERIOD
         return self.controller.step(self.stamp, state)
 
@@ -100,7 +100,7 @@ def test_a_stale_input_is_not_flown_on(lost):
 def test_nan_on_any_input_never_reaches_the_output():
     bench = Bench()
     bench.step(State())
-    bench.controller.on_external(0, (NAN,) * 6)
+    bench.controller.inputs.on_external(0, (NAN,) * 6)
     assert bench.step(State((NAN, 0, 0))) is None
     assert bench.step(State(), reference=Reference((NAN, 0, 0))) == pytest.approx(HOVER)
     assert bench.controller.faults.total() == 3
@@ -108,7 +108,7 @@ def test_nan_on_any_input_never_reaches_the_output():
 
 @pytest.mark.parametrize(("at_tip", "is_felt"), [(False, False), (True, False), (True, True)])
 def test_near_a_wall_no_moment_is_cancelled_for_a_touch_or_for_an_observed_gust(at_tip, is_felt):
-    settings, flight = settings_for("lab"), Flight(contact_phase=Phase.APPROACH)
+    settings, flight = settings_for("lab"), Flight(contact_phase=ContactPhase.APPROACH)
     regulator, force = ForceRegulator(settings), (0.0, 6.0, -8.0)
     measured = (*force, *np.cross(settings.tool.tip, force) * at_tip)
     for wrench in [(0.0,) * 6] + [measured] * 100:

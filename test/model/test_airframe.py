@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import reference_values as reference
 from scipy.spatial.transform import Rotation
-from support import settings_for
+from support import settings_for, sized
 
 from tingh_control.model.aerodynamics import Aerodynamics
 from tingh_control.model.airframe import Airframe
@@ -68,3 +68,11 @@ def test_aerodynamics_match_the_vector_formulas():
             moment += np.cross(hub, drag) + air.flapping * speed * np.cross(in_plane, axis)
         found = Aerodynamics(PAPER, air).wrench(tuple(velocity), tuple(rate), angle, tuple(speeds))
         np.testing.assert_allclose(found, [*force, *moment], atol=1e-12)
+
+
+def test_constants_scale_with_the_vehicle_and_stay_as_they_are_for_the_shipped_ones():
+    for name in ("paper", "paper_wall", "realistic", "lab"):
+        shipped = Airframe(settings_for(name).airframe)
+        assert (shipped.force_scale, shipped.length_scale) == (1.0, 1.0)
+    large = Airframe(sized(28.0, 0.04).airframe)
+    assert (large.force_scale, large.length_scale) == pytest.approx((8.0, 2.0))

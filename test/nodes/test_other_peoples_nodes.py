@@ -16,9 +16,9 @@ from support import PERIOD, SECOND
 from terminal import PATIENCE, Terminal, children_of, is_running, wait_until
 
 from tingh_control.bags.reader import Bag
+from tingh_control.launching.runner import free_domain
 from tingh_control.ros.owner import as_owner
 from tingh_control.ros.ports import message_class
-from tingh_control.ros.runner import free_domain
 from tingh_control.signals.topics import CODECS
 from tingh_control.signals.values import Mocap
 

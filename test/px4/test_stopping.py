@@ -177,7 +177,8 @@ def test_a_landing_says_disarmed_only_once_px4_has_disarmed():
 @pytest.mark.parametrize("bridge_timeout", [0.09, 0.12, 0.2])
 def test_the_supervisor_and_the_bridge_both_name_the_true_cause(stage, words, bridge_timeout):
     pilot = Witness().take_off()
-    pilot.rig.link._timeout = bridge_timeout  # either may miss the commands first
+    link = pilot.rig.link  # either it or the supervisor may miss the commands first
+    link.inputs._command_age.limit = link._heartbeat.limit = bridge_timeout
     pilot.loop.stages[stage].publish = lambda *_: None
     assert pilot.run(0.5).supervisor.flight.reason.endswith(words)
     assert pilot.rig.link.reason == pilot.supervisor.flight.reason

@@ -7,8 +7,8 @@ import pytest
 from support import SECOND, fly_and_log, hovering, settings_for, touching
 
 from tingh_control.analysis.flight_run import fly
-from tingh_control.analysis.studies.lab_study import LIMITS, fly_case, make_case
 from tingh_control.chain import STAGES
+from tingh_control.guidance.mission import to_mission
 from tingh_control.settings.scenario import Faults, Push, RotorStop
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.settings.schema import Flaws
@@ -16,7 +16,7 @@ from tingh_control.signals import topics
 from tingh_control.signals.bus import Bus
 from tingh_control.signals.values import Response
 from tingh_control.sim.direct import Experiment
-from tingh_control.supervision.mission import to_mission
+from tingh_control.studies.lab_study import LIMITS, fly_case, make_case
 from tingh_control.supervision.supervisor import Supervisor
 
 LAB = settings_for("lab")
@@ -173,7 +173,7 @@ def test_a_vehicle_far_slower_than_its_file_gets_softer_gains_and_stays_up():
 def test_gains_that_need_the_imu_are_softened_before_its_loss_makes_them_ring(fault):
     late = {"extra_latency": 0.02, "extra_delay": 0.01, fault: ((2.0, 99.0),)}
     kpis, log = fly_and_log(LAB, replace(hovering(8.0, **late), measured_from=4.0))
-    assert {doubt.topic for _, doubt in log["input/doubt"]} == {"imu"}
+    assert {fault.topic for _, fault in log["input/doubt"]} == {"imu"}
     assert (kpis["outcome"], kpis["position_max"] < 0.03) == ("completed", True)
 
 

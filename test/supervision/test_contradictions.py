@@ -32,8 +32,8 @@ def leaving(settings, seconds=3.0, change=None, **faults):
     return pilot.run(seconds)
 
 
-def doubts(log):
-    return {doubt.words for _, doubt in log.get("input/doubt", ())}
+def sensor_faults(log):
+    return {fault.message for _, fault in log.get("input/doubt", ())}
 
 
 @pytest.mark.parametrize("vehicle", ["realistic", "lab"])
@@ -93,7 +93,7 @@ def test_a_marker_that_slips_says_nothing_against_the_imu():
 @pytest.mark.parametrize("seed", range(2))
 def test_gusts_at_a_wall_say_nothing_against_the_force_sensor(seed):
     scenario = replace(touching(), duration=25.0, wind=Wind((4.0, 3.0, 0.0)))
-    assert not doubts(fly_and_log(settings_for("lab"), scenario, seed=seed)[1])
+    assert not sensor_faults(fly_and_log(settings_for("lab"), scenario, seed=seed)[1])
 
 
 def test_with_no_observer_a_frozen_sensor_ends_the_contact():
@@ -180,7 +180,7 @@ def test_a_contradicted_input_is_named_and_dropped(key, words):
     start = 1.0 if key == "twist_reversed" else 1.5  # on an IMU, only the climb shows a wrong twist
     flight = next(fault for fault in FAULTS if fault.key == key).experiment(flight, start)
     kpis, log = fly_and_log(flight.settings, flight.scenario)
-    assert [said[: len(words)] for said in doubts(log)] == [words]
+    assert [said[: len(words)] for said in sensor_faults(log)] == [words]
     assert (kpis["outcome"], kpis["position_max"] < 0.06) == ("completed", True)
 
 
@@ -234,12 +234,12 @@ def test_in_strong_gusts_a_wall_that_seems_to_pull_is_a_reversed_sensor():
 def test_a_rate_that_reverses_is_found_within_a_tenth_of_a_second_however_fast_the_turn(speed, dt):
     agreement = Agreement(np.radians(3.0))
     for sign in [1] * 50 + [-1] * round(0.1 / dt):
-        assert agreement.holds or sign < 0
+        assert agreement.is_consistent or sign < 0
         agreement.step(dt, (sign * speed, 0.0, 0.0), (speed * dt, 0.0, 0.0), True)
-    assert not agreement.holds
+    assert not agreement.is_consistent
 
 
-def test_a_wrong_body_is_found_even_if_the_imu_alone_has_seen_the_lift_off():
+def test_a_lift_off_that_the_imu_alone_has_seen_is_given_up():
     history = leaving(settings_for("lab"), mocap_wrong_body=True, mocap_gap=((2.45, 0.95),))
-    assert "thrust moves nothing" in history[-1]["flight/state"].reason
-    assert max(step["truth"].position[2] for step in history) < 1.0
+    assert "no poses to show the lift-off" in history[-1]["flight/state"].reason
+    assert max(step["truth"].position[2] for step in history) < 0.3

@@ -7,16 +7,16 @@ from failsafe_flights import TRIALS, Pilot, at_a_wall, blocked, flying
 from support import settings_for
 
 from tingh_control.settings.errors import RefusedError
+from tingh_control.signals.events import Event
 from tingh_control.signals.values import (
     Alarm,
+    ContactPhase,
     FlightPhase,
     Mode,
-    Phase,
     Progress,
     Reference,
     Response,
 )
-from tingh_control.supervision.events import Event
 from tingh_control.supervision.failsafe_table import TABLE, Action, Clears, Situation
 from tingh_control.supervision.failsafes import Failsafes
 
@@ -84,7 +84,7 @@ def test_each_situation_is_told_and_gets_its_own_column(situation, asked, respon
 def test_after_a_hand_over_the_state_names_no_contact():
     pilot = in_situation(Situation.IN_CONTACT).mute("allocator")
     flight = pilot.run(0.2)[-1]["flight/state"]
-    assert (flight.contact_phase, flight.contact_force) == (Phase.NONE, 0.0)
+    assert (flight.contact_phase, flight.contact_force) == (ContactPhase.NONE, 0.0)
     assert (flight.response, flight.mission) == (Response.HAND_OVER, Progress.ABORTED)
 
 
@@ -136,3 +136,13 @@ def test_the_flight_state_always_carries_the_supervisors_phase(ending):
         FlightPhase.HANDED_OVER if ending == "hand over" else FlightPhase.MOTORS_OFF
     )
     assert pilot.supervisor.mode != Mode.FLYING
+
+
+def test_an_event_that_only_lands_does_not_hide_one_that_cuts_during_the_last_ramp():
+    pilot = flying().send("actuator/alarm", Alarm(Response.LAND, "the battery is low"))
+    while pilot.supervisor.states.phase != FlightPhase.SPOOLING_DOWN:
+        pilot.run(0.01)
+    assert pilot.run(0.1)[-1]["flight/state"].thrust_scale > 0.5
+    pilot.lose("actuator/ready")  # its row stands below that of the alarm
+    flight = pilot.run(0.2)[-1]["flight/state"]
+    assert (flight.thrust_scale, "actuator/ready is silent" in flight.reason) == (0.0, True)

@@ -9,12 +9,21 @@ from support import TEMPLATE, Cockpit, fly_and_log, settings_for
 
 from tingh_control.model.rotations import exp, tilt
 from tingh_control.model.vectors import ZERO
-from tingh_control.settings.scenario import Faults, Push, ReferenceSpec, Scenario
-from tingh_control.signals.values import Command, Doubt, Imu, Mode, Reference, Response, State
-from tingh_control.supervision.events import Event
+from tingh_control.settings.scenario import (
+    Faults,
+    Push,
+    ReferenceSpec,
+    RotorStop,
+    Scenario,
+    WeakRotor,
+    Wind,
+)
+from tingh_control.signals.events import Event
+from tingh_control.signals.values import Command, Imu, Mode, Reference, Response, SensorFault, State
+from tingh_control.studies.fault_draw import draw
 from tingh_control.supervision.health import Health
 from tingh_control.supervision.lift_off import ImuClimb
-from tingh_control.supervision.takeoff_watch import TakeoffWatch
+from tingh_control.supervision.takeoff_monitor import TakeoffMonitor
 
 LIMP = {"gains__position_p": (1, 1, 1), "gains__position_d": (2, 2, 2), "gains__position_i": ZERO}
 STIFF = {"gains__position_p": (30, 30, 150), "gains__force_observer": (1, 1, 8)}
@@ -75,6 +84,11 @@ def test_a_vehicle_that_is_as_its_file_says_gets_no_pulse(climb_time, seed):
     assert by_mission(settings_for("realistic"), climb_time, 1.0, seed)[0]["position_max"] < 0.004
 
 
+@pytest.mark.parametrize("seed", [39, 144])
+def test_noise_that_holds_a_vehicle_with_poses_alone_back_brings_no_pulse(seed):
+    assert by_mission(settings_for("realistic"), 5.0, 1.0, seed)[0]["position_max"] < 0.005
+
+
 def test_poses_that_are_noisier_than_the_file_says_do_not_pass_for_a_lift_off():
     noisy = settings_for(TEMPLATE, mocap__position_variance=(4e-7, 4e-7, 4e-7))
     options = {"truth": noisy, "mocap_wrong_body": True, "thrust_scale": 1.2}
@@ -105,6 +119,45 @@ def test_vibration_alone_is_no_climb_and_a_climb_is_felt_through_it(vibration, u
 
     assert not any(is_felt(1.0) for _ in range(30))
     assert is_felt(1.6)
+
+
+@pytest.mark.parametrize(("thrust", "frozen_at"), [(0.92, 0.35), (1.0, 0.25), (1.2, 0.0)])
+def test_an_imu_that_lifts_the_state_and_then_fails_does_not_hide_the_wrong_body(thrust, frozen_at):
+    faults = {"mocap_wrong_body": True, "thrust_scale": thrust, "extra_latency": 0.03}
+    kpis, truth = by_mission(settings_for("lab"), 3.0, imu_frozen=((frozen_at, 9.0),), **faults)
+    assert "which body MoCap tracks" in kpis["outcome"]
+    _, without_imu = by_mission(VEHICLES["lab without its IMU"], 3.0, **faults)
+    assert top(truth) < top(without_imu) + 0.1
+
+
+@pytest.mark.parametrize("run", [6018, 7265, 9014])
+def test_a_light_vehicle_that_bobs_after_lift_off_on_late_poses_is_no_wrong_body(run):
+    flight = draw(settings_for("lab"), 1224, run).experiment
+    kpis, _ = fly_and_log(flight.settings, replace(flight.scenario, duration=1.5), seed=flight.seed)
+    assert "given up" not in kpis["outcome"]
+
+
+def test_a_touch_down_soon_after_lift_off_is_no_unseen_climb():
+    path = ReferenceSpec((0.0, 3.0), (ZERO, (0.0, 0.0, 1.0)))
+    scenario = Scenario(duration=4.0, landing_time=0.5, reference=path)
+    assert fly_and_log(settings_for("lab"), scenario)[0]["outcome"] == "completed"
+
+
+@pytest.mark.parametrize(
+    ("mishap", "cause"),
+    [
+        ({"rotor_stop": RotorStop(3, 0.7)}, "rotor 3 has stopped"),
+        ({"rotor_stop": RotorStop(4, 0.9)}, "rotor 4 has stopped"),
+        ({"weak_rotor": WeakRotor(4, 0.33, 0.0)}, "rotor 4 is at full speed"),
+    ],
+    ids=str,
+)
+def test_a_rotor_that_fails_at_lift_off_is_named_and_the_vehicle_lands_softly(mishap, cause):
+    path = ReferenceSpec((0.0, 3.0), (ZERO, (0.0, 0.0, 1.0)))
+    scenario = Scenario(duration=7.0, reference=path, wind=Wind((-1.0, 4.0, 0.0)), **mishap)
+    kpis, _ = fly_and_log(settings_for("lab"), scenario)
+    assert kpis["outcome"].startswith("failsafe, landed")
+    assert (cause in kpis["outcome"], kpis["touchdown_speed"] < 0.5) == (True, True)
 
 
 def test_a_gap_in_the_poses_at_lift_off_is_not_blamed_on_the_body():
@@ -156,21 +209,21 @@ def test_a_wrongly_mounted_imu_is_blamed_and_the_vehicle_flies_on_without_it(tur
         settings_for("lab"), Scenario(duration=5.0, reference=path, faults=faults)
     )
     assert (kpis["outcome"], kpis["tilt_max_deg"] < 10) == ("completed", True)
-    assert {doubt.topic for _, doubt in log["input/doubt"]} == {"imu"}
+    assert {fault.topic for _, fault in log["input/doubt"]} == {"imu"}
 
 
-@pytest.mark.parametrize("doubts_imu", [False, True])
-def test_a_turn_that_a_dropped_imu_has_begun_does_not_end_the_take_off(doubts_imu):
+@pytest.mark.parametrize("is_imu_dropped", [False, True])
+def test_a_turn_that_a_dropped_imu_has_begun_does_not_end_the_take_off(is_imu_dropped):
     settings, up = settings_for("lab"), (0.0, 0.0, 0.3)
     health, command = Health(settings), Command(ZERO * 2, 0.0, ZERO * 2, (), True, 0.0)
-    watch, raised = TakeoffWatch(settings, health, ZERO), []
-    if doubts_imu:
-        health.on_doubt(0, Doubt("imu", "dropped"))
+    watch, raised = TakeoffMonitor(settings, health, ZERO), []
+    if is_imu_dropped:
+        health.on_sensor_fault(0, SensorFault("imu", "dropped"))
     for roll in (0.2, 0.5):
         state, events = State(up, exp((roll, 0.0, 0.0)), rate=(2.0, 0.0, 0.0)), {}
         watch.step(events, 0.01, state, Reference(up), command, False)
         raised.append(Event.WRONG_WAY in events)
-    assert raised == [not doubts_imu, True]
+    assert raised == [not is_imu_dropped, True]
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,9 @@ from tingh_control.analysis.flight_run import fly
 from tingh_control.model.rotations import exp
 from tingh_control.model.vectors import ZERO
 from tingh_control.settings.scenario import Push, ReferenceSpec, WeakRotor, Wind
-from tingh_control.signals.timing import Timer
+from tingh_control.signals.events import Event
 from tingh_control.signals.values import Reference, State
 from tingh_control.sim.direct import Experiment
-from tingh_control.supervision.events import Event
 from tingh_control.supervision.vehicle_monitors import TrackingMonitor
 
 CLIMB = ReferenceSpec((0.0, 3.0), (ZERO, (0.0, 0.0, 1.2)))
@@ -93,10 +92,3 @@ def test_the_contact_force_is_regulated_through_a_push_that_nothing_measures(veh
     force = np.array([plant.contact_force for _, plant in log["sim/plant"]])
     assert (kpis["outcome"], "input/doubt" in log) == ("completed", False)
     assert force[force > 1][-200:-50].mean() == pytest.approx(5.0, abs=0.3)
-
-
-def test_a_timer_starts_again_or_counts_down_when_its_condition_lapses():
-    strict, forgiving = Timer(1.0), Timer(1.0)
-    flickering = [True, True, True, False] * 3
-    assert not any(strict.has_lasted(each, 0.25) for each in flickering)
-    assert [forgiving.has_mostly_lasted(each, 0.25) for each in flickering].index(True) == 6

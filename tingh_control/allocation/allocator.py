@@ -6,7 +6,7 @@ from typing import ClassVar, Final
 
 from tingh_control.allocation.desaturation import desaturate
 from tingh_control.allocation.servo_forecast import ServoForecast
-from tingh_control.allocation.servo_watch import ServoWatch
+from tingh_control.allocation.servo_monitor import Feedback, ServoMonitor
 from tingh_control.model.actuators import STOPPED
 from tingh_control.model.airframe import Airframe, by_rotor
 from tingh_control.model.five_rotors import five_thrusts
@@ -26,16 +26,20 @@ from tingh_control.model.vectors import (
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
+from tingh_control.signals.stopped_rotor import StoppedRotor
 from tingh_control.signals.timing import Interval
-from tingh_control.signals.values import Command, Joints, Selection
+from tingh_control.signals.values import Command, Joints, Selection, Severity
 
-_UNSATURATED: Final[tuple[bool, ...]] = (False,) * 6
+_UNSATURATED: Final[tuple[bool, ...]] = (False,) * 6  # no rotor is at a limit
+_READING_SLACK = 0.2  # rad beyond the servo's range: a reading further out is in another unit
 _AIRBORNE = 0.65  # of the weight: more than any idle thrust
 
 
 class Allocator(Stage):
-    """u = C(α)† w in closed form: the force gives each pair's sum, and the moment its difference
-    (see `Airframe`).
+    """Answers each selection with six rotor speeds and the servo's angle.
+
+    It computes u = C(α)† w in closed form: the force gives the sum of each pair of opposite
+    rotors, and the moment gives their difference (see `Airframe`).
 
     `clip` is the paper's: the commanded angle, and each u cut to [0, ω̄²]. `priority` allocates
     for the angle that the servo will have reached, and gives up the least important part first.
@@ -48,9 +52,9 @@ class Allocator(Stage):
             triggers=[Input(topics.SELECTION, self._on_selection, depth=2)],
             side_inputs=[
                 Input(topics.SERVO, self._on_joints, depth=1, used=self._has_feedback),
-                Input(topics.ROTOR, self._on_rotor, required=False, depth=1),
+                self._stopped.input(),
             ],
-            outputs=[topics.COMMAND, topics.DOUBT],
+            outputs=[topics.COMMAND, topics.SENSOR_FAULT],
         )
 
     def __init__(self, settings: Settings) -> None:
@@ -59,8 +63,8 @@ class Allocator(Stage):
         self._saturated, self._shortfall = 0, 0.0
         self._airframe = airframe = Airframe(settings.airframe)
         self._pairs = airframe.rows(1.0, 1.0)
-        self._servo, self._stopped_rotor = ServoForecast(settings), 0
-        self._watch = ServoWatch(settings.servo)
+        self._servo, self._stopped = ServoForecast(settings), StoppedRotor()
+        self._monitor = ServoMonitor(settings.servo)
         self._low, self._high = radians(settings.servo.min_deg), radians(settings.servo.max_deg)
         self._priority = settings.allocator.method == "priority"
         self._top = airframe.max_speed**2
@@ -72,33 +76,33 @@ class Allocator(Stage):
     def reset(self, angle: float = 0.0) -> None:
         """Start again with the servo at rest at an angle in radians."""
         angle = clamp(angle, self._low, self._high)
-        self._target = self._settled_at = angle
+        self._target = self._resting_angle = angle  # infinite while the servo may be moving
         self._servo.reset(angle)
         self._use_angle(angle)
 
     def measure(self, angle: float) -> None:
         """Correct the servo model with a measured angle in radians."""
-        if self._priority and self._low - 0.2 < angle < self._high + 0.2:
+        if self._priority and self._low - _READING_SLACK < angle < self._high + _READING_SLACK:
             self._servo.measure(angle)
-            self._settled_at = inf
+            self._resting_angle = inf
 
     def step(self, selection: Selection, dt: float) -> Command | None:
         """Return the command, or None for an input that is not finite."""
         wrench, solved = selection.wrench, selection.rotor_speeds
         if not abs(selection.angle) < 2.0:
             return None
-        if selection.angle != self._settled_at:
+        if selection.angle != self._resting_angle:
             self._follow_servo(selection.angle, dt)
-        is_usual = self._is_regular and not (solved or self._stopped_rotor)
+        is_usual = self._is_regular and not (solved or self._stopped.number)
         if is_usual and (speeds := self._speeds_for(wrench)):
             return Command(speeds, self._target, NO_WRENCH, _UNSATURATED, True, self._angle)
         if not is_sane(wrench) or (solved and not (is_sane(solved) and len(solved) == 6)):
             return None
         if wrench == NO_WRENCH:
-            self._stopped_rotor = 0
+            self._stopped.forget()
             return Command(STOPPED, self._target, NO_WRENCH, _UNSATURATED, False, self._angle)
-        if self._stopped_rotor:
-            thrusts = five_thrusts(self._airframe, self._stopped_rotor, wrench, self._angle)
+        if self._stopped.number:
+            thrusts = five_thrusts(self._airframe, self._stopped.number, wrench, self._angle)
             inputs = tuple([thrust / self._airframe.thrust_coefficient for thrust in thrusts])
             return self._bounded(wrench, inputs, inputs)
         if solved:
@@ -114,36 +118,35 @@ class Allocator(Stage):
         return {"saturated steps": self._saturated, "largest shortfall (N)": f"{shortfall:.2f}"}, ""
 
     def _on_joints(self, _: int, joints: Joints) -> None:
-        angle = self._watch.read(joints)
-        if self._watch.is_believed:
+        angle = self._monitor.read(joints)
+        if self._monitor.feedback == Feedback.FOLLOWING:
             self.measure(angle)
 
-    def _watched(self, dt: float, selection: Selection) -> Selection:
+    def _checked(self, dt: float, selection: Selection) -> Selection:
+        """Hold the servo against a selection, and return that with the angle that is safe."""
         if selection.wrench == NO_WRENCH:
-            self._watch.reset()
+            self._monitor.reset()
             return selection
         is_airborne = selection.wrench[2] > _AIRBORNE * self._airframe.weight
-        angle = self._watch.step(dt, selection.angle, is_airborne)
-        if self._watch.doubt:
-            self.doubt(topics.SERVO, self._watch.doubt, True)
-        is_kept = self._stopped_rotor or angle == selection.angle
+        angle = self._monitor.step(dt, selection.angle, is_airborne)
+        if self._monitor.fault:
+            self.report_fault(topics.SERVO, self._monitor.fault, Severity.ERROR)
+        is_kept = self._stopped.number or angle == selection.angle
         return selection if is_kept else selection._replace(angle=angle)
-
-    def _on_rotor(self, _: int, number: int) -> None:
-        self._stopped_rotor = number if number <= 6 else 0
 
     def _on_selection(self, stamp: int, selection: Selection) -> None:
         dt, started = self._interval.step(stamp), self.stopwatch()
         is_measured = self._has_feedback and self._priority
-        command = self.step(self._watched(dt, selection) if is_measured else selection, dt)
+        command = self.step(self._checked(dt, selection) if is_measured else selection, dt)
         elapsed = selection.compute_time + self.stopwatch() - started
         if command is None:
             self.faults["selection not finite"] += 1
             return
         command.compute_time = elapsed
         self.publish(topics.COMMAND, stamp, command)
-        if command.unallocated != NO_WRENCH or any(command.saturated):
-            self._saturated += any(command.saturated)
+        if any(command.saturated):
+            self._saturated += 1
+        if command.unallocated != NO_WRENCH:
             self._shortfall = max(self._shortfall, norm(force_of(command.unallocated)))
 
     def _halves(self, wrench: Wrench) -> tuple[Vector, Vector]:
@@ -156,12 +159,10 @@ class Allocator(Stage):
         )
 
     def _speeds_for(self, wrench: Wrench) -> tuple[float, ...] | None:
-        """Return them if all six are within their limits, which no wrench that is not finite is."""
+        """Return the speeds if all six are within their limits. A wrench with a NaN has none."""
         sums, differences = self._halves(wrench)
-        even, odd = (
-            _roots(sums, differences, 1.0, self._top),
-            _roots(sums, differences, -1.0, self._top),
-        )
+        even = _roots(sums, differences, 1.0, self._top)
+        odd = _roots(sums, differences, -1.0, self._top)
         return by_rotor(even, odd) if even and odd else None
 
     def _bounded(
@@ -176,7 +177,7 @@ class Allocator(Stage):
     def _follow_servo(self, target: float, dt: float) -> None:
         self._target = clamp(target, self._low, self._high)
         coming = self._servo.step(self._target, dt) if self._priority else None
-        self._settled_at = self._target if coming is None else inf
+        self._resting_angle = self._target if coming is None else inf
         self._use_angle(self._target if coming is None else coming)
 
     def _use_angle(self, angle: float) -> None:

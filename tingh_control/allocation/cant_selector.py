@@ -15,6 +15,7 @@ from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane_wrench
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
+from tingh_control.signals.stopped_rotor import StoppedRotor
 from tingh_control.signals.timing import Interval, Previous
 from tingh_control.signals.values import AIRBORNE, Flight, Mode, Selection, Status
 
@@ -29,7 +30,7 @@ class CantSelector(Stage):
             triggers=[Input(topics.DESIRED, self._on_wrench, depth=2)],
             side_inputs=[
                 Input(topics.FLIGHT, self._flights.put, required=False),
-                Input(topics.ROTOR, self._on_rotor, required=False, depth=1),
+                self._stopped.input(),
             ],
             outputs=[topics.SELECTION],
         )
@@ -39,7 +40,7 @@ class CantSelector(Stage):
         self._settings, self.lut = settings, lut_for(settings)
         self._selector = make_selector(settings, self.lut)
         self._interval = Interval(settings.mocap.rate)
-        self._stopped_rotor = 0
+        self._stopped = StoppedRotor()
         self._flights: Previous[Flight] = Previous()
         self._flight, self._scale, self._least_margin, self._error = AIRBORNE, 1.0, inf, ""
 
@@ -56,9 +57,6 @@ class CantSelector(Stage):
         error, self._error, self._least_margin = self._error, "", inf
         return values, error
 
-    def _on_rotor(self, _: int, number: int) -> None:
-        self._stopped_rotor = number if number <= 6 else 0
-
     def _on_wrench(self, stamp: int, wrench: Wrench) -> None:
         if flight := self._flights.take(stamp):
             self._flight = flight[1]
@@ -70,7 +68,7 @@ class CantSelector(Stage):
             self._selector.scale_margins(scale)
         dt, started = self._interval.step(stamp), self.stopwatch()
         selection = (
-            self._on_five(wrench) if self._stopped_rotor else self._selector.step(wrench, dt)
+            self._on_five(wrench) if self._stopped.number else self._selector.step(wrench, dt)
         )
         elapsed = self.stopwatch() - started
         if selection is None:
@@ -81,19 +79,20 @@ class CantSelector(Stage):
         if selection.margin < self._least_margin:
             self._least_margin = selection.margin
         if selection.status == Status.INFEASIBLE and not self._error:
-            self._complain(wrench)
+            self._report_infeasible(wrench)
 
     def _on_five(self, wrench: Wrench) -> Selection | None:
+        """On five rotors no polytope holds, and the cant angle steers the yaw."""
         if wrench == NO_WRENCH:  # the flight is over
-            self._stopped_rotor = 0
+            self._stopped.forget()
             self._selector.reset()
         elif is_sane_wrench(wrench):
-            self._selector.angle = steering_angle(self.lut.airframe, self._stopped_rotor, wrench)
+            self._selector.angle = steering_angle(self.lut.airframe, self._stopped.number, wrench)
         else:
             return None
         return Selection(self._selector.angle, Status.RELAXED, 0.0, wrench)
 
-    def _complain(self, wrench: Wrench) -> None:
+    def _report_infeasible(self, wrench: Wrench) -> None:
         # In the other states the ground may be holding the vehicle against the controller.
         if self._flight.mode in (Mode.FLYING, Mode.FAILSAFE) and self._flight.is_airborne:
             force = ", ".join(f"{part:.1f}" for part in wrench[:3])

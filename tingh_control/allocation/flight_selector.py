@@ -22,12 +22,13 @@ from tingh_control.model.vectors import (
 )
 from tingh_control.model.wrench_table import WrenchTable
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import Selection
 
 _OVERSHOOT = 0.2  # share of the hysteresis taken when tilting further, so that noise settles
 _WORTH_MOVING = 0.05  # share of the margin that a move must gain when no angle is nominal
 _WORTH_SWINGING = 0.03  # of a rotor's range, when no angle holds even lift and moments
-_CALM_TILT = radians(10.0)  # the way back to the safe branch is taken only below this
+_CALM_TILT = radians(10.0)  # only below this is the way back to the safe branch short and harmless
 
 
 class FlightSelector(Selector):
@@ -66,7 +67,8 @@ class FlightSelector(Selector):
         """Start from the entry nearest to `angle`; from zero, at hover on the safe branch."""
         self._table = next((t for t in self._tables if t.angles[0] * angle > 0), self._tables[0])
         self._index = int(np.abs(np.array(self._table.angles) - angle).argmin())
-        self._spare_for = self._other_better_for = self._since_trend = 0.0
+        self._spare_time = Timer(self._options.tilt_back_delay)
+        self._other_is_better, self._since_trend = Timer(self._options.sign_change_delay), 0.0
         self._trend_from: Wrench | None = None
         self._smoothing.reset()
         if not angle:
@@ -79,10 +81,9 @@ class FlightSelector(Selector):
         self._since_trend += dt
         smoothing = self._smoothing
         is_rough = smoothing.is_wanted and smoothing.add(wrench, dt) > abs(self.angle) + self._step
-        if margin >= self._hold_from:
-            self._other_better_for = 0.0
-            self._spare_for = self._spare_for + dt if margin >= self._spare or is_rough else 0.0
-            if self._spare_for <= self._options.tilt_back_delay:
+        if margin >= self._hold_from:  # the usual case, which needs no scan of the table
+            self._other_is_better.restart()
+            if not self._spare_time.has_lasted(margin >= self._spare or is_rough, dt):
                 return Selection(self.angle, NOMINAL, margin, wrench)
         if not is_sane_wrench(wrench):
             return None
@@ -96,10 +97,10 @@ class FlightSelector(Selector):
         if margins[self._index] < self._radius:
             self._tilt_further(wrench, margins)
             self._weigh_other_sign(wrench, float(margins[self._index]), dt)
-        elif self._spare_for:
+        elif self._spare_time.elapsed > 0.0:
             self._tilt_back(margins)
             self._return_to_safe_branch(wrench)
-        self._spare_for = 0.0
+        self._spare_time.restart()
         self.angle = self._table.angles[self._index]
         return self._table.margin(self._index, wrench)
 
@@ -151,16 +152,16 @@ class FlightSelector(Selector):
 
     def _weigh_other_sign(self, wrench: Wrench, margin: float, dt: float) -> None:
         if margin < 0.0 and len(self._tables) == 2 and self.may_change_sign:
-            other = self._tables[self._table is self._tables[0]]
+            other = self._tables[1 if self._table is self._tables[0] else 0]
             margins = _keeping_essentials(other, wrench, other.margins(wrench))
             best = int(margins.argmax())
             if margins[best] > margin + self._radius:
-                self._other_better_for += dt
                 swing = self._servo.travel_time(other.angles[best] - self.angle)
-                if self._other_better_for > self._options.sign_change_delay + swing:
-                    self._table, self._index, self._other_better_for = other, best, 0.0
-                return
-        self._other_better_for = 0.0
+                self._other_is_better.limit = self._options.sign_change_delay + swing
+                if not self._other_is_better.has_lasted(True, dt):
+                    return
+                self._table, self._index = other, best
+        self._other_is_better.restart()
 
     def _return_to_safe_branch(self, wrench: Wrench) -> None:
         safe = self._tables[0]

@@ -21,8 +21,11 @@ Rule = Callable[[Array, float], object]
 
 
 class OwnSelector(Selector):
-    """An answer that is not a number within the servo's range is overruled. Any other is flown,
-    however poor: that is the experiment, and the allocator bounds the rotors."""
+    """Lets a user's rule choose the cant angle, and runs our selector beside it to fall back on.
+
+    An answer that is not a number within the servo's range is overruled. Any other is flown,
+    however poor: that is the experiment, and the allocator bounds the rotors.
+    """
 
     def __init__(self, settings: Settings, lut: Lut, rule: Rule, ours: Selector) -> None:
         self._rule, self._ours = rule, ours
@@ -36,6 +39,7 @@ class OwnSelector(Selector):
         self._ours.scale_margins(thrust_scale)
 
     def step(self, wrench: Wrench, dt: float) -> Selection | None:
+        self._ours.may_change_sign = self.may_change_sign
         fallback = self._ours.step(wrench, dt)
         if fallback is None or not self._scale:
             return fallback and fallback._replace(angle=self.angle)

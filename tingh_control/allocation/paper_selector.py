@@ -18,7 +18,7 @@ TIE: Final = 1e-9
 
 
 class ScanSelector(Selector):
-    """The rule as printed: scan the table, then minimise J = c₁ |α| + c₂ |α − α_previous|."""
+    """Scans the table as the paper does, and minimises J = c₁ |α| + c₂ |α − α_previous|."""
 
     def __init__(self, settings: Settings, lut: Lut) -> None:
         super().__init__(settings, lut)
@@ -56,7 +56,7 @@ class _Branch:
 
 
 class PaperSelector(ScanSelector):
-    """The same answers, without the scan in the usual case.
+    """Gives the answers of `ScanSelector`, but in the usual case without scanning the table.
 
     With (vertical, |lateral|) = (sin φ, cos φ), the lower faces hold the ball from
     φ = atan(pull / f_z) + asin(r / |(pull, f_z)|) on, where `pull` is the lateral force against

@@ -17,9 +17,9 @@ from tingh_control.signals.values import Selection, Status
 
 _ROUNDING = 1e-3  # rad: |x| becomes √(x² + this²), as SQP needs a gradient
 _ANGLE_UNIT = 0.2  # rad: puts the angle on the scale of the thrusts
-_OPTIONS = {"ftol": 1e-5, "maxiter": 100}
-_FLAT = radians(2.0)
-_STUCK = 0.1  # a cost this high near zero cant may be the local minimum at the kink
+_OPTIONS = {"ftol": 1e-5, "maxiter": 100}  # a residual of about 0.003 N is close enough
+_FLAT = radians(2.0)  # the second start: just clear of the kink at zero cant
+_STUCK = 0.1  # N²: a cost this high near zero cant may be the local minimum at the kink
 
 
 class SqpBaseline(Selector):

@@ -1,1 +1,1 @@
-"""Private: KPIs, bags, replay, reports, studies and benchmarks."""
+"""What became of a flight: KPIs, replay and the report."""

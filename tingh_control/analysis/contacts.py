@@ -6,6 +6,8 @@ from tingh_control.model.vectors import Vector, across, norm, subtract, unit
 from tingh_control.settings.scenario import InspectionSpec
 from tingh_control.signals.values import SECOND
 
+FORCE_SETTLING_TIME = 1.0
+"""Seconds after the touch, from which the force counts."""
 _SEPARATION = SECOND  # without force between two contacts; anything shorter is a bounce
 
 

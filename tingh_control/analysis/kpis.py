@@ -158,8 +158,8 @@ class KpiMeter:
         self._travel += abs(command.cant_angle - self._angle) if self._angle is not None else 0.0
         self._angle = command.cant_angle
         self._time += command.compute_time
-        self._infeasible += self._is_infeasible
-        self._saturated += any(command.saturated)
+        self._infeasible += 1 if self._is_infeasible else 0
+        self._saturated += 1 if any(command.saturated) else 0
 
     def result(self, outcome: str) -> Kpis:
         """Return the KPIs in SI units. Without a sample they are None."""

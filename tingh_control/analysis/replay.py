@@ -21,9 +21,7 @@ _UNMATCHED_KEPT = 200
 def replayed_topics(bag: Bag, settings: Settings) -> list[str]:
     """Return the inputs to play, with one MoCap topic: the vehicle's kind, if the bag has it."""
     order = topics.mocap_topics(settings.mocap.velocities)
-    mocap = next((topic for topic in order if topic in bag.names), None)
-    if mocap is None:
-        raise bag.missing(" or ".join(sorted(order, reverse=True)))
+    mocap = bag.mocap_topic(settings.mocap.velocities)
     wirings = [stage(settings).wiring() for stage in STAGES]
     heard = {port.topic for w in wirings for port in (*w.triggers, *w.side_inputs) if port.used}
     said = {topic for wiring in wirings for topic in wiring.outputs}
@@ -34,9 +32,10 @@ class Comparison:
     """Pairs the recorded and the replayed command of each MoCap sample."""
 
     def __init__(self, recorded: Settings, replayed: Settings) -> None:
-        self._shifts = state_lag(recorded), state_lag(replayed)
-        self._waiting: list[OrderedDict[int, Command]] = [OrderedDict(), OrderedDict()]
-        self._counts = [0, 0]
+        # Each of these is keyed by whether a command is a replayed one.
+        self._shifts = {False: state_lag(recorded), True: state_lag(replayed)}
+        self._waiting = {kind: OrderedDict[int, Command]() for kind in (False, True)}
+        self._counts = {False: 0, True: 0}
         self._pairs = 0
         self._speed_squares = self._speed_max = self._angle_squares = self._angle_max = 0.0
 
@@ -68,8 +67,8 @@ class Comparison:
             "cant_angle_max_deg": self._angle_max,
         }
         return {
-            "recorded_commands": self._counts[0],
-            "replayed_commands": self._counts[1],
+            "recorded_commands": self._counts[False],
+            "replayed_commands": self._counts[True],
             "compared_commands": self._pairs,
             **(differences if self._pairs else dict.fromkeys(differences)),
         }
@@ -96,7 +95,7 @@ class Replay:
         """Play the whole bag, and return the comparison. `progress` is called for each message."""
         for time, topic, stamp, value in self._bag.messages(self.topics):
             # The watchdog of a period runs after its sensors have had their turn.
-            self._run_watchdog(time - (topic in topics.SENSORS))
+            self._run_watchdog(time - 1 if topic in topics.SENSORS else time)
             self._now = time
             if topic == topics.COMMAND:
                 self._comparison.add(False, stamp, value)
@@ -130,6 +129,7 @@ class Replay:
 
     def _on_output(self, topic: str, stamp: int, value: Any) -> None:
         self._record(self._now, topic, stamp, value)
-        self._states += topic == topics.STATE
-        if topic == topics.COMMAND:
+        if topic == topics.STATE:
+            self._states += 1
+        elif topic == topics.COMMAND:
             self._comparison.add(True, stamp, value)

@@ -2,11 +2,10 @@
 
 from math import sqrt
 
+from tingh_control.analysis.contacts import FORCE_SETTLING_TIME
 from tingh_control.model.plane import WallPath
 from tingh_control.model.vectors import Vector
-from tingh_control.signals.values import SECOND, Flight, Phase, Request
-
-_AT_FORCE = SECOND  # after the touch, from which a slide counts
+from tingh_control.signals.values import SECOND, ContactPhase, Flight, Request
 
 
 def wall_path(plan: Request) -> WallPath | None:
@@ -35,8 +34,9 @@ class SlideLog:
 
     def sample(self, span: int, force: float, tip: Vector) -> None:
         """Add the next `span` nanoseconds."""
-        self._pressed_for = (self._pressed_for + span) * (self._flight.contact_phase == Phase.PRESS)
-        if self.path and self._pressed_for > _AT_FORCE:
+        is_pressing = self._flight.contact_phase == ContactPhase.PRESS
+        self._pressed_for = self._pressed_for + span if is_pressing else 0
+        if self.path and self._pressed_for > FORCE_SETTLING_TIME * SECOND:
             error = self.path.distance(tip)
             self._count, self._duration = self._count + 1, self._duration + span
             self._force_squares += (force - self._flight.contact_force) ** 2

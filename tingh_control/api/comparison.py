@@ -6,15 +6,15 @@ from typing import Any
 
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.progress import progress_bar
-from tingh_control.analysis.studies.paper_studies import random_push
-from tingh_control.analysis.studies.statistics import summarize, summary_table
-from tingh_control.analysis.studies.workers import in_order, on_cores
 from tingh_control.api.arguments import Name, Parameters, checked, run_options
 from tingh_control.api.flights import Selector, rule_of
 from tingh_control.settings.declaration import Parameter
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.loading import changed
 from tingh_control.sim.direct import Experiment, read_experiment
+from tingh_control.studies.paper_studies import random_push
+from tingh_control.studies.statistics import summarize, summary_table
+from tingh_control.studies.workers import in_order, on_cores
 
 _OURS = ("paper", "flight")
 

@@ -98,6 +98,6 @@ def read_bag(
         options, settings = settings_for_bag(options, bag)
         scenario = load_scenario(options.scenario, None) if options.scenario else None
         log = read_log(bag, settings, scenario, (samples := Samples()).add)
-    for words in bag.problems + ["the end, which was cut off"] * bag.was_cut:
+    for words in bag.problems + (["the end, which was cut off"] if bag.was_cut else []):
         warnings.warn(f"{bag.path}: left out: {words}", RuntimeWarning, stacklevel=2)
     return FlightResult(log.kpis(), log, samples, settings)

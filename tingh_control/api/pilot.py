@@ -22,18 +22,18 @@ from tingh_control.api.arguments import (
     vector,
 )
 from tingh_control.api.links import DirectLink, Link
+from tingh_control.guidance.orders import Sender
+from tingh_control.launching.runner import why_no_ros
 from tingh_control.model.airframe import Array
 from tingh_control.model.euler import from_euler, to_euler
 from tingh_control.model.plane import facing
 from tingh_control.model.vectors import norm
-from tingh_control.ros.runner import why_no_ros
 from tingh_control.settings.errors import AbortedError, RefusedError, TinghError
 from tingh_control.settings.loading import PARAMETERS
 from tingh_control.settings.scenario import LONGEST
 from tingh_control.signals.codecs import MAX_POINTS
 from tingh_control.signals.values import Mode, Order, Outcome, Reference, Request, Task
 from tingh_control.sim.direct import read_experiment
-from tingh_control.supervision.orders import Sender
 
 
 class Pilot:

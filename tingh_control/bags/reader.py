@@ -19,7 +19,7 @@ from tingh_control.signals.pose_sources import (
     pose_of,
     read_poses,
 )
-from tingh_control.signals.topics import CODECS
+from tingh_control.signals.topics import CODECS, mocap_topics
 from tingh_control.signals.values import Mocap
 
 _ZSTD = b"\x28\xb5\x2f\xfd"
@@ -77,6 +77,14 @@ class Bag(AbstractContextManager["Bag"]):
         """The files and topics of which something was left out, each with the cause."""
         return self._storage.problems + [f"{name} {why}" for name, why in self._unread.items()]
 
+    def mocap_topic(self, velocities: bool) -> str:
+        """Return the MoCap topic to read: the kind that the vehicle expects, if the bag has it."""
+        order = mocap_topics(velocities)
+        for topic in order:
+            if topic in self.names:
+                return topic
+        raise self.missing(" or ".join(sorted(order, reverse=True)))
+
     def missing(self, wanted: str) -> TinghError:
         """Return the error for an absent topic."""
         there = ", ".join(
@@ -87,7 +95,7 @@ class Bag(AbstractContextManager["Bag"]):
             f"{self.path}: no messages on {wanted}; "
             + "".join(f"{problem}; " for problem in self.problems)
             + f"the bag has {there or 'no topics'}; choose one with --remap FROM:=TO"
-            + ", or a body with --set mocap.body=NAME" * has_bodies
+            + (", or a body with --set mocap.body=NAME" if has_bodies else "")
         )
 
     def choose_body(self, body: str) -> None:

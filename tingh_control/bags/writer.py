@@ -2,7 +2,6 @@
 
 from contextlib import AbstractContextManager
 from pathlib import Path
-from struct import Struct
 from typing import Any
 
 from tingh_control.bags.typestore import rosbags, typestore
@@ -13,9 +12,7 @@ from tingh_control.signals.topics import CODECS
 from tingh_control.signals.values import SECOND
 
 FORMAT_VERSION = "1"
-_CHUNK_TIME, _CHUNK_SIZE = SECOND // 4, 2**20
-# MCAP's record: its code and length, then channel, sequence number and two times.
-_MESSAGE, _MESSAGE_CODE, _RECORD_HEAD = Struct("<BQHIQQ"), 5, 9
+_FLUSH_TIME = SECOND // 4  # ns: the most that is lost if the process is killed
 
 
 class BagWriter(AbstractContextManager["BagWriter"]):
@@ -40,7 +37,7 @@ class BagWriter(AbstractContextManager["BagWriter"]):
                 f"{path}: cannot start a bag there; name a new folder ({error})"
             ) from None
         self._storage = storage
-        self._channels: dict[str, int] = {}
+        self._connections: dict[str, Any] = {}
         self._flushed = 0
 
     def write(self, time: int, topic: str, stamp: int, value: Any) -> None:
@@ -51,39 +48,27 @@ class BagWriter(AbstractContextManager["BagWriter"]):
 
     def write_serialized(self, time: int, topic: str, type_name: str, data: bytes) -> None:
         """Record a message as it came over the wire."""
-        if abs(time - self._flushed) >= _CHUNK_TIME or self._storage.chunk.bio.tell() > _CHUNK_SIZE:
+        if abs(time - self._flushed) >= _FLUSH_TIME:
             self.flush()
             self._flushed = time
-        if topic not in self._channels:
+        if topic not in self._connections:
             name = topic if topic[0] == "/" else f"{self._namespace.rstrip('/')}/{topic}"
             connection = self._writer.add_connection(name, type_name, typestore=self._store)
-            self._channels[topic] = connection.id
-        # `rosbags` takes longer over one message than a whole step of a flight does.
-        channel, chunk = self._channels[topic], self._storage.chunk
-        chunk.msgs[channel].append((time, chunk.bio.tell()))
-        size = _MESSAGE.size - _RECORD_HEAD + len(data)
-        chunk.bio.write(_MESSAGE.pack(_MESSAGE_CODE, size, channel, 0, time, time) + data)
+            self._connections[topic] = connection
+        self._writer.write(self._connections[topic], time, data)
 
     def flush(self) -> None:
-        """Put what has been written into the file."""
-        writer, storage, chunk = self._writer, self._storage, self._storage.chunk
-        for channel, messages in chunk.msgs.items():
-            storage.channel_stats[channel] = writer.counts[channel] = writer.counts[channel] + len(
-                messages
-            )
-            chunk.message_start_time = min(chunk.message_start_time, min(messages)[0])
-            chunk.message_end_time = max(chunk.message_end_time, max(messages)[0])
-        first = min(storage.message_start_time, chunk.message_start_time)
-        last = max(storage.message_end_time, chunk.message_end_time)
-        storage.message_start_time = writer.min_timestamp = first
-        storage.message_end_time = writer.max_timestamp = last
-        if chunk.bio.tell():
-            storage.close_chunk()
-            storage.bio.flush()
+        """Put what has been written into the file.
+
+        `rosbags` has no public way to do this. It would hold back up to 1 MiB, which is the last
+        seconds before a crash.
+        """
+        if self._storage.chunk.bio.tell():
+            self._storage.close_chunk()
+            self._storage.bio.flush()
 
     def close(self) -> None:
         """Write the index and metadata.yaml."""
-        self.flush()
         self._writer.close()
 
     def __exit__(self, *_: object) -> None:

@@ -5,15 +5,15 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import tingh_control._compiled as compiled
-from tingh_control.analysis.benchmarks.allocation import bench_allocation
-from tingh_control.analysis.benchmarks.simulator import bench_simulator
 from tingh_control.cli import bench_tables
 from tingh_control.cli.common import Answer, ranged
 from tingh_control.cli.main import VERSION_LINE
-from tingh_control.ros.runner import why_no_ros
+from tingh_control.launching.runner import why_no_ros
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import DEFAULT_VEHICLE
-from tingh_control.trials.latency import bench_latency, bench_soak
+from tingh_control.studies.benchmarks.allocation import bench_allocation
+from tingh_control.studies.benchmarks.nodes import bench_latency, bench_soak
+from tingh_control.studies.benchmarks.simulator import bench_simulator
 
 # What measures each part, for how many seconds of flight, and what shows it.
 _PARTS = {

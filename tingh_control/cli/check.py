@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from tingh_control.analysis.airframe_check import check_airframe, margin_words
 from tingh_control.cli.common import Answer, add_settings_arguments, run_options
+from tingh_control.commissioning.airframe_check import check_airframe, margin_words
 from tingh_control.model.lut_file import lut_for, lut_origin
 from tingh_control.settings.loading import DEFAULT_VEHICLE
 

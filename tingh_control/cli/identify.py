@@ -3,11 +3,16 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from tingh_control.analysis.identification.identify import WHAT_TO_FLY, identify, with_findings
-from tingh_control.analysis.identification.page import identification_page, numbers, reasons, rows
 from tingh_control.bags.configuration import settings_for_bag
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.cli.common import Answer, add_bag_arguments, columns, run_options
+from tingh_control.commissioning.identification.identify import WHAT_TO_FLY, identify, with_findings
+from tingh_control.commissioning.identification.page import (
+    identification_page,
+    numbers,
+    reasons,
+    rows,
+)
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.files import dated_directory, new_file, write_atomically
 from tingh_control.settings.loading import DEFAULT_VEHICLE

@@ -24,9 +24,9 @@ from tingh_control.cli.common import (
     run_options,
     write_json,
 )
+from tingh_control.launching.offline_graphs import load_experiment, sim_graph
+from tingh_control.launching.runner import await_kpis, free_domain, running, why_no_ros
 from tingh_control.px4.parameters import parameter_file
-from tingh_control.ros.offline_graphs import load_experiment, sim_graph
-from tingh_control.ros.runner import await_kpis, free_domain, running, why_no_ros
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.files import claim_directory, write_atomically
 from tingh_control.settings.run_options import PHYSICS, RunOptions

@@ -5,15 +5,6 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from tingh_control.analysis.studies import (
-    fault_study,
-    identification_study,
-    lab_study,
-    paper_studies,
-)
-from tingh_control.analysis.studies.campaign import Campaign, Result
-from tingh_control.analysis.studies.manifest import is_format_1
-from tingh_control.analysis.studies.statistics import summary_table
 from tingh_control.cli.common import (
     DURATION,
     SEED,
@@ -24,21 +15,30 @@ from tingh_control.cli.common import (
     ranged,
     run_options,
 )
+from tingh_control.launching.offline_graphs import check_px4
+from tingh_control.launching.runner import why_no_ros
 from tingh_control.model.lut_file import lut_for
-from tingh_control.ros.offline_graphs import check_px4
-from tingh_control.ros.runner import why_no_ros
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.loading import as_entries
 from tingh_control.settings.run_options import OPTIONS
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.settings.schema import Settings
-from tingh_control.trials import handover
+from tingh_control.studies import (
+    fault_study,
+    handover_study,
+    identification_study,
+    lab_study,
+    paper_studies,
+)
+from tingh_control.studies.campaign import Campaign, Result
+from tingh_control.studies.manifest import is_format_1
+from tingh_control.studies.statistics import summary_table
 
 _RUNS = {
     "weights": 1,
     "monte-carlo": 100,
     "faults": fault_study.DEFAULT_RUNS,
-    "handover": handover.DEFAULT_RUNS,
+    "handover": handover_study.DEFAULT_RUNS,
     "lab": lab_study.DEFAULT_SEEDS,
     "identify": identification_study.DEFAULT_RUNS,
 }
@@ -163,4 +163,4 @@ def _hand_overs(campaign: Campaign, settings: Settings, runs: int, arguments: Na
     build = str(check_px4(arguments.px4, settings).build)
     if campaign.jobs < 0:
         campaign = replace(campaign, jobs=min(max((os.cpu_count() or 1) // _CORES_FOR_PX4, 1), 8))
-    return handover.handover_study(campaign, settings, build, runs, arguments.seed)
+    return handover_study.handover_study(campaign, settings, build, runs, arguments.seed)

@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from tingh_control.analysis.airframe_check import check_airframe, margin_words
-from tingh_control.analysis.identification.page import numbers
-from tingh_control.analysis.tuning import design
-from tingh_control.analysis.tuning.loop import LOOPS, margins
-from tingh_control.analysis.tuning.trial import FIGURES, trial, tune
 from tingh_control.cli.common import Answer, add_settings_arguments, columns, run_options
+from tingh_control.commissioning.airframe_check import check_airframe, margin_words
+from tingh_control.commissioning.identification.page import numbers
+from tingh_control.commissioning.tuning import design
+from tingh_control.commissioning.tuning.loop import LOOPS, margins
+from tingh_control.commissioning.tuning.trial import FIGURES, trial, tune
 from tingh_control.model.airframe import Airframe
 from tingh_control.settings.files import dated_directory, new_file, write_atomically
 from tingh_control.settings.loading import DEFAULT_VEHICLE, flatten
@@ -57,7 +57,8 @@ def run(arguments: Namespace) -> Answer:
         for key, (label, unit, factor) in FIGURES.items()
     ]
     lines = [f"Each loop keeps at least {kept}.", columns(rows)]
-    lines += [f"Before, in simulation: {before['outcome']}"] * (before["outcome"] != COMPLETED)
+    if before["outcome"] != COMPLETED:
+        lines.append(f"Before, in simulation: {before['outcome']}")
     lines.append(
         f"The vehicle is in {out}" if has_flown else f"Nothing was written: {flown['outcome']}"
     )

@@ -4,8 +4,8 @@ from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.rotations import Quaternion, unrotate
 from tingh_control.model.vectors import UP, Vector, Wrench, add, clamp, limit
 
-_RETURN_SPEED = 1.0  # m/s
-_LARGEST = 0.6 * GRAVITY
+_RETURN_SPEED = 1.0  # m/s at which it comes back from afar: slow enough to stop indoors
+_LARGEST = 0.6 * GRAVITY  # m/s² of feedback: with a lean, about all that the rotors can give
 LEAST_LIFT = 0.25 * GRAVITY
 """In m/s². Rotors that give less have no lateral force left, and no moments."""
 

@@ -6,15 +6,17 @@ from math import hypot
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.vectors import ZERO, Vector, add, subtract
 from tingh_control.settings.schema import ContactSettings, Gains
+from tingh_control.settings.thresholds import MAX_SHORTFALL
 from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import Command
 
-_BLEND_TIME = 1.0
-_LEAN_FREQUENCY = 2.0  # rad/s of the position loop, when it acts through the attitude
+_BLEND_TIME = 1.0  # s: slow beside every loop, so that a change of gains causes no jolt
+_TWICE_DAMPING = 1.7  # twice a damping ratio of 0.85, at which a loop hardly overshoots
+_LEAN_FREQUENCY = 2.0  # rad/s of the position loop when it acts through the slower attitude loop
 _DERATED_FREQUENCY = 3.0  # rad/s of that loop, when the rotors still give a part of its force
-_LEAST_SHORTFALL = 0.02  # of the weight: less is noise that touches the limit
 _LACKING_TIME = 0.15  # s: a shove or a gust takes a rotor to its limit for less
-_DERATING_TIME, _RECOVERY_TIME = 0.2, 10.0  # s: within half a swing; over many swings
+_DERATING_TIME = 0.2  # s: within half a swing of the oscillation that it prevents
+_RECOVERY_TIME = 10.0  # s: over many swings, so that the gains do not come back between two
 
 
 class GainSchedule:
@@ -57,8 +59,8 @@ class LateralDerating:
     """
 
     def __init__(self, airframe: Airframe) -> None:
-        self._full_speed = airframe.full_speed
-        self._least_shortfall = _LEAST_SHORTFALL * airframe.weight
+        self._airframe = airframe
+        self._least_shortfall = MAX_SHORTFALL * airframe.weight
         self.reset()
 
     def reset(self) -> None:
@@ -68,9 +70,8 @@ class LateralDerating:
     def apply(self, dt: float, gains: Gains, command: Command) -> Gains:
         """Return the gains for this step, given the last command."""
         shortfall = hypot(command.unallocated[0], command.unallocated[1])
-        is_short = (
-            shortfall > self._least_shortfall and max(command.rotor_speeds) >= self._full_speed
-        )
+        is_at_full_speed = self._airframe.has_rotor_at_full_speed(command.rotor_speeds)
+        is_short = is_at_full_speed and shortfall > self._least_shortfall
         if self._lacking.has_mostly_lasted(is_short, dt) and is_short:
             self._share = min(self._share + dt / _DERATING_TIME, 1.0)
         else:
@@ -81,7 +82,7 @@ class LateralDerating:
         return replace(
             gains,
             position_p=self._towards(gains.position_p, w * w),
-            position_d=self._towards(gains.position_d, 1.7 * w),
+            position_d=self._towards(gains.position_d, _TWICE_DAMPING * w),
             position_i=self._towards(gains.position_i, 0.0),
         )
 
@@ -91,8 +92,8 @@ class LateralDerating:
 
 
 def wall_gains(bandwidth: float) -> Vector:
-    """Return the least p, d and i near a wall."""
-    return bandwidth**2, 1.7 * bandwidth, 0.15 * bandwidth**3
+    """Return the least p, d and i gains near a wall, for a bandwidth in rad/s."""
+    return bandwidth**2, _TWICE_DAMPING * bandwidth, 0.15 * bandwidth**3
 
 
 def on_five_rotors(gains: Gains) -> Gains:
@@ -101,7 +102,7 @@ def on_five_rotors(gains: Gains) -> Gains:
     return replace(
         gains,
         position_p=(w * w, w * w, gains.position_p[2]),
-        position_d=(1.7 * w, 1.7 * w, gains.position_d[2]),
+        position_d=(_TWICE_DAMPING * w, _TWICE_DAMPING * w, gains.position_d[2]),
         position_i=(0.0, 0.0, gains.position_i[2]),
         attitude_p=(0.4 * roll * roll, 0.4 * pitch * pitch, 2.0 * w * w),
         attitude_d=(roll, pitch, 2.5 * w),

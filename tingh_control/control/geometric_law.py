@@ -25,7 +25,7 @@ from tingh_control.signals.values import Reference, State
 
 
 class GeometricLaw:
-    """With (f_e, τ_e) the external wrench to cancel:
+    """Turns the errors of a pose into a body wrench. With (f_e, τ_e) the wrench to cancel:
 
     f = m Rᵀ (w_p + g e₃) − f_e,    w_p = p̈_r − K_pd e_v − K_pp e_p − ∫ K_pi e_p
     τ = J w_o + ω × J ω − τ_e,      w_o = ω̇_r − K_od e_ω − K_op e_R − ∫ K_oi e_R

@@ -8,12 +8,14 @@ from tingh_control.model.vectors import UP, ZERO, Vector, add, limit, norm, scal
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Reference
 
-_BANDWIDTH, _BANDWIDTH_ON_FIVE = 6.0, 10.0  # rad/s
-_MORE_ON_FIVE, _SHARE_OF_TILT = 1.5, 2.0 / 3.0
+_BANDWIDTH = 6.0  # rad/s: slower than the attitude loop, which must follow it
+_BANDWIDTH_ON_FIVE = 10.0  # rad/s: the position loop then acts through the lean, and lags with it
+_MORE_ON_FIVE = 1.5  # times `controller.max_lean_deg`, since the lean is then all that there is
+_SHARE_OF_TILT = 2.0 / 3.0  # of `supervisor.max_tilt_deg` at most: the rest is for overshoot
 
 
 class Lean:
-    """A bounded rotation of the attitude reference, which lets gravity take the excess force.
+    """Rotates the attitude reference by a bounded angle, so that gravity gives the excess force.
 
     `rotation` is its vector in the reference's body frame, in radians.
     """
@@ -21,9 +23,8 @@ class Lean:
     def __init__(self, settings: Settings, lut: Lut) -> None:
         self._weight = lut.airframe.weight
         self._bound = radians(settings.controller.max_lean_deg)
-        # On five rotors the lean is all that there is.
-        room = _SHARE_OF_TILT * radians(settings.supervisor.max_tilt_deg)
-        self._bound_on_five = max(self._bound, min(_MORE_ON_FIVE * self._bound, room))
+        largest = _SHARE_OF_TILT * radians(settings.supervisor.max_tilt_deg)
+        self._bound_on_five = max(self._bound, min(_MORE_ON_FIVE * self._bound, largest))
         # More than the selector asks for, so that it stays nominal and has room for moments.
         self._radius = settings.selector.margin + settings.selector.hysteresis
         branches = [b for b in (lut.branch(-1), lut.branch(1)) if b.angles_deg.size]
@@ -61,7 +62,7 @@ class Lean:
         dt: float,
         force_body: Vector,
         attitude: Quaternion,
-        upright: Quaternion,
+        unleaned: Quaternion,
         cant: float | None,
     ) -> None:
         """Move towards the least lean that brings the desired force within reach.
@@ -69,7 +70,7 @@ class Lean:
         Without a cant angle, as on five rotors, no lateral force is within reach.
         """
         if self.rotation != ZERO:
-            relief = subtract(unrotate(attitude, UP), unrotate(upright, UP))
+            relief = subtract(unrotate(attitude, UP), unrotate(unleaned, UP))
             x, y, _ = add(force_body, relief, -self._weight)
         else:
             x, y, _ = force_body
@@ -86,8 +87,8 @@ class Lean:
 
     def _target(self, x: float, y: float, lift: float, cant: float | None) -> Vector:
         lateral = hypot(x, y)
-        usual = cant is not None and self._usual_lift[0] < lift < self._usual_lift[1]
-        if lateral < (self._always_held if usual else 0.0) + 1e-9:
+        is_usual = cant is not None and self._usual_lift[0] < lift < self._usual_lift[1]
+        if lateral < (self._always_held if is_usual else 0.0) + 1e-9:
             return ZERO
         x, y, excess = x / lateral, y / lateral, lateral
         if cant is not None:

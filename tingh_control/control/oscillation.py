@@ -5,53 +5,56 @@ from math import sqrt
 
 from tingh_control.model.vectors import joined, scale, subtract
 from tingh_control.settings.schema import Gains
+from tingh_control.signals.timing import NEVER, Timer
 from tingh_control.signals.values import Reference, State
 
-_SWING = 0.08  # m/s of velocity error, or of rate error at the arm's length
-_LONGEST_SWING = 0.7  # s, half a cycle
-_FREE_SWINGS = 2  # a shove has these too
-_TOLERATED = 0.45  # m/s: the peaks of the later swings of one run, summed
-_CUT, _SOFTEST, _WARY = 0.8, 0.45, 0.7
-_RECOVERY = 0.005  # 1/s
-_POWERS = {  # of 1/s, in each gain's unit
+_LEAST_SWING = 0.08  # m/s of velocity error, or of rate error at the arm's length: above any noise
+_LONGEST_SWING = 0.7  # s for half a cycle: anything slower is a gust, and not the loop
+_FREE_SWINGS = 2  # that do not count, since a shove has these too
+_TOLERATED = 0.45  # m/s: the later peaks of one run, summed, so that large swings need fewer
+_STEP = 0.8  # of the bandwidth is left after each run: a few runs calm a very slow vehicle
+_LEAST_SCALE = 0.45  # of the bandwidth: softer gains would give way to any gust
+_DERATED_SCALE = 0.7  # of the bandwidth: it restores the margin that a lost sensor costs
+_RECOVERY = 0.005  # 1/s: so slow that it takes most of a minute to undo one step
+# The power of 1/s in each gain's unit. Scaling by it moves every pole in by the same share.
+_POWERS = {
     **{f"{loop}_{term}": n for loop in ("position", "attitude") for n, term in enumerate("dpi", 1)},
     **dict.fromkeys(("force_observer", "moment_observer"), 1),
 }
 
 
 class _Axis:
-    """Follows one error from swing to swing."""
-
-    __slots__ = ("age", "count", "peak", "total")
+    """Follows one error from swing to swing. A run is a series of swings without a pause."""
 
     def __init__(self) -> None:
-        self.peak = self.age = self.total = 0.0
-        self.count = 0
+        self._swing, self._swings = Timer(_LONGEST_SWING), 0
+        self._peak = self._peak_sum = 0.0
 
-    def rings(self, dt: float, error: float) -> bool:
-        """Tell whether a swing has ended that shows an oscillation."""
-        self.age += dt
-        if self.age > _LONGEST_SWING:
-            self.peak = self.age = self.total = 0.0
-            self.count = 0
-        if abs(error) < _SWING:
+    def oscillates(self, dt: float, error: float) -> bool:
+        """Take the error in m/s, and tell whether a swing has ended that shows an oscillation."""
+        if self._swing.has_lasted(True, dt):  # the run is over
+            self._swing.restart()
+            self._peak, self._peak_sum, self._swings = 0.0, 0.0, 0
+        if abs(error) < _LEAST_SWING:
             return False
-        if error * self.peak > 0.0:
-            self.peak = max(self.peak, error, key=abs)
+        if error * self._peak > 0.0:  # it is still the same swing
+            self._peak = max(self._peak, error, key=abs)
             return False
-        self.total += abs(self.peak) if self.count > _FREE_SWINGS else 0.0
-        self.peak, self.age, self.count = error, 0.0, self.count + 1
-        if self.total < _TOLERATED:
+        if self._swings > _FREE_SWINGS:
+            self._peak_sum += abs(self._peak)
+        self._peak, self._swings = error, self._swings + 1
+        self._swing.restart()
+        if self._peak_sum < _TOLERATED:
             return False
-        self.total = 0.0
+        self._peak_sum = 0.0
         return True
 
 
 class OscillationGuard:
-    """Gains that suit the vehicle's file ring on a vehicle that is much slower than the file says.
+    """Slows the loops down on a vehicle that is much slower than its file says, and oscillates.
 
-    Each run of large, quick swings slows every loop down by a share. `pace` is what is left of
-    their bandwidth; it creeps back to 1.
+    Each run of large, quick swings takes a share off every loop's bandwidth. `gain_scale` is what
+    is left of that bandwidth. It slowly recovers to 1.
     """
 
     def __init__(self, arm: float) -> None:
@@ -60,32 +63,35 @@ class OscillationGuard:
 
     def reset(self) -> None:
         """Start a flight."""
-        self.pace, self._since_cut = 1.0, _LONGEST_SWING
+        self.gain_scale, self._since_step = 1.0, Timer(_LONGEST_SWING, NEVER)
         self._axes = [_Axis() for _ in range(6)]
 
-    def watch(self, dt: float, state: State, reference: Reference) -> bool:
-        """Tell whether the gains have just been softened."""
-        self._since_cut += dt
+    def step(self, dt: float, state: State, reference: Reference) -> bool:
+        """Take a state, dt seconds after the last. Tell whether the gains have been softened."""
+        self._since_step.advance(dt)
         turning = scale(subtract(state.rate, reference.rate), self._arm)
         errors = joined(subtract(state.velocity, reference.velocity), turning)
-        rings = sum(axis.rings(dt, error) for axis, error in zip(self._axes, errors))
-        self.pace = min(self.pace + _RECOVERY * dt, 1.0)
-        if not rings or self._since_cut < _LONGEST_SWING:
+        verdicts = [axis.oscillates(dt, error) for axis, error in zip(self._axes, errors)]
+        self.gain_scale = min(self.gain_scale + _RECOVERY * dt, 1.0)
+        if not (any(verdicts) and self._since_step.has_run_out):
             return False
-        self.pace, self._since_cut = max(_CUT * self.pace, _SOFTEST), 0.0
+        self.gain_scale = max(_STEP * self.gain_scale, _LEAST_SCALE)
+        self._since_step.restart()
         return True
 
-    def go_on_five(self) -> None:
-        """Give half of it back: the lateral loop, which rings first, is now far slower anyway."""
-        self.pace = sqrt(self.pace)
+    def relax_on_five_rotors(self) -> None:
+        """Undo half of the softening: the lateral loop, which oscillates first, is slow now."""
+        self.gain_scale = sqrt(self.gain_scale)
 
-    def be_wary(self, share: float) -> None:
-        """Soften the gains before anything rings, by this share of the way: an input now lags."""
-        self.pace = min(self.pace, max(self.pace - share * (1.0 - _WARY), _WARY))
+    def derate(self, share: float = 1.0) -> None:
+        """Lower the gains to 70% before they can oscillate, or by a share of the way there."""
+        lowered = max(self.gain_scale - share * (1.0 - _DERATED_SCALE), _DERATED_SCALE)
+        self.gain_scale = min(self.gain_scale, lowered)
 
     def apply(self, gains: Gains) -> Gains:
-        """Return the gains at the present pace."""
-        if self.pace == 1.0:
+        """Return the gains at the present `gain_scale`."""
+        if self.gain_scale == 1.0:
             return gains
-        slowed = {name: scale(getattr(gains, name), self.pace**n) for name, n in _POWERS.items()}
+        share = self.gain_scale
+        slowed = {name: scale(getattr(gains, name), share**n) for name, n in _POWERS.items()}
         return replace(gains, **slowed)

@@ -1,9 +1,11 @@
-"""The pose controller: the geometric law, with what it cancels and when it may speak."""
+"""The pose controller: the geometric law, and everything that is done around it."""
 
 from collections.abc import Mapping
-from math import degrees, inf
+from enum import Enum, auto
+from math import degrees
 from typing import ClassVar
 
+from tingh_control.control.controller_inputs import ControllerInputs
 from tingh_control.control.disturbance import Disturbance
 from tingh_control.control.force_regulator import PRESSING, ForceRegulator, without_push
 from tingh_control.control.gain_schedule import GainSchedule, LateralDerating, on_five_rotors
@@ -11,273 +13,262 @@ from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.lean import Lean
 from tingh_control.control.look_ahead import LookAhead
 from tingh_control.control.oscillation import OscillationGuard
-from tingh_control.model.actuators import STOPPED
+from tingh_control.control.rotor_monitor import RotorMonitor
 from tingh_control.model.aerodynamics import Aerodynamics
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.rotations import unrotate
 from tingh_control.model.vectors import (
     NO_WRENCH,
     ZERO,
+    Vector,
     Wrench,
-    blend,
     force_of,
-    is_sane_wrench,
     joined,
+    minus,
     moment_of,
     norm,
     plus,
     scaled,
     subtract,
 )
-from tingh_control.settings.schema import Settings
+from tingh_control.settings.schema import Gains, Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
-from tingh_control.signals.timing import Interval, Previous, ageing, extrapolate
-from tingh_control.signals.values import (
-    SECOND,
-    Command,
-    Doubt,
-    Flight,
-    FlightPhase,
-    Phase,
-    Reference,
-    State,
-)
+from tingh_control.signals.timing import Interval, ageing
+from tingh_control.signals.values import ContactPhase, FlightPhase, Reference, State
 
-_FADE_TIME = 2.0  # s over which a stale external wrench is left to the rest
-_TAKE_OVER_TIME = 2.0  # s: until the observer has found the force, stiff gains must hold it
-_OTHER_CLOCK = SECOND // 8  # between a state and the reference that has just come
+_DERATING_TIME = 2.0  # s: until the observer has found the force, stiff gains must hold it
 _OSCILLATES = "the loop oscillated, and the gains were softened: check the motors' lag and delay"
+
+
+class ControlMode(Enum):
+    """How the controller treats the external force. It follows the supervisor's contact phase."""
+
+    FREE_FLIGHT = auto()  # It cancels that force. On five rotors it is always in this mode.
+    NEAR_WALL = auto()  # In a contact task: stiffer gains, and only a steady force is cancelled.
+    PRESSING = auto()  # The same, but along the wall's normal it controls force, not position.
 
 
 class PoseController(Stage):
     """Answers each state with a desired wrench, or with nothing if it must not be in control.
 
-    An input's age is counted in states since it arrived, so no two clocks are ever compared.
+    `_control` has the steps. Under the profile `paper` only the law itself is left of them, with
+    the external wrench and the aerodynamics to cancel. These are the body wrenches that it uses:
+
+        external     from `wrench/filtered`: the force sensor's, or an observer's in its place
+        unexplained  = what moved the vehicle − rotors − air      (`MomentumBalance`)
+        unmeasured   = unexplained − external                     (`Disturbance` follows it)
+        cancelled    = external + air + the filtered unmeasured
     """
 
     NAME: ClassVar = "pose_controller"
 
     def wiring(self) -> Wiring:
+        inputs = self.inputs
         return Wiring(
             triggers=[Input(topics.STATE, self._on_state, depth=2)],
             side_inputs=[
-                Input(topics.FLIGHT, self.flights.put),
-                Input(topics.REFERENCE, self.references.put),
-                Input(topics.FILTERED, self.on_external, depth=1),
-                Input(topics.COMMAND, self.on_command, required=False, depth=1),
-                Input(topics.DOUBT, self.on_doubt, required=False, depth=8),
+                Input(topics.FLIGHT, inputs.flights.put),
+                Input(topics.REFERENCE, inputs.references.put),
+                Input(topics.FILTERED, inputs.on_external, depth=1),
+                Input(topics.COMMAND, inputs.on_command, required=False, depth=1),
+                Input(topics.SENSOR_FAULT, inputs.on_sensor_fault, required=False, depth=8),
             ],
             outputs=[topics.DESIRED, topics.LEAN, topics.ROTOR],
         )
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self._settings, lut = settings, lut_for(settings)
-        self._options = settings.controller
-        self._timeout = settings.supervisor.timeout
-        self._aerodynamics = Aerodynamics(lut.airframe, settings.aerodynamics)
-        self._weight = lut.airframe.weight
-        self._regulator = ForceRegulator(settings)
-        self._disturbance = Disturbance(settings, lut.airframe)
-        self._observes = self._options.reject_disturbances or self._options.five_rotors
-        self._look_ahead, self._guard = (
-            LookAhead(settings),
-            OscillationGuard(settings.airframe.arm_length),
-        )
-        self._derating = LateralDerating(lut.airframe)
-        self.law = GeometricLaw(settings)
-        self.lean = Lean(settings, lut)
+        self._settings, self._options, lut = settings, settings.controller, lut_for(settings)
+        self._weight, self._interval = lut.airframe.weight, Interval(settings.mocap.rate)
+        self.inputs = ControllerInputs(settings, self.faults)
+        self.law, self.lean = GeometricLaw(settings), Lean(settings, lut)
         self.gains = GainSchedule(settings.gains, settings.contact)
-        self.references: Previous[Reference] = Previous()
-        self.flights: Previous[Flight] = Previous()
-        self._interval = Interval(self._settings.mocap.rate)
-        self._reference, self._flight = (0, Reference()), Flight()
-        self._reference_age = self._flight_age = self._external_age = inf
-        self._imu_trusted_for = self._sensor_trusted_for = inf
-        self._has_sensor = settings.wrench_filter.source == "sensor"
-        self._external, self._sent_lean = NO_WRENCH, ZERO
-        self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
-        self._rest()
-
-    def on_external(self, _: int, wrench: Wrench) -> None:
-        """Offer the external wrench."""
-        if is_sane_wrench(wrench):
-            self._external, self._external_age = wrench, 0.0
-        else:
-            self.faults["external wrench not finite"] += 1
-
-    def on_command(self, _: int, command: Command) -> None:
-        """Offer the last command, for its shortfall and the aerodynamics."""
-        if command.is_sane():
-            self._command = command
-
-    def on_doubt(self, _: int, doubt: Doubt) -> None:
-        """Note that the state is without its IMU, or the external wrench without its sensor."""
-        if doubt.topic == topics.IMU:
-            self._imu_trusted_for = 0.0
-        elif doubt.topic == topics.RAW:
-            self._sensor_trusted_for = 0.0
+        self._guard = OscillationGuard(settings.airframe.arm_length)
+        self._lateral_derating = LateralDerating(lut.airframe)
+        self._look_ahead = LookAhead(settings)
+        self._aerodynamics = Aerodynamics(lut.airframe, settings.aerodynamics)
+        self._regulator = ForceRegulator(settings)
+        self._disturbance, self._rotors = Disturbance(settings), RotorMonitor(lut.airframe)
+        self._observes = self._options.reject_disturbances or self._options.five_rotors
+        self._sent_lean = ZERO
 
     def step(self, stamp: int, state: State) -> Wrench | None:
-        """Return the desired body wrench. Exactly zero means: motors off."""
-        dt = self._interval.step(stamp)
-        self._refresh(stamp, ageing(dt, self._settings.mocap.rate))
-        flight, phase = self._flight, self._flight.phase
-        if self._flight_age > self._timeout or phase == FlightPhase.HANDED_OVER:
+        """Return the desired body wrench. Exactly zero means that the motors are off."""
+        dt, inputs = self._interval.step(stamp), self.inputs
+        inputs.step(stamp, ageing(dt, self._settings.mocap.rate))
+        flight, phase = inputs.flight, inputs.flight.phase
+        if inputs.flight_age.has_run_out or phase == FlightPhase.HANDED_OVER:
             return None
         if phase == FlightPhase.MOTORS_OFF or phase == FlightPhase.IDLING:
-            self._rest()
+            self._reset()
             return 0.0, 0.0, flight.thrust_scale * self._weight, 0.0, 0.0, 0.0
-        if self._reference_age > self._timeout:
+        if inputs.reference_age.has_run_out:
             return None
         if not state.is_sane():
             self.faults["state not finite"] += 1
             return None
-        wrench = self._control(dt, stamp, state, flight)
+        wrench = self._control(dt, state, inputs.reference_at(stamp))
         return wrench if flight.is_airborne else scaled(wrench, flight.thrust_scale)
 
     def status(self) -> tuple[Mapping[str, object], str]:
-        stopped = self._disturbance.stopped_rotor
+        stopped = self._rotors.stopped_rotor
         values = {
             "lean (deg)": f"{degrees(norm(self._sent_lean)):.1f}",
-            "share of the bandwidth": f"{self._guard.pace:.2f}",
+            "share of the bandwidth": f"{self._guard.gain_scale:.2f}",
         }
         return values, f"rotor {stopped} has stopped" if stopped else ""
 
-    @property
-    def _is_felt(self) -> bool:
-        """Whether the external wrench is a sensor's, and not an observer's."""
-        return self._has_sensor and self._sensor_trusted_for > self._timeout
-
-    @property
-    def _heeded(self) -> Wrench:
-        """The external wrench, unless it is an observer's that took a stopped rotor for a push."""
-        return (
-            NO_WRENCH if self._disturbance.stopped_rotor and not self._is_felt else self._external
-        )
-
     def _on_state(self, stamp: int, state: State) -> None:
         if wrench := self.step(stamp, state):
-            if self._disturbance.stopped_rotor:
-                self.publish(topics.ROTOR, 0, self._disturbance.stopped_rotor)
+            if self._rotors.stopped_rotor:
+                self.publish(topics.ROTOR, 0, self._rotors.stopped_rotor)
             self.publish(topics.DESIRED, stamp, wrench)
         if self.lean.rotation != self._sent_lean:
             self._sent_lean = self.lean.rotation
             self.publish(topics.LEAN, stamp, self._sent_lean)
 
-    def _rest(self) -> None:
+    def _reset(self) -> None:
+        """Forget the last flight."""
         self.law.reset()
         self.lean.reset()
         self._disturbance.reset()
+        self._rotors.reset()
         self._look_ahead.reset()
         self._guard.reset()
-        self._derating.reset()
+        self._lateral_derating.reset()
         self._regulator.reset()
 
-    def _refresh(self, stamp: int, dt: float) -> None:
-        self._reference_age += dt
-        self._flight_age += dt
-        self._external_age += dt
-        self._imu_trusted_for += dt
-        self._sensor_trusted_for += dt
-        if reference := self.references.take(stamp):
-            if reference[1].is_sane():
-                if abs(stamp - reference[0]) > _OTHER_CLOCK:
-                    self.faults["reference is not stamped on the clock of state"] += 1
-                    reference = stamp - round(dt * SECOND), reference[1]  # it answered the last
-                self._look_ahead.on_reference(reference[0], reference[1])
-                self._reference, self._reference_age = reference, 0.0
-            else:
-                self.faults["reference not finite"] += 1
-        if flight := self.flights.take(stamp):
-            self._flight, self._flight_age = flight[1], 0.0
-        if self._external_age > self._timeout:
-            self._external = blend(self._external, NO_WRENCH, dt / _FADE_TIME)
-
-    def _control(self, dt: float, stamp: int, state: State, flight: Flight) -> Wrench:
-        upright = extrapolate(self._reference[1], (stamp - self._reference[0]) / SECOND)
-        disturbance, airborne = self._disturbance, flight.is_airborne
-        in_task = self._settings.contact.regulate and flight.contact_phase != Phase.NONE
-        near_wall = in_task and not disturbance.stopped_rotor
-        free_axis = (
-            flight.contact_normal if near_wall and flight.contact_phase in PRESSING else None
-        )
-        gains, has_model = self.gains.step(dt, near_wall), airborne and self._command.armed
-        if self._options.reject_disturbances:
-            if self._imu_trusted_for < self._timeout:
-                self._guard.be_wary(1.0)
-            elif self._sensor_trusted_for < self._timeout:
-                self._guard.be_wary(dt / _TAKE_OVER_TIME)
-        gains = self._guard.apply(gains)
-        if self._options.lean and not disturbance.stopped_rotor:
-            gains = self._derating.apply(dt, gains, self._command)
-        if self._observes:
-            unexplained = disturbance.balance.step(dt, state, self._command)
-            if has_model:
-                was_whole = not disturbance.stopped_rotor
-                disturbance.learn(
-                    dt,
-                    gains,
-                    state,
-                    unexplained,
-                    self._heeded,
-                    self._is_felt,
-                    free_axis,
-                    self._regulator.is_disturbed,
-                )
-                if was_whole and disturbance.stopped_rotor:
-                    self._guard.go_on_five()
-        gains = on_five_rotors(gains) if disturbance.stopped_rotor else gains
-        seen, reference = state, self.lean.apply(upright)
-        cancelled = self._to_cancel(dt, state, flight, near_wall, upright)
+    def _control(self, dt: float, state: State, unleaned: Reference) -> Wrench:
+        """Return the wrench for a state, dt seconds after the last. `unleaned` is the reference."""
+        flight, command, mode = self.inputs.flight, self.inputs.command, self._mode()
+        wall_normal = flight.contact_normal if mode == ControlMode.PRESSING else None
+        # On the ground the model does not hold, since the ground carries a part of the weight.
+        has_model = flight.is_airborne and command.armed
         looks_ahead = has_model and self._options.reject_disturbances
+
+        # 1. Choose the gains, and learn what the model does not explain.
+        gains = self._gains_for(dt, mode)
+        if self._observes:
+            unexplained = self._disturbance.balance.step(dt, state, command)
+            if has_model:
+                self._observe_and_check_rotors(dt, state, gains, unexplained, wall_normal)
+        if self._rotors.stopped_rotor:
+            gains = on_five_rotors(gains)
+
+        # 2. Add up the wrench to cancel.
+        cancelled = self._with_disturbances(state, self._external_wrench(dt, state, unleaned, mode))
+
+        # 3. Carry the state and the reference forward, to when the motors will have answered.
+        reference = self.lean.apply(unleaned)
         if looks_ahead:
-            may_ring = not (free_axis or disturbance.stopped_rotor)
-            if may_ring and self._guard.watch(dt, state, reference):
+            # At a wall and on five rotors the vehicle swings for reasons that are not the gains.
+            has_other_cause = wall_normal is not None or self._rotors.stopped_rotor > 0
+            if not has_other_cause and self._guard.step(dt, state, reference):
                 self.faults[_OSCILLATES] += 1
-            smoothing = self._look_ahead.smoothing(
-                gains.force_smoothing, self._command.allocation_angle
-            )
-            acting = plus(plus(disturbance.balance.rotors, cancelled), self._regulator.surprise)
-            seen, reference = self._look_ahead.predict(state, reference, acting, smoothing)
-        if free_axis:
-            seen = self._regulator.to_damp(seen, free_axis)
-        shortfall = self._command.unallocated
+            modelled = plus(self._disturbance.balance.rotors, cancelled)
+            acting = plus(modelled, self._regulator.surprise)
+            self._look_ahead.choose_smoothing(gains.force_smoothing, command.allocation_angle)
+            state, reference = self._look_ahead.predict(state, reference, acting, self.inputs.jerk)
+        if wall_normal:
+            state = self._regulator.with_less_damping(state, wall_normal)
+
+        # 4. Apply the law. Its integrators stand still during the thrust ramps.
+        step = dt if flight.is_airborne else 0.0
         wrench = self.law.step(
-            dt * airborne, gains, seen, reference, cancelled, shortfall, free_axis
+            step, gains, state, reference, cancelled, command.unallocated, wall_normal
         )
         if looks_ahead:
-            wrench = self._look_ahead.smooth(dt, seen.attitude, wrench, smoothing)
-        if disturbance.stopped_rotor:
-            lacking = subtract(force_of(wrench), (*disturbance.balance.rotors[:2], 0.0))
-            self.lean.step(dt, lacking if airborne else ZERO, seen.attitude, upright.attitude, None)
-        elif self._options.lean and airborne:
-            # A lean would drag the tip along the wall, so there it is asked for no force.
-            force = (0.0, 0.0, wrench[2]) if free_axis else force_of(wrench)
-            self.lean.step(dt, force, seen.attitude, upright.attitude, self._command.cant_angle)
+            wrench = self._look_ahead.smooth(dt, state.attitude, wrench)
+
+        # 5. Lean towards any lateral force that the rotors cannot give.
+        self._update_lean(dt, wrench, state, unleaned, mode)
         return wrench
 
-    def _to_cancel(
-        self, dt: float, state: State, flight: Flight, near_wall: bool, reference: Reference
+    def _mode(self) -> ControlMode:
+        phase = self.inputs.flight.contact_phase
+        is_in_task = self._settings.contact.regulate and phase != ContactPhase.NONE
+        if not is_in_task or self._rotors.stopped_rotor:
+            return ControlMode.FREE_FLIGHT
+        return ControlMode.PRESSING if phase in PRESSING else ControlMode.NEAR_WALL
+
+    def _gains_for(self, dt: float, mode: ControlMode) -> Gains:
+        """Return the gains: stiffer near a wall, and softer for whatever makes the loop slower."""
+        if self._options.reject_disturbances:  # what stands in for a lost sensor lags more
+            if self.inputs.is_imu_dropped:
+                self._guard.derate()
+            elif self.inputs.is_force_sensor_dropped:
+                self._guard.derate(dt / _DERATING_TIME)
+        gains = self._guard.apply(self.gains.step(dt, mode != ControlMode.FREE_FLIGHT))
+        if self._options.lean and not self._rotors.stopped_rotor:
+            return self._lateral_derating.apply(dt, gains, self.inputs.command)
+        return gains
+
+    @property
+    def _external(self) -> Wrench:
+        """The external wrench, unless it is an observer's that took a stopped rotor for a push."""
+        is_spoilt = self._rotors.stopped_rotor > 0 and not self.inputs.is_force_measured
+        return NO_WRENCH if is_spoilt else self.inputs.external
+
+    def _observe_and_check_rotors(
+        self, dt: float, state: State, gains: Gains, unexplained: Wrench, wall_normal: Vector | None
+    ) -> None:
+        """Let the disturbance observer follow, and look for a rotor that has stopped."""
+        disturbance, rotors = self._disturbance, self._rotors
+        is_measured = self.inputs.is_force_measured
+        unmeasured, balance = minus(unexplained, self._external), disturbance.balance
+        shows_at_wall = is_measured and self._regulator.is_disturbed
+        disturbance.learn(dt, gains, state.attitude, unmeasured, wall_normal, shows_at_wall)
+        if rotors.stopped_rotor or not self._options.five_rotors:
+            return
+        # An observer's external wrench would hide a stopped rotor, so only a sensor's is taken out.
+        missing = unmeasured if is_measured else unexplained
+        if rotors.step(dt, missing, balance.speeds, balance.angle):
+            others = None if is_measured else rotors.apart_from_stop(balance.angle)
+            disturbance.explain_by_stop(rotors.stopped_rotor, state.attitude, others)
+            self._guard.relax_on_five_rotors()
+
+    def _external_wrench(
+        self, dt: float, state: State, reference: Reference, mode: ControlMode
     ) -> Wrench:
-        options, external = self._options, self._heeded
-        if near_wall:
-            external = self._regulator.step(dt, flight, state, reference, external, self._is_felt)
-        else:
+        """Return the part of the external wrench that is to be cancelled."""
+        options, inputs, external = self._options, self.inputs, self._external
+        if mode == ControlMode.FREE_FLIGHT:
             self._regulator.reset()
-        force = force_of(external) if options.compensate_force or near_wall else ZERO
-        wrench = joined(force, moment_of(external) if options.compensate_moment else ZERO)
-        if self._observes:
-            air = self._disturbance.balance.air if options.compensate_aerodynamics else NO_WRENCH
-            wrench = plus(plus(wrench, air), self._disturbance.wrench(state))
-            if self._disturbance.stopped_rotor and flight.contact_phase != Phase.NONE:
-                return without_push(wrench, unrotate(state.attitude, flight.contact_normal))
-            return wrench
-        if not options.compensate_aerodynamics:
-            return wrench
-        airspeed, command = unrotate(state.attitude, state.velocity), self._command
-        air = self._aerodynamics.wrench(
-            airspeed, state.rate, command.allocation_angle, command.rotor_speeds
-        )
-        return plus(wrench, air)
+            force = force_of(external) if options.compensate_force else ZERO
+        else:  # the regulator's force is the push itself, so it is applied under any options
+            external = self._regulator.step(
+                dt, inputs.flight, state, reference, external, inputs.is_force_measured
+            )
+            force = force_of(external)
+        return joined(force, moment_of(external) if options.compensate_moment else ZERO)
+
+    def _with_disturbances(self, state: State, wrench: Wrench) -> Wrench:
+        """Add the aerodynamics and the observed disturbance, where they are to be cancelled."""
+        flight, command = self.inputs.flight, self.inputs.command
+        if self._options.compensate_aerodynamics and self._observes:
+            wrench = plus(wrench, self._disturbance.balance.air)
+        elif self._options.compensate_aerodynamics:
+            airspeed, angle = unrotate(state.attitude, state.velocity), command.allocation_angle
+            air = self._aerodynamics.wrench(airspeed, state.rate, angle, command.rotor_speeds)
+            wrench = plus(wrench, air)
+        if self._options.reject_disturbances:
+            wrench = plus(wrench, self._disturbance.wrench(state.attitude))
+        if self._rotors.stopped_rotor and flight.contact_phase != ContactPhase.NONE:
+            # The vehicle is about to leave the wall, and must not lean into it meanwhile.
+            return without_push(wrench, unrotate(state.attitude, flight.contact_normal))
+        return wrench
+
+    def _update_lean(
+        self, dt: float, wrench: Wrench, state: State, unleaned: Reference, mode: ControlMode
+    ) -> None:
+        force, is_airborne = force_of(wrench), self.inputs.flight.is_airborne
+        if self._rotors.stopped_rotor:  # no lateral force can be chosen, so the lean gives it all
+            given = self._disturbance.balance.rotors
+            force = subtract(force, (given[0], given[1], 0.0)) if is_airborne else ZERO
+            self.lean.step(dt, force, state.attitude, unleaned.attitude, None)
+        elif self._options.lean and is_airborne:
+            # A lean would drag the tip along the wall, so there it is asked for no lateral force.
+            force = (0.0, 0.0, force[2]) if mode == ControlMode.PRESSING else force
+            cant = self.inputs.command.cant_angle
+            self.lean.step(dt, force, state.attitude, unleaned.attitude, cant)

@@ -5,19 +5,24 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-_WINDOW, _LEAST, _REFIT_EVERY = 512, 24, 64  # stamps
-_TOGETHER = 0.25  # of the usual time between deliveries
-_LATE, _LATE_IF_BUNCHED = 0.65, 1.15  # camera periods
+_WINDOW = 512  # stamps that the period is fitted to: about five seconds, so that jitter cancels
+_FIRST_FIT = 24  # stamps: few enough that the period is known before the vehicle can arm
+_REFIT_EVERY = 64  # stamps: the fit uses NumPy, and is too slow for every frame
+_BACK_TO_BACK = 700_000  # ns: no camera is so fast, so such frames were delivered together
+_TOGETHER = 0.25  # of the usual time between deliveries: likewise, once that time is known
+_LATE = 0.65  # camera periods: more than a link's jitter, and less than a lost frame
+_LATE_IF_BUNCHED = 1.15  # camera periods: a driver that polls holds a frame for up to one
 _EARLY = 0.5  # camera periods: a frame cannot come so soon, so the grid was wrong
-_GAIN_IF_EARLY, _GAIN_IF_LATE = 0.1, 0.01
-_BACK_TO_BACK = 700_000  # ns
-_LONGEST_BURST = 600  # frames
+_GAIN_IF_EARLY = 0.1  # of a frame's error: an early frame is the least delayed, and so the best
+_GAIN_IF_LATE = 0.01  # of a frame's error: just enough to follow a clock that drifts
+_LONGEST_BURST = 600  # frames that may wait for their times, which bounds the memory
 _T = TypeVar("_T")
 
 
 class CameraClock(Generic[_T]):
-    """Frames are taken on a regular grid, and only ever delayed: the grid follows the early ones.
+    """Recovers when each frame was taken, so that a link's jitter does not pass for motion.
 
+    Frames are taken on a regular grid, and only ever delayed, so the grid follows the early ones.
     A frame that comes much too late was either held up, and a burst follows, or the frames before
     it were lost. It waits until the next ones tell which. Stamps that are right stay as they are.
     Times are in nanoseconds.
@@ -41,27 +46,31 @@ class CameraClock(Generic[_T]):
         before = self._stamps[-1] if self._stamps else stamp
         self._stamps.append(stamp)
         self._count += 1
-        if self._count % _REFIT_EVERY == _LEAST:
+        if self._count % _REFIT_EVERY == _FIRST_FIT:
             self._fit()
         if not (self._period and self._last):
             self._last = max(stamp, self._last + 1)
             return [(self._last, frame)]
         period, waiting, known = self._period, self._waiting, []
-        late = stamp - self._last - (len(waiting) + 1) * period
+        lateness = stamp - self._last - (len(waiting) + 1) * period
         is_burst = stamp - before < _TOGETHER * self.spacing and len(waiting) < _LONGEST_BURST
-        if late >= self._late and waiting and not is_burst:
-            lost = 1 + (min(late, late - stamp + before + period) - self._late) // period
+        if lateness >= self._late and waiting and not is_burst:  # so frames were lost
+            lateness_before = lateness - (stamp - before) + period
+            lost = 1 + (min(lateness, lateness_before) - self._late) // period
             self._last += (len(waiting) + max(lost, 0)) * period
-            known, late = [(self._last, waiting[-1])], stamp - self._last - period
+            known, lateness = [(self._last, waiting[-1])], stamp - self._last - period
             waiting.clear()  # nothing tells which of the others came before the loss
         waiting.append(frame)
-        if late < self._late:
-            gain = _GAIN_IF_LATE if late > 0 else _GAIN_IF_EARLY if late > -_EARLY * period else 1.0
-            span = max(len(waiting) * period + round(gain * late), len(waiting))
-            known += [(self._last + span * n // len(waiting), f) for n, f in enumerate(waiting, 1)]
-            self._last += span
-            waiting.clear()
-        return known
+        return known + self._place_waiting(lateness) if lateness < self._late else known
+
+    def _place_waiting(self, lateness: int) -> list[tuple[int, _T]]:
+        """Spread the waiting frames over the grid, and move that by the newest one's lateness."""
+        gain = _GAIN_IF_LATE if lateness > 0 else _GAIN_IF_EARLY
+        shift = lateness if lateness <= -_EARLY * self._period else round(gain * lateness)
+        frames, start, self._waiting = self._waiting, self._last, []
+        span = max(len(frames) * self._period + shift, len(frames))
+        self._last += span
+        return [(start + span * n // len(frames), frame) for n, frame in enumerate(frames, 1)]
 
     def _fit(self) -> None:
         """Find the period from the deliveries that followed neither a stall nor a loss."""
@@ -75,6 +84,5 @@ class CameraClock(Generic[_T]):
         usual = spans < 1.5 * self.spacing
         if usual.any():
             self._period = round(spans[usual].sum() / frames[usual].sum())
-            self._late = round(
-                self._period * (_LATE_IF_BUNCHED if frames[usual].mean() > 1.02 else _LATE)
-            )
+            is_bunched = frames[usual].mean() > 1.02
+            self._late = round(self._period * (_LATE_IF_BUNCHED if is_bunched else _LATE))

@@ -1,218 +1,182 @@
-"""How far the IMU is believed, and what it then adds to the poses."""
+"""Deciding when the IMU can be trusted, and predicting from it once it can."""
 
 from collections import Counter
-from math import exp as decay
-from math import radians
+from enum import Enum, auto
+from math import exp
 
-from tingh_control.estimation.agreement import Agreement
-from tingh_control.estimation.alignment import Alignment
+from tingh_control.estimation.correction_fade import CorrectionFade
+from tingh_control.estimation.frozen import FrozenDetector
+from tingh_control.estimation.gyroscope import Gyroscope
+from tingh_control.estimation.imu_clock import LONGEST_BREAK, ImuClock, ImuTiming
 from tingh_control.estimation.inertial_filter import InertialFilter, Sample, Track
 from tingh_control.model.euler import from_degrees
-from tingh_control.model.rotations import between, exp, log, multiply, rotate, unrotate
+from tingh_control.model.rotations import between, log, rotate, unrotate
 from tingh_control.model.vectors import ZERO, add, norm, scale, subtract
+from tingh_control.settings import thresholds
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import SECOND, Imu, Mocap, State
 
-_GYRO_LIFE = 3  # estimates that one gyroscope reading may serve
-_FRESH = 3.5  # periods for which one sample may be integrated
-_FROZEN_AFTER = SECOND // 40  # of one sample: a driver may poll faster than its IMU measures
-_BREAK = SECOND // 10  # between two samples, or between their stamps and MoCap's
-_OTHER_CLOCK_BELIEVED = 10  # poses in a row
-_SKEW_POSES = 50  # over which the IMU's usual lead is learnt
-_SETTLING = 8  # poses in which a filter that starts in motion finds the velocity
-_PROOF_TIME = 0.3  # s that the IMU must agree with MoCap; ten times that after a disagreement
-_COMPARISON_TIME = 0.5  # s
-_FORCE_AGREES, _RATE_AGREES = 2.5, 1.0  # m/s², rad/s
-_REJOIN_SHARE = 0.35  # of a gap: the time constant with which its error is let go
+_LARGEST_RATE = 50.0  # rad/s: beyond the range of any flight controller's gyroscope
+_LARGEST_FORCE = 500.0  # m/s²: beyond the range of its accelerometer
+_SAMPLE_LIFE = 3.5  # control periods for which the newest sample is held, if no other comes
+_GAP = 2.5  # periods between two poses, beyond which a correction is faded in
+_SETTLING_POSES = 8  # in which a filter that was started in motion finds the velocity
+_RECOVERY_TIME = 9.0 * thresholds.IMU_PROOF_TIME  # s: with the proof, 3 s after a contradiction
+_LONGEST_CREDIT = 0.05  # s of agreement that one pose can prove, however long the gap before it
+_ERROR_MEMORY = 0.5  # s over which the corrections are averaged, so that vibration cancels
+
+
+class Trust(Enum):
+    """How far the inertial filter has come. Any break in the samples or clocks stops it again."""
+
+    STOPPED = auto()  # → SETTLING, with a pose that the IMU's samples are in step with
+    SETTLING = auto()  # → PROVING, after a few poses
+    PROVING = auto()  # → TRUSTED, after `IMU_PROOF_TIME` of agreement with the poses
+    TRUSTED = auto()  # → CONTRADICTED, as from PROVING, if the poses must correct it too much
+    CONTRADICTED = auto()  # → PROVING, after a long time of agreement
 
 
 class ImuAid:
-    """With a rate alone it `steadies` the pose filter's state. With an acceleration too it
-    `navigates`, once both have agreed with MoCap. Times are on MoCap's clock, in nanoseconds."""
+    """Takes the IMU's samples, if `imu.enabled`, and uses as much of them as has proved right.
+
+    The rate is used from the first sample, until the poses contradict it: see `Gyroscope`. With
+    `estimator.inertial` and an acceleration, an `InertialFilter` runs too. States come from that
+    filter while `can_predict`: it is `Trust.TRUSTED`, the gyroscope is consistent, and the newest
+    sample is fresh. Times are on MoCap's clock, in nanoseconds.
+    """
 
     def __init__(self, settings: Settings, faults: Counter[str]) -> None:
-        self._mocap, self._faults = settings.mocap, faults
-        self._may_navigate = settings.estimator.inertial
+        self._settings, self._faults = settings, faults
         self._rotation = from_degrees(settings.imu.rpy_deg)
         self._period = round(SECOND / settings.mocap.rate)
-        self._gyro = self._gyro_bias = self._turn = ZERO
-        self._gyro_life = self._offset = self._off_for = self._corrected = 0
-        self._agreement, self._rate_sum, self._rates = Agreement(radians(3.0)), ZERO, 0
-        self._alignment, self._was_armed = Alignment(settings.mocap.latency), False
-        self._unchecked, self._unchecked_for = ZERO, 0.0
-        self._usual_skew = self._unsure_for = 0
-        self._is_noisy = settings.imu.acceleration_variance > 0.0
-        self._last, self._changed = Imu(ZERO), 0
+        self._latency = round(SECOND * settings.mocap.latency)
+        is_noisy = settings.imu.acceleration_variance > 0.0
+        self._frozen = FrozenDetector(is_noisy, round(thresholds.IMU_FROZEN_TIME * SECOND))
+        self._clock, self.gyroscope = ImuClock(self._period), Gyroscope(settings.mocap.latency)
         self._filter: InertialFilter | None = None
-        self._is_running = self._is_heard = self._has_navigated = self._is_missed = False
+        self._last_stamp = self._pose_time = 0
+        self._trust, self._was_trusted = Trust.STOPPED, False
         self.time = self.interval = 0
-        """Of the newest sample with an acceleration, and since the one before."""
-        self._start_again()
-
-    def take(self, stamp: int, imu: Imu) -> None:
-        """Take a reading."""
-        if not norm(imu.rate) < 50.0:
-            self._faults["bad IMU sample"] += 1
-            return
-        # A stuck IMU must be found without the poses, which may be missing just then.
-        is_same = self._is_noisy and imu.rate == self._last.rate and imu == self._last
-        self._last, self._changed = imu, self._changed if is_same else stamp
-        if imu.acceleration and stamp - self._changed > _FROZEN_AFTER:
-            self._faults["the IMU repeats one sample"] += 1
-            return
-        self._gyro, self._gyro_life = rotate(self._rotation, imu.rate), _GYRO_LIFE
-        self._rate_sum, self._rates = add(self._rate_sum, self._gyro), self._rates + 1
-        force = imu.acceleration
-        # Drivers without an accelerometer mark it, or leave zeros, or send NaN.
-        if not (self._may_navigate and force and 0.0 < norm(force) < 500.0):
-            return
-        sample = Sample(stamp - self._offset, self._gyro, rotate(self._rotation, force))
-        interval, self._is_heard = sample.time - self.time, True
-        if self._filter is None or abs(interval) > _BREAK:
-            self._filter = InertialFilter(self._mocap, sample)
-            self._start_again()
-        elif interval <= 0:
-            return
-        else:
-            self._filter.add(sample)
-        self.time, self.interval = sample.time, min(interval, self._period)
-
-    def check_rate(self, dt: float, before: Mocap, pose: Mocap, is_armed: bool) -> None:
-        """Hold the gyroscope against two poses, dt apart. Faster cameras wait for its reading."""
-        self._unchecked = add(self._unchecked, log(between(before.attitude, pose.attitude)))
-        self._unchecked_for += dt
-        if is_armed != self._was_armed:  # each flight is judged by its own motion
-            self._alignment, self._was_armed = Alignment(self._mocap.latency), is_armed
-        if self._rates:
-            rate = scale(self._rate_sum, 1.0 / self._rates)
-            self._agreement.step(self._unchecked_for, rate, self._unchecked, is_armed)
-            if is_armed:
-                self._alignment.step(self._unchecked_for, rate, self._unchecked)
-            self._rate_sum, self._rates, self._unchecked, self._unchecked_for = ZERO, 0, ZERO, 0.0
-
-    def on_clock_step(self) -> None:
-        """MoCap's clock has stepped, and the IMU's may not have."""
-        self._start_again()
-        self._unsure_for = 2 * _OTHER_CLOCK_BELIEVED
+        """The time of the newest sample with an acceleration, and since the one before it."""
+        self._stop()
 
     @property
-    def doubt(self) -> str:
-        """What of the IMU is left out, and why, or an empty string."""
-        if not self._is_rate_sound:
+    def fault(self) -> str:
+        """What of the IMU is left out and why, or an empty string."""
+        if not self.gyroscope.check.is_consistent:
             return "the IMU's rate contradicts MoCap, and it is left out: check imu.rpy_deg"
-        if self._agreed_for < 0.0:
+        if self._trust == Trust.CONTRADICTED:
             return "the IMU's acceleration contradicts MoCap, and is left out: check axes and units"
-        if self._has_navigated and self._is_missed:
+        if self._was_trusted and self._clock.is_silent:
             return "the IMU gives no new acceleration, and the poses alone are used"
         return ""
 
-    def navigates(self, time: int) -> bool:
-        """Tell whether `predict` and `expected` can serve this time."""
-        is_believed = self._agreed_for >= _PROOF_TIME and self._is_rate_sound
-        return is_believed and -_BREAK <= time - self.time <= _FRESH * self._period
+    def take(self, stamp: int, imu: Imu) -> None:
+        """Take a sample as the driver gives it."""
+        if not norm(imu.rate) < _LARGEST_RATE:
+            self._faults["bad IMU sample"] += 1
+            return
+        # A frozen IMU must be found without the poses, which may be missing just then.
+        force, dt, self._last_stamp = imu.acceleration, stamp - self._last_stamp, stamp
+        if self._frozen.step((*imu.rate, *(force or ())), dt) and force:
+            self._faults["the IMU repeats one sample"] += 1
+            return
+        rate = rotate(self._rotation, imu.rate)
+        self.gyroscope.take(rate)
+        # Drivers without an accelerometer mark it, or leave zeros, or send NaN.
+        if self._settings.estimator.inertial and force and 0.0 < norm(force) < _LARGEST_FORCE:
+            self._integrate(Sample(self._clock.time_of(stamp), rate, rotate(self._rotation, force)))
+
+    def on_clock_step(self) -> None:
+        """Note that MoCap's clock has stepped. The IMU must prove itself again."""
+        self._stop()
+        self._clock.on_clock_step()
+
+    def can_predict(self, time: int) -> bool:
+        """Tell whether `predict` and `expected` may be used for this time."""
+        is_fresh = -LONGEST_BREAK <= time - self.time <= _SAMPLE_LIFE * self._period
+        return is_fresh and self._trust == Trust.TRUSTED and self.gyroscope.check.is_consistent
 
     def expected(self, time: int) -> Track:
-        """Return where a pose of that time should be."""
+        """Return where the vehicle should have been at a time."""
         assert self._filter is not None
         return self._filter.expected(time)
-
-    def correct(self, time: int, pose: Mocap, filtered: State, is_new_start: bool) -> None:
-        """Use a pose, given what the pose filter has made of it."""
-        dt, self._corrected, self._turn = (time - self._corrected) / SECOND, time, ZERO
-        inertial = self._filter
-        if inertial is None or not self._keeps_time(time):
-            self._start_again()
-        elif is_new_start or not self._is_running or dt <= 0.0:
-            self._start_again()
-            inertial.reset(time, filtered)
-            self._is_running = True
-        else:
-            expected, before = inertial.expected(time), inertial.present
-            inertial.correct(time, pose)
-            if self._settling:
-                self._settling -= 1
-            elif dt < 2.5 * self._period / SECOND or self._agreed_for < _PROOF_TIME:
-                self._compare(dt, inertial, expected, inertial.expected(time))
-            else:
-                self._hide_correction(before, inertial.present, dt)
 
     def predict(self, time: int) -> tuple[State, State]:
         """Return the state to fly by, which never jumps, and the best estimate."""
         assert self._filter is not None
         best = self._filter.predict(time, 6 * self._period // 10)
-        share = decay(min(self._hidden_at - time, 0) / SECOND / self._hidden_for)
-        if share < 1e-3:
-            return best, best
-        shift, turn, gain = self._hidden
-        attitude = multiply(best.attitude, exp(scale(turn, share)))
-        position, velocity = add(best.position, shift, share), add(best.velocity, gain, share)
-        return State(position, attitude, velocity, best.rate, best.position_variance), best
+        return self._fade.apply(time, best), best
 
-    def steadies(self, state: State, is_coasted: bool, dt: float) -> State:
-        """Take the rate from the gyroscope, less a bias learnt from MoCap; turn by it in a gap."""
-        if not (self._gyro_life and self._is_rate_sound):
-            return state
-        self._gyro_life -= 1
-        rate = subtract(self._gyro, self._gyro_bias)
-        surplus = subtract(rate, state.rate)
-        if is_coasted:
-            self._turn = add(self._turn, surplus, dt)
+    def correct(self, stamp: int, pose: Mocap, filtered: State, is_new_start: bool) -> None:
+        """Use an accepted pose. `filtered` is the pose filter's state, from which to start."""
+        time = stamp - self._latency
+        dt, self._pose_time = (time - self._pose_time) / SECOND, time
+        self.gyroscope.end_gap()
+        inertial = self._filter
+        if inertial is None or not self._is_in_step(stamp):
+            self._stop()
+        elif self._trust == Trust.STOPPED or is_new_start or dt <= 0.0:
+            self._stop()
+            inertial.reset(time, filtered)
+            self._trust = Trust.SETTLING
         else:
-            self._gyro_bias = add(self._gyro_bias, surplus, 0.5 * min(dt, 0.1))
-        attitude = multiply(state.attitude, exp(self._turn))
-        return State(state.position, attitude, state.velocity, rate, state.position_variance)
+            self._correct_filter(inertial, time, pose, dt)
 
-    @property
-    def _is_rate_sound(self) -> bool:
-        return self._agreement.holds and self._alignment.holds
-
-    def _start_again(self) -> None:
-        self._is_running, self._agreed_for, self._settling = False, 0.0, _SETTLING
+    def _stop(self) -> None:
+        self._trust, self._settling_poses = Trust.STOPPED, _SETTLING_POSES
+        self._proof, self._fade = Timer(thresholds.IMU_PROOF_TIME), CorrectionFade()
         self._force_error = self._rate_error = ZERO
-        self._hidden, self._hidden_at, self._hidden_for = (ZERO, ZERO, ZERO), 0, 1e-9
 
-    def _keeps_time(self, time: int) -> bool:
-        """Tell whether the IMU's stamps go with this pose. Follow them on another clock."""
-        skew = self.time - time - round(self._mocap.latency * SECOND)
-        self._is_missed = not self._is_heard and (self._is_missed or skew < -_BREAK)
-        excess = skew - self._usual_skew
-        if self._is_heard:  # a burst of old poses says nothing about the clocks
-            is_off = abs(excess) > (2 * self._period if self._unsure_for else _BREAK)
-            self._off_for, self._is_heard = (self._off_for + 1) * is_off, False
-            self._usual_skew += 0 if is_off else excess // _SKEW_POSES
-            self._unsure_for = max(self._unsure_for - 1, 0)
-        if self._off_for >= _OTHER_CLOCK_BELIEVED:
+    def _integrate(self, sample: Sample) -> None:
+        interval = sample.time - self.time
+        if self._filter is None or abs(interval) > LONGEST_BREAK:
+            self._filter = InertialFilter(self._settings.mocap, sample)
+            self._stop()
+        elif interval > 0:
+            self._filter.add(sample)
+        else:  # it is repeated, or out of order
+            return
+        self.time, self.interval = sample.time, min(interval, self._period)
+
+    def _is_in_step(self, pose_stamp: int) -> bool:
+        timing = self._clock.compare(self.time - pose_stamp)
+        if timing == ImuTiming.SHIFTED:
             self._faults["the IMU's stamps are from another clock"] += 1
-            self._offset, self._off_for, self._filter = self._offset + excess, 0, None
-        return self._filter is not None and skew >= -_BREAK
+            self._filter = None  # its samples have the old times
+        return timing == ImuTiming.IN_STEP
 
-    def _compare(self, dt: float, inertial: InertialFilter, before: Track, after: Track) -> None:
-        """An IMU in other units, or turned, or without gravity, needs large corrections."""
-        kept = decay(-dt / _COMPARISON_TIME)
-        k = (1.0 - kept) / dt
-        gained = unrotate(after.attitude, subtract(after.velocity, before.velocity))
-        turned = log(between(before.attitude, after.attitude))
-        self._force_error = add(
-            scale(self._force_error, kept), add(gained, inertial.force_bias, -dt), k
-        )
-        self._rate_error = add(
-            scale(self._rate_error, kept), add(turned, inertial.rate_bias, -dt), k
-        )
-        if norm(self._force_error) > _FORCE_AGREES or norm(self._rate_error) > _RATE_AGREES:
-            self._agreed_for = -9.0 * _PROOF_TIME
-        self._agreed_for += min(dt, 0.05)
-        if self._agreed_for >= _PROOF_TIME:
-            self._gyro_bias, self._has_navigated = inertial.rate_bias, True
+    def _correct_filter(self, inertial: InertialFilter, time: int, pose: Mocap, dt: float) -> None:
+        expected, present = inertial.expected(time), inertial.present
+        inertial.correct(time, pose)
+        if self._trust == Trust.SETTLING:
+            self._settling_poses -= 1
+            self._trust = Trust.SETTLING if self._settling_poses else Trust.PROVING
+        elif self._trust == Trust.TRUSTED and dt >= _GAP * self._period / SECOND:
+            self._fade.add(present, inertial.present, dt)  # drift in a gap is no contradiction
+        else:
+            self._average_errors(inertial, dt, expected, inertial.expected(time))
+            self._update_trust(inertial, dt)
 
-    def _hide_correction(self, before: Track, after: Track, gap: float) -> None:
-        left = decay(min(self._hidden_at - after.time, 0) / SECOND / self._hidden_for)
-        shift, turn, gain = self._hidden
-        self._hidden = (
-            add(subtract(before.position, after.position), shift, left),
-            add(log(between(after.attitude, before.attitude)), turn, left),
-            add(subtract(before.velocity, after.velocity), gain, left),
-        )
-        self._hidden_at, self._hidden_for = (
-            after.time,
-            max(_REJOIN_SHARE * gap, left * self._hidden_for),
-        )
+    def _average_errors(self, inertial: InertialFilter, dt: float, old: Track, new: Track) -> None:
+        """Average the IMU's error in m/s² and rad/s, as the corrections and the biases show it."""
+        kept = exp(-dt / _ERROR_MEMORY)
+        weight = (1.0 - kept) / dt
+        velocity_change = unrotate(new.attitude, subtract(new.velocity, old.velocity))
+        velocity_error = add(velocity_change, inertial.force_bias, -dt)
+        turn_error = add(log(between(old.attitude, new.attitude)), inertial.rate_bias, -dt)
+        self._force_error = add(scale(self._force_error, kept), velocity_error, weight)
+        self._rate_error = add(scale(self._rate_error, kept), turn_error, weight)
+
+    def _update_trust(self, inertial: InertialFilter, dt: float) -> None:
+        """An IMU that is in other units, or turned, or without gravity, has a large error."""
+        is_force_wrong = norm(self._force_error) > thresholds.MAX_IMU_FORCE_ERROR
+        if is_force_wrong or norm(self._rate_error) > thresholds.MAX_IMU_RATE_ERROR:
+            self._proof.elapsed = -_RECOVERY_TIME  # the proof begins once this has reached zero
+        self._proof.advance(min(dt, _LONGEST_CREDIT))
+        if self._proof.elapsed >= self._proof.limit:
+            self._trust, self._was_trusted = Trust.TRUSTED, True
+            self.gyroscope.bias = inertial.rate_bias
+        else:
+            self._trust = Trust.CONTRADICTED if self._proof.elapsed < 0.0 else Trust.PROVING

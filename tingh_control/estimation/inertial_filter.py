@@ -32,16 +32,23 @@ from tingh_control.settings.schema import MocapSettings
 from tingh_control.signals.record import Record
 from tingh_control.signals.values import SECOND, Mocap, State
 
-# Densities of white noise, in m²/s³ and rad²/s: the least, the first and the largest.
-_FORCE_NOISE, _RATE_NOISE = (1e-4, 2e-3, 1.0), (1e-7, 4e-6, 1e-2)
-_FORCE_BIAS_TIME, _RATE_BIAS_TIME = 3.0, 20.0  # s in which a bias is followed
-_ADAPTATION = 4.0  # 1/s
-_FORCE_BIAS, _RATE_BIAS = 0.3, 0.02  # m/s², rad/s: expected at the start; four times that at most
-_TIMING_TIME = 0.5  # s over which the poses' error in time is learnt
+# The least, the first and the largest density of the IMU's white noise. They span from a good
+# sensor at rest to one that is bolted to a vibrating frame.
+_FORCE_NOISE = 1e-4, 2e-3, 1.0  # m²/s³
+_RATE_NOISE = 1e-7, 4e-6, 1e-2  # rad²/s
+_ADAPTATION = 4.0  # 1/s: the density can grow fiftyfold in the second that the rotors spin up in
+_FORCE_BIAS = 0.3  # m/s²: a typical accelerometer's bias. The estimate may reach four times that.
+_RATE_BIAS = 0.02  # rad/s: likewise for a gyroscope
+_FORCE_BIAS_TIME = 3.0  # s in which that bias is followed: it changes with the rotors' vibration
+_RATE_BIAS_TIME = 20.0  # s: a gyroscope's bias drifts only with its temperature
+_JITTER_TIME = 0.5  # s over which the poses' error in time is averaged: some fifty of them
+_LARGEST_JITTER = 1e-4  # s², or one period: a larger miss is not an error of timing
+_LEAST_SQUARED_SPEED = 0.04  # m²/s²: slower than 0.2 m/s, an error in time hides in the noise
+_LONGEST_STEP = 0.03  # s between two poses: across a gap, the miss is the IMU's drift
 
 
 class Track(Record):
-    """The body at a time in nanoseconds."""
+    """The pose and the velocity at a time in nanoseconds, in the world frame."""
 
     FIELDS: ClassVar = ("time", "position", "attitude", "velocity")
 
@@ -64,7 +71,7 @@ class Sample(Record):
 
 
 class _Noise:
-    """The density of an IMU's error, learnt in flight: vibration alone changes it a thousandfold.
+    """Learns the density of an IMU's error in flight, since vibration changes it a thousandfold.
 
     A filter that trusts the IMU too much misses on the same side time after time, and one that
     trusts it too little misses on alternate sides.
@@ -77,13 +84,13 @@ class _Noise:
         """Return the density, given by how much the last prediction missed."""
         x, y, z = times(missed, self._missed)
         same = (_sign(x) + _sign(y) + _sign(z)) / 3.0
-        self._missed, change = missed, _ADAPTATION * same * min(dt, 0.02)
+        self._missed, change = missed, _ADAPTATION * same * min(dt, 0.02)  # a gap is one miss too
         self.density = clamp(self.density * grow(change), self._least, self._largest)
         return self.density
 
 
 class InertialFilter:
-    """An error-state Kalman filter, which uses no model of the vehicle.
+    """Fuses the IMU with the poses in an error-state Kalman filter, with no model of the vehicle.
 
     One track stands at the last pose. The samples since then are kept, and carry a second track to
     the present. A pose measures the attitude, so each axis of the error has a filter of its own:
@@ -136,15 +143,15 @@ class InertialFilter:
         attitude, velocity = track.attitude, track.velocity
         dt, missed = (time - self._corrected) / SECOND, subtract(pose.position, track.position)
         turned = log(between(attitude, pose.attitude))
-        doubt = scale(times(velocity, velocity), self._timing_doubt(dt, missed, velocity))
+        extra_variance = scale(times(velocity, velocity), self._jitter(dt, missed, velocity))
         noise = self._force_noise.learn(dt, missed)
-        linear.stir(dt, 0.0, noise, noise / (_FORCE_BIAS_TIME * _FORCE_BIAS_TIME))
-        linear.step(dt, missed, None, doubt)
+        linear.add_process_noise(dt, 0.0, noise, noise / (_FORCE_BIAS_TIME * _FORCE_BIAS_TIME))
+        linear.step(dt, missed, None, extra_variance)
         noise = self._rate_noise.learn(dt, turned)
-        angular.stir(dt, noise, noise / (_RATE_BIAS_TIME * _RATE_BIAS_TIME), 0.0)
+        angular.add_process_noise(dt, noise, noise / (_RATE_BIAS_TIME * _RATE_BIAS_TIME), 0.0)
         angular.step(dt, turned, None)
-        pull = unrotate(attitude, linear.acceleration)
-        self.force_bias = limit(subtract(self.force_bias, pull), 4.0 * _FORCE_BIAS)
+        force_error = unrotate(attitude, linear.acceleration)
+        self.force_bias = limit(subtract(self.force_bias, force_error), 4.0 * _FORCE_BIAS)
         self.rate_bias = limit(subtract(self.rate_bias, angular.rate), 4.0 * _RATE_BIAS)
         attitude = normalized(multiply(attitude, exp(angular.value)))
         self._restart_from(
@@ -161,21 +168,21 @@ class InertialFilter:
                 break
             total, count = add(total, sample.rate), count + 1
         rate = subtract(scale(total, 1.0 / count) if count else newest.rate, self.rate_bias)
-        track = (
-            self.present if time == self.present.time else self._carry(self.present, newest, time)
-        )
+        track = self.present
+        if time != track.time:
+            track = self._carry(track, newest, time)
         ahead = max(time - self._corrected, 0) / SECOND
-        variance = (
-            self._linear.x.variance(ahead) + self._force_noise.density * ahead * ahead * ahead / 3.0
-        )
+        drift = self._force_noise.density * ahead * ahead * ahead / 3.0
+        variance = self._linear.x.variance(ahead) + drift
         return State(track.position, track.attitude, track.velocity, rate, variance)
 
-    def _timing_doubt(self, dt: float, missed: Vector, velocity: Vector) -> float:
+    def _jitter(self, dt: float, missed: Vector, velocity: Vector) -> float:
         """Return the variance of the poses' times, from by how much they miss along the path."""
         square = dot(velocity, velocity)
-        if dt < 0.03 and square > 0.04:
+        if dt < _LONGEST_STEP and square > _LEAST_SQUARED_SPEED:
             excess = (dot(missed, velocity) ** 2 / square - self._pose_noise) / square
-            self._timing_noise += (min(excess, 1e-4) - self._timing_noise) * dt / _TIMING_TIME
+            change = min(excess, _LARGEST_JITTER) - self._timing_noise
+            self._timing_noise += change * dt / _JITTER_TIME
         return max(self._timing_noise, 0.0)
 
     def _restart_from(self, track: Track) -> None:

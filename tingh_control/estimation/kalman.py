@@ -2,11 +2,15 @@
 
 from tingh_control.model.vectors import ZERO, Vector
 
-_LEAST_VARIANCE = 1e-12
+_LEAST_VARIANCE = 1e-12  # in the axis's unit, squared: a noiseless sensor must not divide by zero
 
 
 class AxisFilter:
-    """Driven by white jerk. The covariance's six entries are written out, for speed."""
+    """A Kalman filter for one coordinate, its rate and its acceleration, driven by white jerk.
+
+    `density` is the jerk's spectral density, and the two noises are variances. The covariance's
+    six entries are written out for speed: p stands for the value, v its rate, a its acceleration.
+    """
 
     def __init__(self, density: float, value_noise: float, rate_noise: float) -> None:
         self._density = density
@@ -15,24 +19,28 @@ class AxisFilter:
         self.reset(0.0, None)
 
     def reset(
-        self, value: float, rate: float | None, doubts: tuple[float, float] = (1.0, 1.0)
+        self, value: float, rate: float | None, variances: tuple[float, float] = (1.0, 1.0)
     ) -> None:
-        """Start from one measurement. `doubts` are the variances of what it leaves unmeasured."""
+        """Start from one measurement. `variances` are those of the rate and the acceleration."""
         self.value, self.rate, self.acceleration = value, rate or 0.0, 0.0
-        rate_variance = doubts[0] if rate is None else self._rate_noise
-        self._covariance = self._value_noise, 0.0, 0.0, rate_variance, 0.0, doubts[1]
+        rate_variance = variances[0] if rate is None else self._rate_noise
+        self._covariance = self._value_noise, 0.0, 0.0, rate_variance, 0.0, variances[1]
 
-    def stir(self, dt: float, on_value: float, on_rate: float, on_acceleration: float) -> None:
-        """Before a step: add white noise of these densities to the change of each."""
+    def add_process_noise(
+        self, dt: float, on_value: float, on_rate: float, on_acceleration: float
+    ) -> None:
+        """Before a step, add white noise of these densities to the change of each state."""
         pp, pv, pa, vv, va, aa = self._covariance
         q = on_rate * dt  # as F⁻¹ Q F⁻ᵀ, since the step applies F
         pp, pv = pp + on_value * dt + q * dt * dt / 3.0, pv - 0.5 * q * dt
         self._covariance = pp, pv, pa, vv + q, va, aa + on_acceleration * dt
 
-    def step(self, dt: float, value: float, rate: float | None, doubt: float = 0.0) -> None:
+    def step(
+        self, dt: float, value: float, rate: float | None, extra_variance: float = 0.0
+    ) -> None:
         """Predict over dt, then correct with a measured value and, if there is one, rate.
 
-        `doubt` is added to this value's variance.
+        `extra_variance` is added to this value's variance.
         """
         pp, pv, pa, vv, va, aa = self._covariance
         half = 0.5 * dt * dt
@@ -48,7 +56,7 @@ class AxisFilter:
         va += dt * aa + 0.5 * q * dt
         aa += q
 
-        total = pp + self._value_noise + doubt
+        total = pp + self._value_noise + extra_variance
         kp, kv, ka, error = pp / total, pv / total, pa / total, value - x
         x, v, a = x + kp * error, v + kv * error, a + ka * error
         vv, va, aa = vv - kv * pv, va - kv * pa, aa - ka * pa
@@ -70,7 +78,7 @@ class AxisFilter:
 
 
 class VectorFilter:
-    """Three independent axes. See `AxisFilter`."""
+    """Runs an `AxisFilter` on each of three independent axes, and has the same methods."""
 
     def __init__(self, density: float, value_noise: Vector, rate_noise: Vector) -> None:
         self.x, self.y, self.z = [AxisFilter(density, *n) for n in zip(value_noise, rate_noise)]
@@ -88,20 +96,24 @@ class VectorFilter:
         return self.x.acceleration, self.y.acceleration, self.z.acceleration
 
     def reset(
-        self, value: Vector, rate: Vector | None, doubts: tuple[float, float] = (1.0, 1.0)
+        self, value: Vector, rate: Vector | None, variances: tuple[float, float] = (1.0, 1.0)
     ) -> None:
-        self.x.reset(value[0], rate[0] if rate else None, doubts)
-        self.y.reset(value[1], rate[1] if rate else None, doubts)
-        self.z.reset(value[2], rate[2] if rate else None, doubts)
+        self.x.reset(value[0], rate[0] if rate else None, variances)
+        self.y.reset(value[1], rate[1] if rate else None, variances)
+        self.z.reset(value[2], rate[2] if rate else None, variances)
 
-    def stir(self, dt: float, on_value: float, on_rate: float, on_acceleration: float) -> None:
+    def add_process_noise(
+        self, dt: float, on_value: float, on_rate: float, on_acceleration: float
+    ) -> None:
         for axis in (self.x, self.y, self.z):
-            axis.stir(dt, on_value, on_rate, on_acceleration)
+            axis.add_process_noise(dt, on_value, on_rate, on_acceleration)
 
-    def step(self, dt: float, value: Vector, rate: Vector | None, doubt: Vector = ZERO) -> None:
-        self.x.step(dt, value[0], rate[0] if rate else None, doubt[0])
-        self.y.step(dt, value[1], rate[1] if rate else None, doubt[1])
-        self.z.step(dt, value[2], rate[2] if rate else None, doubt[2])
+    def step(
+        self, dt: float, value: Vector, rate: Vector | None, extra_variance: Vector = ZERO
+    ) -> None:
+        self.x.step(dt, value[0], rate[0] if rate else None, extra_variance[0])
+        self.y.step(dt, value[1], rate[1] if rate else None, extra_variance[1])
+        self.z.step(dt, value[2], rate[2] if rate else None, extra_variance[2])
 
     def zero(self, with_rates: bool) -> None:
         """Take the estimate to have been folded into something else. The covariance stays."""

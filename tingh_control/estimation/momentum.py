@@ -21,7 +21,9 @@ from tingh_control.signals.values import Command, State
 
 
 class MomentumBalance:
-    """w = (m Rᵀ (v̇ + g e₃), J ω̇ + ω × J ω) − C(α) u − w_air
+    """Finds the wrench that neither the rotors nor the air explain.
+
+        w = (m Rᵀ (v̇ + g e₃), J ω̇ + ω × J ω) − C(α) u − w_air
 
     u and α are the commands, through the motors' delay and lag. Errors of the model, such as a
     wrong mass, appear in w beside the forces from outside. It is as noisy as a derivative.
@@ -46,23 +48,19 @@ class MomentumBalance:
         speeds = self._follow(dt, command)
         attitude, rate = state.attitude, state.rate
         self.rotors = airframe.wrench(self.angle, speeds)
-        self.air = self._aerodynamics.wrench(
-            unrotate(attitude, state.velocity), rate, self.angle, speeds
-        )
+        airspeed = unrotate(attitude, state.velocity)
+        self.air = self._aerodynamics.wrench(airspeed, rate, self.angle, speeds)
         if before is None:
             return NO_WRENCH
-        force = add(
-            (0.0, 0.0, airframe.weight),
-            subtract(state.velocity, before.velocity),
-            airframe.mass / dt,
-        )
+        velocity_change = subtract(state.velocity, before.velocity)
+        force = add((0.0, 0.0, airframe.weight), velocity_change, airframe.mass / dt)
         spun = times(airframe.inertia, scale(subtract(rate, before.rate), 1.0 / dt))
         moment = add(spun, cross(rate, times(airframe.inertia, rate)))
         return minus(joined(unrotate(attitude, force), moment), plus(self.rotors, self.air))
 
     def forget_rotor(self, number: int) -> None:
         """Take a rotor to be at rest."""
-        self.speeds = tuple(speed * (n != number) for n, speed in enumerate(self.speeds, 1))
+        self.speeds = (*self.speeds[: number - 1], 0.0, *self.speeds[number:])
 
     def _follow(self, dt: float, command: Command) -> tuple[float, ...]:
         """Move the model's actuators on by dt. Return the speeds half way."""

@@ -22,7 +22,7 @@ _Y_UP_TO_Z_UP = (sqrt(0.5), 0.0, 0.0, sqrt(0.5))  # (x, y, z) becomes (x, −z, 
 
 
 class MocapMounting:
-    """Scale, up axis and the pose of the markers on the body."""
+    """Converts for MoCap's unit, its up axis, and the pose of the markers on the body."""
 
     def __init__(self, settings: MocapSettings) -> None:
         self._scale, self._offset = settings.scale, settings.marker_position
@@ -59,7 +59,7 @@ class MocapMounting:
 
 
 class SensorMounting:
-    """Sign, rotation and position of the force sensor."""
+    """Converts for the sign, the rotation and the position of the force sensor."""
 
     def __init__(self, settings: ForceSensorSettings) -> None:
         self._sign, self._position = settings.sign, settings.position

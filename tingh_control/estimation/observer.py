@@ -17,7 +17,11 @@ from tingh_control.model.vectors import (
 
 
 class Observer:
-    """ŵ' = L (w − ŵ). The force is held in the world frame, and the moment in the body frame."""
+    """Follows a noisy wrench w with the first-order lag ŵ' = L (w − ŵ), within bounds in N and N m.
+
+    The force is held in the world frame, where wind is steady. The moment is held in the body
+    frame, where an imbalance is.
+    """
 
     def __init__(self, largest_force: float = 1e9, largest_moment: float = 1e9) -> None:
         self._bounds = largest_force, largest_moment
@@ -39,19 +43,13 @@ class Observer:
     ) -> None:
         """Follow a body wrench. Along `slow_axis`, a unit vector in the world frame, follow its
         force with only this share of the bandwidth."""
-        change = _step(
-            dt, bandwidths[0], subtract(rotate(attitude, force_of(wrench)), self.force_world)
-        )
+        force_error = subtract(rotate(attitude, force_of(wrench)), self.force_world)
+        change = _step(dt, bandwidths[0], force_error)
         if slow_axis:
             change = add(across(change, slow_axis), slow_axis, slow_share * dot(change, slow_axis))
-        force = add(self.force_world, change)
-        moment = add(
-            self.moment, _step(dt, bandwidths[1], subtract(moment_of(wrench), self.moment))
-        )
-        self.force_world, self.moment = (
-            limit(force, self._bounds[0]),
-            limit(moment, self._bounds[1]),
-        )
+        self.force_world = limit(add(self.force_world, change), self._bounds[0])
+        change = _step(dt, bandwidths[1], subtract(moment_of(wrench), self.moment))
+        self.moment = limit(add(self.moment, change), self._bounds[1])
 
     def wrench(self, attitude: Quaternion) -> Wrench:
         """Return the estimate in the body frame."""

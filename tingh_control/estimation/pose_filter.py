@@ -8,13 +8,18 @@ from tingh_control.model.vectors import ZERO, Vector, add, norm, scale, subtract
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Mocap, State
 
-_SIGMAS, _SURGE = 5.0, 15.0  # a velocity may miss by so much noise, and so many m/s² of surprise
+_VELOCITY_SIGMAS = 5.0  # of its noise, by which a measured velocity may miss the prediction
+_SURPRISE = 15.0  # m/s² on top of that: the most that a hard bump changes the velocity by
+_RATE_GATE = 20.0  # 1/s, times the gate of the angle: a rate so far off would soon pass that gate
 TRUST_ACCELERATION = 0.03  # s: further ahead, its noise would cost more than it predicts
 
 
 class PoseFilter:
-    """Six axis filters. Those of attitude hold the rotation since the last sample, which is
-    folded into the quaternion after each correction, so no angle is ever large."""
+    """Estimates the pose, its rates and its accelerations from MoCap alone, one axis at a time.
+
+    The three filters of attitude hold the rotation since the last sample. That is folded into the
+    quaternion after each correction, so no angle is ever large.
+    """
 
     def __init__(self, settings: Settings) -> None:
         mocap, tuning, square_degree = settings.mocap, settings.estimator, radians(1.0) ** 2
@@ -26,7 +31,7 @@ class PoseFilter:
             scale(mocap.attitude_variance_deg2, square_degree),
             scale(mocap.rate_variance_deg2, square_degree),
         )
-        self._velocity_gate = _SIGMAS * sqrt(sum(mocap.velocity_variance))
+        self._velocity_gate = _VELOCITY_SIGMAS * sqrt(sum(mocap.velocity_variance))
         self._attitude = IDENTITY
 
     def reset(self, sample: Mocap) -> None:
@@ -36,25 +41,27 @@ class PoseFilter:
         self._angular.reset(ZERO, sample.rate)
         self._attitude = sample.attitude
 
-    def step(self, dt: float, sample: Mocap, max_distance: float, max_angle: float) -> str:
-        """Use a sample taken dt after the last, or return why it is not plausible."""
-        linear, angular = self._linear, self._angular
-        if norm(subtract(sample.position, add(linear.value, linear.rate, dt))) > max_distance:
-            return "position jump"
+    def miss(self, dt: float, sample: Mocap) -> tuple[float, float]:
+        """Return how far a sample, dt seconds after the last, is from the prediction: m, rad."""
+        position = add(self._linear.value, self._linear.rate, dt)
         turn = log(between(self._attitude, sample.attitude))
-        if norm(add(turn, angular.rate, -dt)) > max_angle:
-            return "attitude jump"
+        return norm(subtract(sample.position, position)), norm(add(turn, self._angular.rate, -dt))
+
+    def step(self, dt: float, sample: Mocap, max_angle: float) -> None:
+        """Use a sample that was taken dt seconds after the last, less any implausible velocity."""
+        linear, angular = self._linear, self._angular
+        turn = log(between(self._attitude, sample.attitude))
         velocity = sample.velocity_body and rotate(sample.attitude, sample.velocity_body)
-        rate = sample.rate
-        if velocity and norm(subtract(velocity, linear.rate)) > self._velocity_gate + _SURGE * dt:
+        velocity_gate = self._velocity_gate + _SURPRISE * dt
+        if velocity and norm(subtract(velocity, linear.rate)) > velocity_gate:
             velocity = None
-        if rate and norm(subtract(rate, angular.rate)) > 20.0 * max_angle:
+        rate = sample.rate
+        if rate and norm(subtract(rate, angular.rate)) > _RATE_GATE * max_angle:
             rate = None
         linear.step(dt, sample.position, velocity)
         angular.step(dt, turn, rate)
         self._attitude = normalized(multiply(self._attitude, exp(angular.value)))
         angular.zero(with_rates=False)
-        return ""
 
     def predict(self, ahead: float) -> State:
         """Return the state `ahead` seconds after the last sample."""

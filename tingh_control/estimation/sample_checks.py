@@ -1,22 +1,16 @@
-"""What can be told of MoCap's samples without a filter."""
+"""The checks of MoCap's samples that need no filter."""
 
 from math import cos, radians
 
 from tingh_control.estimation.agreement import Agreement
+from tingh_control.estimation.frozen import FrozenDetector
 from tingh_control.model.rotations import between, is_unit, length, log, unrotate
 from tingh_control.model.vectors import LARGEST, ZERO, norm, subtract
+from tingh_control.settings import thresholds
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Mocap
 
-_WEIGHT = 0.01  # of one sample, in the shares below
-_MOST_HOPS, _MOST_INVALID = 0.05, 0.3
-
-
-def _repeats(sample: Mocap, earlier: Mocap | None) -> bool:
-    if earlier is None or sample.position != earlier.position:
-        return False
-    x, y, z, w = earlier.attitude
-    return sample.attitude in ((x, y, z, w), (-x, -y, -z, -w))
+_WEIGHT = 0.01  # of one sample in a running share, which so spans about a second
 
 
 class SampleChecks:
@@ -24,43 +18,43 @@ class SampleChecks:
 
     def __init__(self, settings: Settings) -> None:
         self._is_noisy = any(settings.mocap.position_variance)
-        self._far = settings.estimator.gate_distance / settings.mocap.scale
-        self._aligned = cos(0.5 * radians(settings.estimator.gate_angle_deg))
-        self._valid: Mocap | None = None
-        self._used: Mocap | None = None
-        self._hops = self._invalid = 0.0
-        self._flaw = ""
+        self._hop_distance = settings.estimator.gate_distance / settings.mocap.scale
+        self._hop_cosine = cos(0.5 * radians(settings.estimator.gate_angle_deg))
+        self._frozen = FrozenDetector(self._is_noisy, 0.0)  # no pose is ever truly repeated
+        self._last_valid: Mocap | None = None
+        self._last_accepted: tuple[float, ...] = ()
+        self._share_of_hops = self._share_invalid = 0.0
+        self._last_flaw = ""
 
     @property
-    def doubt(self) -> str:
+    def fault(self) -> str:
         """Why the recent samples as a whole should not be flown by, or an empty string."""
-        if self._hops > _MOST_HOPS:
+        if self._share_of_hops > thresholds.MAX_SHARE_OF_HOPS:
             return "MoCap's poses hop to and fro: two bodies share the topic, or the markers flip"
-        if self._invalid > _MOST_INVALID:
-            return f"MoCap keeps losing the body ({self._flaw})"
+        if self._share_invalid > thresholds.MAX_SHARE_INVALID:
+            return f"MoCap keeps losing the body ({self._last_flaw})"
         return ""
 
-    def fault(self, sample: Mocap) -> str:
-        """Return what is wrong with the next sample, or an empty string."""
-        position, attitude = sample.position, sample.attitude
-        flaw = self._invalidity(sample)
-        self._invalid += _WEIGHT * (bool(flaw) - self._invalid)
+    def flaw_of(self, sample: Mocap) -> str:
+        """Take the next sample. Return what is wrong with it, or an empty string."""
+        flaw = self._why_invalid(sample)
+        self._share_invalid = _running_share(self._share_invalid, bool(flaw))
         if flaw:
-            self._flaw = flaw
+            self._last_flaw = flaw
             return flaw
-        earlier, self._valid = self._valid, sample
-        valid = earlier or sample
-        has_turned = abs(between(attitude, valid.attitude)[3]) < self._aligned
-        has_hopped = has_turned or norm(subtract(position, valid.position)) > self._far
-        self._hops += _WEIGHT * (has_hopped - self._hops)
-        is_frozen = self._is_noisy and (_repeats(sample, earlier) or _repeats(sample, self._used))
-        return "frozen pose" if is_frozen else ""
+        last, self._last_valid = self._last_valid or sample, sample
+        has_turned = abs(between(sample.attitude, last.attitude)[3]) < self._hop_cosine
+        has_moved = norm(subtract(sample.position, last.position)) > self._hop_distance
+        self._share_of_hops = _running_share(self._share_of_hops, has_turned or has_moved)
+        numbers = _numbers_of(sample)
+        is_old = self._is_noisy and numbers == self._last_accepted
+        return "frozen pose" if self._frozen.step(numbers, 1.0) or is_old else ""
 
-    def on_used(self, sample: Mocap) -> None:
-        """Take the sample that the filter has used. It is not new again after refused ones."""
-        self._used = sample
+    def note_accepted(self, sample: Mocap) -> None:
+        """Note an accepted sample. If it comes again after rejected ones, it is still frozen."""
+        self._last_accepted = _numbers_of(sample)
 
-    def _invalidity(self, sample: Mocap) -> str:
+    def _why_invalid(self, sample: Mocap) -> str:
         position, attitude = sample.position, sample.attitude
         twist = norm(sample.velocity_body or ZERO) + norm(sample.rate or ZERO)
         if not norm(position) + length(attitude) + twist < LARGEST:
@@ -75,17 +69,28 @@ class TwistCheck:
     """Holds the velocities of an Odometry against its own poses."""
 
     def __init__(self) -> None:
-        self._linear, self._angular = Agreement(0.02), Agreement(radians(3.0))
+        self._linear = Agreement(thresholds.TWIST_TOLERANCE)
+        self._angular = Agreement(thresholds.TURN_TOLERANCE)
 
     @property
-    def holds(self) -> bool:
-        """Whether they may be used."""
-        return self._linear.holds and self._angular.holds
+    def is_consistent(self) -> bool:
+        """Whether the velocities may be used."""
+        return self._linear.is_consistent and self._angular.is_consistent
 
     def step(self, dt: float, before: Mocap, sample: Mocap, is_armed: bool) -> None:
-        """Take two samples that the filter has used, dt apart."""
+        """Take two accepted samples, dt seconds apart."""
         if sample.velocity_body and sample.rate:
             moved = unrotate(sample.attitude, subtract(sample.position, before.position))
             turned = log(between(before.attitude, sample.attitude))
             self._linear.step(dt, sample.velocity_body, moved, is_armed)
             self._angular.step(dt, sample.rate, turned, is_armed)
+
+
+def _running_share(share: float, is_one: bool) -> float:
+    return share + _WEIGHT * ((1.0 if is_one else 0.0) - share)
+
+
+def _numbers_of(sample: Mocap) -> tuple[float, ...]:
+    """Return a pose's numbers, alike for q and −q, between which some drivers alternate."""
+    x, y, z, w = sample.attitude
+    return (*sample.position, *max((x, y, z, w), (-x, -y, -z, -w)))

@@ -6,29 +6,34 @@ from math import exp, isnan, tau
 from typing import ClassVar
 
 from tingh_control.estimation.carried_load import CarriedLoad
+from tingh_control.estimation.force_sensor_monitor import ForceSensorMonitor
+from tingh_control.estimation.frozen import FrozenDetector
 from tingh_control.estimation.momentum import MomentumBalance
 from tingh_control.estimation.mounting import SensorMounting
 from tingh_control.estimation.observer import Observer
-from tingh_control.estimation.sensor_watch import FROZEN, SensorWatch
+from tingh_control.estimation.tare import Tare
 from tingh_control.model.rotations import rotate
-from tingh_control.model.vectors import (
-    NO_WRENCH,
-    Wrench,
-    blend,
-    force_of,
-    is_sane,
-    minus,
-)
+from tingh_control.model.vectors import NO_WRENCH, Wrench, blend, force_of, is_sane, minus
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
+from tingh_control.settings.thresholds import FORCE_FROZEN_TIME
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
-from tingh_control.signals.timing import Interval, Previous, ageing
-from tingh_control.signals.values import Command, Doubt, Flight, Mode, Phase, State
+from tingh_control.signals.timing import Interval, Previous, Timer, ageing
+from tingh_control.signals.values import (
+    Command,
+    ContactPhase,
+    Flight,
+    Mode,
+    SensorFault,
+    Severity,
+    State,
+)
 
-_OFFSET_TIME = 2.0  # s over which the observer's disagreement with the sensor is learnt
-_FROZEN_AFTER = 0.15  # s of one reading: a sensor as slow as 10 Hz may be polled faster
-_GRAVE_FOR = 0.3  # s after a contradiction in which a contact is given up, and none begun
+_OFFSET_TIME = 2.0  # s over which the observer's offset from the sensor is learnt, so not a touch
+_ERROR_TIME = 0.3  # s for which a contradiction is an error: long enough to end a contact
+_LEAST_SPACING = 0.45  # periods between two outputs: a 1 kHz sensor must not flood the other nodes
+_FROZEN = "the force sensor repeats one reading"
 _SILENT = "the force sensor gives no reading, and the observer stands in"
 
 
@@ -38,26 +43,30 @@ def observer_bandwidth(settings: Settings) -> float:
 
 
 class WrenchFilter(Stage):
-    """Mounting, tare and low-pass for the sensor; the observer where it is absent or silent.
+    """Publishes the external wrench: the force sensor's, or else the momentum observer's.
 
-    The observer runs after each command, and so outside the path from MoCap to the motors.
+    A reading is turned into the body frame, freed of the carried load, tared and low-passed. In
+    flight, the observer stands in for a sensor that is silent, frozen or contradicted. It runs
+    after each command, and so outside the path from MoCap to the motors.
     """
 
     NAME: ClassVar = "wrench_filter"
 
     def wiring(self) -> Wiring:
         observes = self._observes
-        follows = observes or self._load.wrench is None
+        needs_states = observes or self._load.wrench is None
         return Wiring(
             triggers=[
-                Input(topics.COMMAND, self._on_command, not self.has_sensor, 2, used=observes),
+                Input(
+                    topics.COMMAND, self._on_command, not self.has_sensor, depth=2, used=observes
+                ),
                 Input(topics.RAW, self._on_reading, depth=10, used=self.has_sensor),
             ],
             side_inputs=[
                 Input(topics.FLIGHT, self._flights.put, required=False),
-                Input(topics.STATE, self._on_state, required=False, used=follows),
+                Input(topics.STATE, self._on_state, required=False, used=needs_states),
             ],
-            outputs=[topics.FILTERED, topics.DOUBT],
+            outputs=[topics.FILTERED, topics.SENSOR_FAULT],
             services={"wrench/tare": self.tare},
         )
 
@@ -72,36 +81,32 @@ class WrenchFilter(Stage):
         self._observes = options.fallback or not self.has_sensor
         self._balance, self._observer = MomentumBalance(settings), Observer()
         self._bandwidth = (observer_bandwidth(settings),) * 3
-        self._acting: Command | None = None
+        self._last_command: Command | None = None
         self._flights: Previous[Flight] = Previous()
         self._states: deque[tuple[int, State]] = deque(maxlen=8)
         self.flight = Flight()
         self._sensor_interval, self._command_interval = Interval(self._rate), Interval(self._rate)
-        self._bias = self._value = self._offset = NO_WRENCH
-        self._silent_for = 0.0
-        self._tare_left = self._options.tare_time if self._options.tare else 0.0
-        self._tare_count = 0
-        self._unsent = 0.0
-        self._watch = SensorWatch(settings, self._bandwidth[0])
-        self._is_noisy, self._reading, self._stamp = (
-            any(settings.force_sensor.variance),
-            NO_WRENCH,
-            0,
-        )
-        self._same_for = self._contradicted_for = 0.0
+        self._output = self._observer_offset = NO_WRENCH
+        self._tare = Tare(options.tare_time, options.tare)
+        self._silence = Timer(options.sensor_timeout)
+        self._spacing = Timer(_LEAST_SPACING / self._rate)
+        self._monitor = ForceSensorMonitor(settings, self._bandwidth[0])
+        self._since_contradiction = Timer(_ERROR_TIME)
+        self._frozen = FrozenDetector(any(settings.force_sensor.variance), FORCE_FROZEN_TIME)
+        self._last_stamp = 0
         self._lacks = [True] * 6  # the axes that have never had a number
 
     @property
     def source(self) -> str:
         """What the output comes from now."""
         # On the ground a silent sensor is not replaced, so that it stops the arming.
-        is_lost = self._silent_for > self._options.sensor_timeout or self._doubt
-        replaced = is_lost and self._observes and self.flight.is_airborne
-        return "sensor" if self.has_sensor and not replaced else "observer"
+        is_lost = self._silence.has_run_out or bool(self._fault)
+        is_replaced = is_lost and self._observes and self.flight.is_airborne
+        return "sensor" if self.has_sensor and not is_replaced else "observer"
 
     @property
-    def _doubt(self) -> str:
-        return FROZEN if self._same_for > _FROZEN_AFTER else self._watch.contradiction
+    def _fault(self) -> str:
+        return _FROZEN if self._frozen.is_frozen else self._monitor.contradiction
 
     def tare(self) -> None:
         """Take the next readings as zero."""
@@ -110,7 +115,7 @@ class WrenchFilter(Stage):
             raise RefusedError("there is no sensor to tare: wrench_filter.source is observer")
         if self.flight.is_airborne:
             raise RefusedError("a tare in flight would hide a real force; land first")
-        self._tare_left, self._tare_count = self._options.tare_time, 0
+        self._tare.start()
 
     def step(self, stamp: int, reading: Wrench) -> Wrench | None:
         """Take a sensor reading. A sensor much faster than the control rate is thinned."""
@@ -120,21 +125,19 @@ class WrenchFilter(Stage):
         if not (is_sane(whole) and max(map(abs, whole)) <= self._max_force):
             self.faults["not finite or out of range"] += 1
             return None
-        dt, self._silent_for = self._sensor_interval.step(self._time_of(stamp)), 0.0
-        self._note_repeats(dt, reading)
+        dt = self._sensor_interval.step(self._time_of(stamp))
+        self._silence.restart()
+        self._frozen.step(tuple([part for part in reading if not isnan(part)]), dt)
         if self._load.wrench is None or self.source == "observer":
             return None
         wrench = minus(self._mounting.to_body(whole), self._load.wrench)
-        if self._tare_left > 0.0:
-            self._take_tare(wrench, dt)
-        wrench = minus(wrench, self._bias)
+        wrench = self._tare.apply(wrench, dt, self.flight.is_airborne)
         if self._options.low_pass:
-            wrench = blend(self._value, wrench, 1.0 - exp(-tau * self._options.cutoff_hz * dt))
-        self._value = wrench
-        self._unsent += dt
-        if self._unsent * self._rate < 0.45:
+            wrench = blend(self._output, wrench, 1.0 - exp(-tau * self._options.cutoff_hz * dt))
+        self._output = wrench
+        if not self._spacing.has_lasted(True, dt):
             return None
-        self._unsent = 0.0
+        self._spacing.restart()
         return wrench
 
     def observe(self, stamp: int, state: State, command: Command) -> Wrench | None:
@@ -142,32 +145,29 @@ class WrenchFilter(Stage):
         if not self._observes:
             return None
         dt = self._command_interval.step(stamp)
-        self._silent_for += ageing(dt, self._rate)
+        self._silence.advance(ageing(dt, self._rate))
         if not self.flight.is_airborne:
             self._observer.reset()
-            self._watch.reset()
-            self._offset, self._contradicted_for = NO_WRENCH, 0.0
-        unexplained, self._acting = self._balance.step(dt, state, self._acting or command), command
+            self._monitor.reset()
+            self._since_contradiction.restart()
+            self._observer_offset = NO_WRENCH
+        unexplained = self._balance.step(dt, state, self._last_command or command)
+        self._last_command = command
         # In the other states the ground may be near, and its reaction is no push.
-        if self.flight.mode == Mode.FLYING:
-            self._observer.learn(
-                dt, (self._bandwidth, self._bandwidth), state.attitude, unexplained
-            )
-        estimate = self._observer.wrench(state.attitude)
+        is_flying, bandwidth = self.flight.mode == Mode.FLYING, self._bandwidth
+        if is_flying:
+            self._observer.learn(dt, (bandwidth, bandwidth), state.attitude, unexplained)
+        observed = self._observer.wrench(state.attitude)
         if self.source == "observer":
-            if self._doubt:
-                self._contradicted_for += dt * bool(self._watch.contradiction)
-                self.doubt(topics.RAW, self._doubt, 0.0 < self._contradicted_for < _GRAVE_FOR)
-            elif self.has_sensor:
-                self.faults["sensor silent"] += 1
-                self.publish(topics.DOUBT, 0, Doubt(topics.RAW, _SILENT))
-            self._value = minus(estimate, self._offset)
-            return self._value
-        if self.flight.mode == Mode.FLYING:
-            felt = rotate(state.attitude, force_of(self._value))
-            self._watch.step(dt, self.flight, felt, self._observer.force_world)
-        # The controller already carries the model's errors: a fallback must not add them again.
-        self._offset = blend(self._offset, minus(estimate, self._value), dt / _OFFSET_TIME)
+            self._report_replacement(dt)
+            self._output = minus(observed, self._observer_offset)
+            return self._output
+        if is_flying:
+            measured = rotate(state.attitude, force_of(self._output))
+            self._monitor.step(dt, self.flight, measured, self._observer.force_world)
+        # The controller already cancels the model's errors: a fallback must not add them again.
+        offset = minus(observed, self._output)
+        self._observer_offset = blend(self._observer_offset, offset, dt / _OFFSET_TIME)
         return None
 
     def status(self) -> tuple[Mapping[str, object], str]:
@@ -184,17 +184,30 @@ class WrenchFilter(Stage):
     def _on_reading(self, stamp: int, reading: Wrench) -> None:
         self._refresh()
         if wrench := self.step(stamp, reading):
-            if self._doubt:  # on the ground, or with no observer to stand in
-                self.doubt(topics.RAW, self._doubt, self.flight.contact_phase != Phase.NONE)
+            if self._fault:  # on the ground, or with no observer to stand in
+                is_in_contact = self.flight.contact_phase != ContactPhase.NONE
+                severity = Severity.ERROR if is_in_contact else Severity.WARNING
+                self.report_fault(topics.RAW, self._fault, severity)
             self.publish(topics.FILTERED, stamp, wrench)
 
     def _on_command(self, stamp: int, command: Command) -> None:
         self._refresh(stamp)
-        for at, state in self._states:
-            if at == stamp:
+        for state_stamp, state in self._states:
+            if state_stamp == stamp:
                 if wrench := self.observe(stamp, state, command):
                     self.publish(topics.FILTERED, stamp, wrench)
                 break
+
+    def _report_replacement(self, dt: float) -> None:
+        """Say why the observer stands in. A new contradiction has spoilt any contact under way."""
+        if self._fault:
+            is_contradicted = bool(self._monitor.contradiction)
+            is_old = self._since_contradiction.has_lasted(is_contradicted, dt)
+            severity = Severity.ERROR if is_contradicted and not is_old else Severity.WARNING
+            self.report_fault(topics.RAW, self._fault, severity)
+        elif self.has_sensor:
+            self.faults["sensor silent"] += 1
+            self.publish(topics.SENSOR_FAULT, 0, SensorFault(topics.RAW, _SILENT))
 
     def _completed(self, reading: Wrench) -> Wrench:
         """Make the axes that the sensor lacks read no force. It must have one of force."""
@@ -207,20 +220,7 @@ class WrenchFilter(Stage):
 
     def _time_of(self, stamp: int) -> int:
         """Return a reading's stamp, or its time of arrival if the stamps stand still."""
-        earlier, self._stamp = self._stamp, stamp
+        earlier, self._last_stamp = self._last_stamp, stamp
         if stamp == earlier:
             self.faults["zero or repeated stamp"] += 1
         return self.now if stamp == earlier else stamp
-
-    def _note_repeats(self, dt: float, reading: Wrench) -> None:
-        earlier, self._reading = self._reading, reading
-        is_same = self._is_noisy and not any(a < b or b < a for a, b in zip(reading, earlier))
-        self._same_for = self._same_for + dt if is_same else 0.0
-
-    def _take_tare(self, wrench: Wrench, dt: float) -> None:
-        if self.flight.is_airborne:  # started in flight: what it reads may be a push
-            self._tare_left, self._bias = 0.0, self._bias if self._tare_count > 10 else NO_WRENCH
-            return
-        self._tare_left -= dt
-        self._tare_count += 1
-        self._bias = blend(self._bias, wrench, 1.0 / self._tare_count)

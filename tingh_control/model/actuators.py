@@ -7,12 +7,12 @@ from typing import Generic, TypeVar
 from tingh_control.settings.schema import MotorSettings, ServoSettings
 
 STOPPED: tuple[float, ...] = (0.0,) * 6
-_INSTANT = 1e-9  # s
+_INSTANT = 1e-9  # s: anything shorter is the rounding of a sum of times
 _T = TypeVar("_T")
 
 
 class Delay(Generic[_T]):
-    """Commands on their way. `value` is the one that has arrived last."""
+    """Delays commands by a fixed time. `value` is the one that has arrived last."""
 
     def __init__(self, seconds: float, value: _T) -> None:
         self._seconds, self._time = seconds, 0.0
@@ -40,7 +40,7 @@ class Delay(Generic[_T]):
 
 
 class Servo:
-    """α̇ = (α* − α) / τ, limited to a highest rate."""
+    """Models the servo as a first-order lag with a highest rate: α̇ = (α* − α) / τ, in radians."""
 
     def __init__(self, settings: ServoSettings) -> None:
         self._lag = settings.time_constant

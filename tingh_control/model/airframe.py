@@ -21,7 +21,11 @@ from tingh_control.settings.schema import AirframeSettings
 
 Array: TypeAlias = NDArray[np.float64]
 FALLING: Final[Vector] = (0.0, 0.0, -GRAVITY)
-"""The acceleration of a free fall."""
+"""The acceleration of a free fall, in m/s²."""
+AT_REST: Final[Vector] = (0.0, 0.0, GRAVITY)
+"""The specific force on a body that does not accelerate, in m/s²."""
+_PAPER_MAX_THRUST = 1.5e-3 * 108.0**2  # N of one rotor of the paper's vehicle
+_PAPER_ARM = 0.385  # m: the arm of the paper's vehicle
 
 
 def by_pair(values: tuple[float, ...]) -> tuple[Vector, Vector]:
@@ -35,7 +39,7 @@ def by_rotor(even: Vector, odd: Vector) -> tuple[float, ...]:
 
 
 class Airframe:
-    """Geometry and allocation matrix.
+    """Holds the vehicle's geometry, and tells what wrench the rotors give at any cant angle.
 
     Rotor i thrusts along z_i = cos α · e₃ + sin α · d_i. Opposite rotors share d_i, so the force
     depends only on the sum t_k of each pair's thrusts, and the moment only on the difference δ_k
@@ -58,6 +62,9 @@ class Airframe:
         self.full_speed = self.max_speed * (1.0 - 1e-6)  # Hz
         self.max_thrust = self.thrust_coefficient * self.max_speed**2
         self._arm = settings.arm_length
+        # Constants in N and m were chosen on the paper's vehicle, and are scaled by these.
+        self.force_scale = self.max_thrust / _PAPER_MAX_THRUST
+        self.length_scale = self._arm / _PAPER_ARM
         spin = 1.0 if settings.first_rotor_spin == "ccw" else -1.0
         self.drag_arm = spin * settings.torque_coefficient / settings.thrust_coefficient
         bearings = [radians(settings.first_arm_deg) + i * pi / 3 for i in range(6)]
@@ -105,6 +112,14 @@ class Airframe:
             combination(self.rows(roll, -yaw), subtract(even, odd)),
         )
 
+    def has_rotor_at_full_speed(self, speeds: tuple[float, ...]) -> bool:
+        """Tell whether any of these speeds in Hz is at the rotors' limit."""
+        return max(speeds) >= self.full_speed
+
+    def rotor_wrench(self, angle: float, index: int, speed: float) -> Wrench:
+        """Return the wrench of one rotor alone, given its index from 0 and its speed in Hz."""
+        return self.wrench(angle, tuple([speed if i == index else 0.0 for i in range(6)]))
+
     def allocation_matrix(self, angle: float) -> Array:
         """Return C(α), 6 × 6, from squared rotor speeds in Hz² to the body wrench."""
-        return np.array([self.wrench(angle, tuple(unit)) for unit in np.eye(6).tolist()]).T
+        return np.array([self.rotor_wrench(angle, index, 1.0) for index in range(6)]).T

@@ -15,9 +15,9 @@ HELD_SHARE = 0.12
 """Of the lift, kept on the opposite rotor so that it can give less as well as more."""
 STEERING = radians(6.0)
 """The most that the cant angle leaves the yaw singularity by."""
-_YAW_TOLERANCE = 0.25  # of the held thrust times the arm
-_BUSIEST_SHARE = 0.25 * (1.0 + HELD_SHARE)  # of the lift
-_RESERVE = 1.25  # on that rotor, to catch the fall and the roll
+_YAW_TOLERANCE = 0.25  # of the held thrust times the arm: the yaw moment that is put up with
+_BUSIEST_SHARE = 0.25 * (1.0 + HELD_SHARE)  # of the lift, which each of four rotors must give
+_RESERVE = 1.25  # times that share, to catch the fall and the roll
 
 
 def why_not_on_five(airframe: Airframe, servo: ServoSettings) -> str:

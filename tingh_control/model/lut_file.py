@@ -17,8 +17,8 @@ from tingh_control.settings.resources import share_directory
 from tingh_control.settings.schema import Settings
 
 FORMAT = "tingh_control.lut"
-VERSION = 1
-MAX_BYTES = 4 * 2**20
+VERSION = 1  # of the file's format
+MAX_BYTES = 4 * 2**20  # far more than the finest table needs
 
 _COLUMNS = ("angles_deg", "vertical", "lateral", "width")
 # Mass and inertia shape no polytope, so a new payload needs no new table.

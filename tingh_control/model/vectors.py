@@ -14,7 +14,7 @@ Matrix = tuple[Vector, Vector, Vector]
 ZERO: Final[Vector] = (0.0, 0.0, 0.0)
 UP: Final[Vector] = (0.0, 0.0, 1.0)
 NO_WRENCH: Final[Wrench] = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-LARGEST: Final = 1e9
+LARGEST: Final = 1e9  # in any unit: far beyond a real value, yet no product of a few overflows
 
 
 def add(a: Vector, b: Vector, weight: float = 1.0) -> Vector:

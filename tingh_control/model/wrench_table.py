@@ -6,7 +6,7 @@ from tingh_control.model.airframe import Array
 from tingh_control.model.lut import Lut
 from tingh_control.model.vectors import Matrix, Wrench, force_of, moment_of, most, product
 
-_SHORTEST_LEVER = 1e-9
+_SHORTEST_LEVER = 1e-9  # m: so that a singular angle does not divide by zero
 
 
 class _Entry:

@@ -12,13 +12,13 @@ from rclpy.action import ActionServer, CancelResponse
 from rclpy.serialization import serialize_message
 from rclpy.task import Future
 
+from tingh_control.guidance.orders import Sender
 from tingh_control.ros.node import TinghNode
 from tingh_control.ros.ports import Output, message_class
 from tingh_control.signals import codecs, topics
 from tingh_control.signals.cdr import MALFORMED, why_malformed
 from tingh_control.signals.stage import Input
 from tingh_control.signals.values import Answer, Order, Outcome, Request, Task
-from tingh_control.supervision.orders import Sender
 
 _BUSY_WAIT, _IDLE_WAIT = 0.02, 0.1  # s
 

@@ -8,18 +8,18 @@ from typing import Any
 
 from tingh_control.analysis.kpis import KpiMeter, kpi_table
 from tingh_control.analysis.latency import LatencyLog
-from tingh_control.estimation.estimator import IMU_TAKES_OVER, MISSING_AFTER
-from tingh_control.ros.clock_output import ClockOutput
+from tingh_control.estimation.gap_bridge import IMU_TAKES_OVER, MISSING_AFTER
 from tingh_control.ros.node import TinghNode
-from tingh_control.ros.pacing import Answers
 from tingh_control.ros.ports import Output
-from tingh_control.ros.px4_in_the_loop import Px4InTheLoop
 from tingh_control.settings.scenario_file import DEFAULT_SCENARIO, load_scenario
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input
 from tingh_control.signals.timing import state_lag
 from tingh_control.signals.values import SECOND
 from tingh_control.sim.outcome import COMPLETED
+from tingh_control.sim.ros.clock_output import ClockOutput
+from tingh_control.sim.ros.pacing import Answers
+from tingh_control.sim.ros.px4_in_the_loop import Px4InTheLoop
 from tingh_control.sim.world import Messages, World
 
 _START_UP_TIME = 90.0  # s to wait for the other nodes
@@ -51,7 +51,7 @@ class PlantSimNode(TinghNode):
         if options.lockstep:
             self._publish_time = ClockOutput(self)
         waking = [topics.COMMAND]
-        waking += [topics.FILTERED, topics.REFERENCE, topics.FLIGHT] * options.lockstep
+        waking += [topics.FILTERED, topics.REFERENCE, topics.FLIGHT] if options.lockstep else []
         others = sorted({*world.handlers, *self._meter.handlers} - set(waking))
         self.listen(
             [Input(name, partial(self._hear, name), depth=2) for name in waking],
@@ -98,7 +98,8 @@ class PlantSimNode(TinghNode):
         self.exit_code = int(world.outcome != COMPLETED)
 
     def _absent(self) -> list[str]:
-        return ["PX4"] * bool(self._px4 and not self._px4.connect()) + self.roll_call.absent()
+        autopilots = ["PX4"] if self._px4 and not self._px4.connect() else []
+        return autopilots + self.roll_call.absent()
 
     def _lockstep_period(self) -> Iterator[float]:
         world, answers = self._world, self._answers

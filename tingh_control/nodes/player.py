@@ -8,15 +8,15 @@ from typing import Any
 
 from tingh_control.analysis.replay import replayed_topics
 from tingh_control.bags.reader import Bag, parse_remaps
-from tingh_control.estimation.estimator import MISSING_AFTER
-from tingh_control.ros.clock_output import ClockOutput
-from tingh_control.ros.graph import remap_words
+from tingh_control.estimation.gap_bridge import MISSING_AFTER
+from tingh_control.launching.graph import remap_words
 from tingh_control.ros.node import TinghNode
-from tingh_control.ros.pacing import Answers
 from tingh_control.ros.ports import Output
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input
 from tingh_control.signals.values import AIRBORNE, SECOND
+from tingh_control.sim.ros.clock_output import ClockOutput
+from tingh_control.sim.ros.pacing import Answers
 
 _ASSUMED = AIRBORNE._replace(reason="assumed, since the bag has no flight states")
 _LONGEST_SILENCE = SECOND  # of the bag's time; longer ones are skipped

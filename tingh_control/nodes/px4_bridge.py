@@ -1,7 +1,6 @@
 """The px4_bridge node."""
 
 from collections.abc import Mapping
-from math import inf
 from typing import Any
 
 from tingh_control.model.euler import from_degrees
@@ -17,10 +16,11 @@ from tingh_control.ros.ports import Output
 from tingh_control.ros.px4_ports import Px4Ports, constant_name
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input
-from tingh_control.signals.timing import state_lag
+from tingh_control.signals.timing import NEVER, Timer, state_lag
 from tingh_control.signals.values import Alarm, Arming, Imu, State
 
-_READY_PERIOD = 0.019  # s
+_TICK = 0.012  # s: a little over a period, so that the timer fires only when a command is overdue
+_READY_PERIOD = 0.019  # s: every other period, so that several reports fit into one timeout
 
 
 class Px4BridgeNode(TinghNode):
@@ -43,8 +43,8 @@ class Px4BridgeNode(TinghNode):
         self._px4, self._vision = link.px4, Vision(settings)
         self._imu_rotation = from_degrees(settings.imu.rpy_deg)
         self._lag = state_lag(settings) // 1000
-        self._ready_at, self._alarm, self._said, self._error = -inf, Alarm(), "", ""
-        self._arming = Arming()
+        self._alarm, self._arming, self._said, self._error = Alarm(), Arming(), "", ""
+        self._since_report = Timer(_READY_PERIOD, NEVER)
         self._imu_is_ours, self._imu_clock = True, SampleClock()
 
         self._send_motors = ports.output("actuator_motors", "ActuatorMotors")
@@ -75,7 +75,11 @@ class Px4BridgeNode(TinghNode):
         self.listen(
             [
                 Input(topics.FLIGHT, lambda _, flight: link.on_flight(now(), flight), depth=2),
-                Input(topics.COMMAND, lambda *command: link.on_command(now(), *command), depth=2),
+                Input(
+                    topics.COMMAND,
+                    lambda *command: link.inputs.on_command(now(), *command),
+                    depth=2,
+                ),
                 Input(topics.MEASURED, self._on_state, required=False, depth=1),
             ]
         )
@@ -144,11 +148,12 @@ class Px4BridgeNode(TinghNode):
         now, link = self.steady_time(), self._link
         self._send(now, link.step(now))
         alarm, arming = link.alarm(now), link.arming(now)
-        if (alarm, arming) != (self._alarm, self._arming) or now - self._ready_at >= _READY_PERIOD:
+        if (alarm, arming) != (self._alarm, self._arming) or self._since_report.has_run_out_at(now):
             self._publish_arming(0, arming)
             if alarm.response or self._alarm.response:  # first: it is the reason for what follows
                 self._publish_alarm(0, alarm)
-            self._ready_at, self._alarm, self._arming = now, alarm, arming
+            self._alarm, self._arming = alarm, arming
+            self._since_report.restart(now)
             self._publish_ready(0, link.state == Link.ACTIVE)
         words = ": ".join(filter(None, (link.state.name.lower(), link.reason)))
         if words != self._said:
@@ -160,7 +165,7 @@ class Px4BridgeNode(TinghNode):
                 if link.state != Link.RELEASED:
                     self.get_logger().error(link.error)
                 self.report()
-        return 0.012
+        return _TICK
 
     def _send(self, now: float, traffic: Traffic) -> None:
         timestamp, system = self._px4.timestamp(now), self.settings.px4.system_id
@@ -187,6 +192,7 @@ class Px4BridgeNode(TinghNode):
             )
 
     def status(self) -> tuple[Mapping[str, object], str]:
+        # This is called once a second, which is often enough to notice another IMU driver.
         self._imu_is_ours = self._publish_imu.is_alone
         if self._vision.has_jumped:
             self.faults["vision is withheld from PX4 after a jump of the pose"] += 1

@@ -3,11 +3,11 @@
 import scipy.interpolate
 import scipy.spatial.transform  # noqa: F401, or the first trajectory would wait for both in flight
 
+from tingh_control.guidance.mission import to_mission
 from tingh_control.ros.stage_node import StageNode
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input
-from tingh_control.supervision.mission import to_mission
 from tingh_control.supervision.supervisor import Supervisor
 
 

@@ -12,8 +12,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from tingh_control.model.rotations import Quaternion
 from tingh_control.model.vectors import Vector
 from tingh_control.ros.node import TinghNode
-from tingh_control.ros.scene import Scene
-from tingh_control.ros.shapes import Shape
+from tingh_control.rviz.scene import Scene
+from tingh_control.rviz.shapes import Shape
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals import topics
 from tingh_control.signals.codecs import WORLD_FRAME, body_frame

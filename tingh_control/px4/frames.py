@@ -9,8 +9,8 @@ from math import sqrt
 from tingh_control.model.rotations import Quaternion, multiply, normalized
 from tingh_control.model.vectors import Vector
 
-_SWAP_WORLD = (sqrt(0.5), sqrt(0.5), 0.0, 0.0)
-_SWAP_BODY = (1.0, 0.0, 0.0, 0.0)
+_SWAP_WORLD = (sqrt(0.5), sqrt(0.5), 0.0, 0.0)  # a half turn that exchanges x and y, and flips z
+_SWAP_BODY = (1.0, 0.0, 0.0, 0.0)  # a half turn about x
 
 
 def swap_body(v: Vector) -> Vector:

@@ -31,7 +31,10 @@ def with_some_calibration(settings: Settings) -> Settings:
 
 
 class Px4Outputs:
-    """NaN stops a motor and disarms a servo, so every output that we do not own is NaN."""
+    """Converts between our commands and PX4's outputs, by the calibration in `px4.*`.
+
+    NaN stops a motor and disarms a servo, so every output that we do not own is NaN.
+    """
 
     def __init__(self, settings: Px4Settings, motor_count: int, servo_count: int) -> None:
         if not settings.calibration_speeds_hz:
@@ -68,9 +71,8 @@ class Px4Outputs:
         """Return `ActuatorServos.control` for a cant angle in radians."""
         control, px4 = [nan] * self._servo_count, self._settings
         for number, low, high in zip(px4.servo_channels, px4.servo_low_deg, px4.servo_high_deg):
-            control[number - 1] = clamp(
-                2.0 * (degrees(angle) - low) / (high - low) - 1.0, -1.0, 1.0
-            )
+            share = (degrees(angle) - low) / (high - low)
+            control[number - 1] = clamp(2.0 * share - 1.0, -1.0, 1.0)
         return control
 
     def speeds_for(self, signals: list[float]) -> tuple[float, ...]:

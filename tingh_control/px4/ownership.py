@@ -1,8 +1,7 @@
 """Whose flight PX4 is armed for."""
 
-from math import inf
-
 from tingh_control.px4.protocol import VehicleStatus
+from tingh_control.signals.timing import NEVER, Timer
 
 # PX4 reports an arming at once. A status that is this much later than our request, and still says
 # disarmed, shows that the request was refused or lost.
@@ -25,28 +24,28 @@ class Ownership:
         self.is_ours = False
         """Whether PX4 was armed for our flight when it last reported."""
         self._last: VehicleStatus | None = None
-        self._asked_at = -inf
+        self._request = Timer(_ARMING_ANSWERED, NEVER)
 
     @property
     def is_pending(self) -> bool:
         """Whether we have asked for an arming, and PX4 has not shown what became of it."""
-        return self._asked_at > -inf
+        return self._request.was_started
 
     def note_request(self, now: float) -> None:
         """Note that we have asked PX4 to arm."""
-        self._asked_at = now
+        self._request.restart(now)
 
     def on_status(self, now: float, status: VehicleStatus) -> None:
         """Follow PX4's reports."""
         last, self._last = self._last, status
         if not status.armed:
             self.is_ours = False
-            if now - self._asked_at > _ARMING_ANSWERED:
-                self._asked_at = -inf
+            if self._request.has_run_out_at(now):
+                self._request.restart(NEVER)
             return
         if last is None:
             is_left_by_us = status.wants_offboard or status.mode in _LANDING_MODES
             self.is_ours = is_left_by_us and status.armed_by not in _RADIO
         elif not last.armed or status.armed_at != last.armed_at:  # it may have re-armed unheard
             self.is_ours = self.is_pending and status.wants_offboard
-        self._asked_at = -inf
+        self._request.restart(NEVER)

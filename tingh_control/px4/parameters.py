@@ -13,7 +13,8 @@ Parameters = dict[str, float]
 
 _MOTOR, _SERVO = 100, 200  # output functions count from these
 _MULTIROTOR, _WITH_TILT = 0, 8  # of CA_AIRFRAME
-_MOST_TILT_SERVOS = 4
+_MOST_TILT_SERVOS = 4  # that PX4's allocator takes
+# The values of COM_OBL_RC_ACT, by `px4.handover_mode`.
 _ON_OFFBOARD_LOSS = {"position": 0, "altitude": 1, "stabilized": 2, "land": 4, "hold": 5}
 _LINK_DELAY = 0.04  # s that PX4 waits beyond our own timeout, so that the bridge acts first
 _INT32, _FLOAT = 6, 9  # MAVLink's parameter types

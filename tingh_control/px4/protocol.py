@@ -17,6 +17,7 @@ class Request(NamedTuple):
     third: float = 0.0
 
 
+# The parameters are those of MAVLink's commands, with PX4's numbers for its modes.
 TO_OFFBOARD = Request("Offboard", SET_MODE, 1.0, 6.0)
 ARM = Request("arming", ARM_DISARM, 1.0)
 DISARM = Request("disarming", ARM_DISARM, 0.0, 21196.0)  # forced: PX4 may not know it has landed
@@ -34,7 +35,7 @@ ACCEPTED = ("accepted", "in progress")
 
 
 class VehicleStatus(NamedTuple):
-    """Names are those of the message's constants, whose numbers differ between versions."""
+    """What PX4 reports. Modes and reasons go by name, since their numbers differ by version."""
 
     armed: bool = False
     mode: str = ""

@@ -2,13 +2,16 @@
 
 from tingh_control.signals.values import SECOND
 
-_DRIFT = 1e-3  # by which the two clocks' rates may differ
-_STEP = SECOND // 10  # a sample that seems older than this shows that one of the clocks has stepped
+_DRIFT = 1e-3  # by which the two clocks' rates may differ: ten times what poor crystals do
+_STEP = SECOND // 10  # ns: a sample that seems older shows that one of the clocks has stepped
 
 
 class SampleClock:
-    """The link delays each sample by up to two periods, and delivers some together. PX4's own
-    stamps are evenly spaced, so they are kept, and shifted by the least delay seen of late."""
+    """Stamps PX4's IMU samples on our clock, without the link's jitter.
+
+    The link delays each sample by up to two periods, and delivers some together. PX4's own
+    stamps are evenly spaced, so they are kept, and shifted by the least delay seen of late.
+    """
 
     def __init__(self) -> None:
         self._offset = self._taken = 0

@@ -8,14 +8,14 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import State
 
 _PERIOD = 0.015  # s between two: PX4's filter needs no more, and a serial link is narrow
-_SPEED_CHANGE = 1.5  # m/s, and
-_TURN_RATE = radians(90.0)  # /s: what a vehicle may plausibly do unseen
+_SPEED_CHANGE = 1.5  # m/s by which a vehicle may plausibly speed up unseen
+_TURN_RATE = radians(90.0)  # rad/s: likewise for a turn
 
 
 class Vision:
-    """Takes the states that MoCap has just corrected.
+    """Chooses which of the states that MoCap has just corrected are passed on to PX4.
 
-    After a silence our estimator believes whatever comes. PX4 must not steer by a flipped or
+    After a silence our estimator accepts whatever comes. PX4 must not steer by a flipped or
     foreign pose, so after one that the vehicle cannot have reached it gets none until it disarms.
     """
 

@@ -1,1 +1,1 @@
-"""What the nodes share: the loop, ports, parameters, graphs and launching."""
+"""The runtime that every node shares: its loop, ports, parameters and diagnostics."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from difflib import SequenceMatcher
+from difflib import get_close_matches
 
 _ALIKE = 0.8
 _LONG = 5  # letters: a shorter word is too near to many others, as `seed` is to `speed`
@@ -36,6 +36,4 @@ def meant_parameter(given: str, names: Collection[str]) -> str:
 
 
 def _most_alike(word: str, names: Collection[str], least: float) -> str:
-    scores = {name: SequenceMatcher(None, word, name).ratio() for name in sorted(names)}
-    best = max(scores, key=scores.__getitem__, default="")
-    return best if best and scores[best] >= least else ""
+    return next(iter(get_close_matches(word, names, 1, least)), "")

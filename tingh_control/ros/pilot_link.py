@@ -8,7 +8,7 @@ from typing import Any
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
-from tingh_control.ros.graph import check_namespace
+from tingh_control.ros.names import check_namespace
 from tingh_control.ros.ports import Output, Subscription, message_class
 from tingh_control.settings.errors import AbortedError, TinghError
 from tingh_control.signals import topics

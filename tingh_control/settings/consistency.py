@@ -37,7 +37,7 @@ def conflicts(settings: Settings) -> Iterator[tuple[tuple[str, ...], str]]:
     if settings.estimator.relocation_time <= settings.estimator.coast_time + limits.timeout:
         yield (
             ("estimator.relocation_time", "estimator.coast_time", "supervisor.timeout"),
-            "the first must exceed the sum of the others, or a jump would be believed in flight",
+            "the first must exceed the sum of the others, or a jump would be accepted in flight",
         )
     if contact.force > MAX_SHARE_OF_LIMIT * contact.force_limit:
         yield (

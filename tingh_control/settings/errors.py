@@ -43,5 +43,5 @@ def install_command(package: str) -> str:
     """Return the command that installs a package for this very Python."""
     marker = Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED")  # PEP 668
     is_managed = sys.prefix == sys.base_prefix and marker.is_file()
-    flags = ["--user", "--break-system-packages"] * is_managed
+    flags = ["--user", "--break-system-packages"] if is_managed else []
     return shlex.join([sys.executable, "-m", "pip", "install", *flags, package])

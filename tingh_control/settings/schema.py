@@ -145,7 +145,7 @@ class EstimatorSettings:
     gate_angle_deg: float = number(20.0, "deg", 1, 90, "A pose turned this far from the prediction is rejected.")
     coast_time: float = number(0.25, "s", 0.05, 1, "Longest gap that is bridged by prediction. On the IMU, the vehicle brakes after it.")
     inertial_time: float = number(1.2, "s", 0.05, 3, "Longest gap that is bridged on the IMU.")
-    relocation_time: float = number(0.5, "s", 0.1, 10, "A rejected pose that persists this long is believed; on the IMU, later by as much as that bridges more.")
+    relocation_time: float = number(0.5, "s", 0.1, 10, "A rejected pose that persists this long is accepted; on the IMU, later by as much as that bridges more.")
 
 
 @dataclass(frozen=True)

@@ -93,8 +93,10 @@ def _compose(text: str, name: str) -> yaml.Node | None:
     try:
         depth = 0
         for event in yaml.parse(text, Loader=yaml.SafeLoader):
-            depth += isinstance(event, yaml.CollectionStartEvent)
-            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if isinstance(event, yaml.CollectionStartEvent):
+                depth += 1
+            elif isinstance(event, yaml.CollectionEndEvent):
+                depth -= 1
             if depth > MAX_DEPTH:
                 raise TinghError(f"{name}: nested deeper than the limit of {MAX_DEPTH}")
         root: yaml.Node | None = yaml.compose(text, Loader=yaml.SafeLoader)

@@ -17,7 +17,7 @@ from tingh_control.signals.values import (
     Arming,
     ArmingState,
     Command,
-    Doubt,
+    ContactPhase,
     Flight,
     Imu,
     Joints,
@@ -25,13 +25,14 @@ from tingh_control.signals.values import (
     Mode,
     Order,
     Outcome,
-    Phase,
     PlantState,
     Progress,
     Reference,
     Request,
     Response,
     Selection,
+    SensorFault,
+    Severity,
     State,
     Status,
     Task,
@@ -183,7 +184,9 @@ def _write_order(out: Writer, order: Order, body: str) -> None:
 def _read_answer(source: Reader) -> Answer:
     (number,), (outcome,), message = source.take("I"), source.take("B"), source.string()
     values, (phase,), (force,) = source.take("d", 4), source.take("B"), source.take("d")
-    return Answer(number, Outcome(outcome), message, values[0], values[1:], Phase(phase), force)
+    return Answer(
+        number, Outcome(outcome), message, values[0], values[1:], ContactPhase(phase), force
+    )
 
 
 def _write_answer(out: Writer, answer: Answer, _: str) -> None:
@@ -232,7 +235,7 @@ def _read_flight(source: Reader) -> Flight:
         thrust,
         Progress(mission),
         start,
-        Phase(phase),
+        ContactPhase(phase),
         contact[:3],
         contact[3],
     )
@@ -281,16 +284,17 @@ def _read_arming(source: Reader) -> Arming:
 
 def _write_arming(out: Writer, arming: Arming, _: str) -> None:
     out.put("B", (arming.state,))
-    out.string(arming.words)
+    out.string(arming.message)
 
 
-def _read_doubt(source: Reader) -> Doubt:
+def _read_sensor_fault(source: Reader) -> SensorFault:
     (level,) = source.take("B")
-    return Doubt(source.string(), source.string(), level > 1)
+    severity = Severity.ERROR if level > Severity.WARNING else Severity.WARNING
+    return SensorFault(source.string(), source.string(), severity)
 
 
-def _write_doubt(out: Writer, doubt: Doubt, _: str) -> None:
-    _write_status(out, 1 + doubt.is_grave, doubt.topic, doubt.words)
+def _write_sensor_fault(out: Writer, fault: SensorFault, _: str) -> None:
+    _write_status(out, fault.severity, fault.topic, fault.message)
 
 
 def _write_status(out: Writer, level: int, name: str, message: str) -> None:
@@ -372,7 +376,7 @@ IMU = Codec("sensor_msgs/msg/Imu", _read_imu, _write_imu)
 JOINTS = Codec("sensor_msgs/msg/JointState", _read_joints, _write_joints)
 ALARM = Codec("diagnostic_msgs/msg/DiagnosticStatus", _read_alarm, _write_alarm, "")
 ARMING = Codec("tingh_control/msg/ArmingState", _read_arming, _write_arming, "")
-DOUBT = Codec(ALARM.type_name, _read_doubt, _write_doubt, "")
+SENSOR_FAULT = Codec(ALARM.type_name, _read_sensor_fault, _write_sensor_fault, "")
 SELECTION = Codec("tingh_control/msg/CantSelection", _read_selection, _write_selection)
 COMMAND = Codec("tingh_control/msg/ActuatorCommand", _read_command, _write_command)
 FLIGHT = Codec("tingh_control/msg/FlightState", _read_flight, _write_flight, WORLD_FRAME)

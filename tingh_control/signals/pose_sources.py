@@ -12,7 +12,7 @@ Poses = dict[str, tuple[int, Mocap]]
 
 THE_BODY = ""
 TF = "tf2_msgs/msg/TFMessage"
-_LISTED = 8
+_LISTED = 8  # bodies that a message names, so that it stays one line
 
 
 def _one(read: Callable[[Reader], Mocap]) -> Callable[[Reader], Poses]:

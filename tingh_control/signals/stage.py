@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from tingh_control.signals.topics import DOUBT
-from tingh_control.signals.values import Doubt
+from tingh_control.signals.topics import SENSOR_FAULT
+from tingh_control.signals.values import SensorFault, Severity
 
 Handler = Callable[[int, Any], object]
 """Takes a stamp and a value."""
@@ -62,10 +62,10 @@ class Stage:
         """Declare the triggers, side inputs, outputs and services."""
         raise NotImplementedError
 
-    def doubt(self, topic: str, words: str, is_grave: bool = False) -> None:
-        """Say, on /diagnostics too, that an input is contradicted. Repeat it while that lasts."""
-        self.faults[words] += 1
-        self.publish(DOUBT, 0, Doubt(topic, words, is_grave))
+    def report_fault(self, topic: str, message: str, severity: Severity = Severity.WARNING) -> None:
+        """Tell the other nodes and /diagnostics of a faulty sensor. Repeat it while that lasts."""
+        self.faults[message] += 1
+        self.publish(SENSOR_FAULT, 0, SensorFault(topic, message, severity))
 
     def status(self) -> tuple[Mapping[str, object], str]:
         """Return values for /diagnostics, and an error if there is one."""

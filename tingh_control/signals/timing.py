@@ -1,18 +1,25 @@
-"""Time, as far as stamps tell it."""
+"""Time steps, timers, and the order in which stages see each other's answers."""
 
-from typing import Generic, TypeVar
+from math import inf
+from typing import Final, Generic, TypeVar
 
 from tingh_control.model.rotations import exp, multiply
 from tingh_control.model.vectors import ZERO, add, clamp, scale
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import SECOND, Reference
 
-_LONGEST_STEP = 0.1
+NEVER: Final = -inf
+"""The start of a timer whose event has never happened. Such a timer has run out."""
+ROUNDING: Final = 1e-9
+"""Seconds to take off a limit of whole periods, so that it runs out in the last of them."""
+_LONGEST_STEP = 0.1  # s: a longer step between two stamps is a jump of the clock, and no time step
+_LONGEST_AGEING = 2.5  # periods: a stage that was held up could not have heard its inputs
+_LONGEST_EXTRAPOLATION = 0.05  # s: a few periods, over which an acceleration hardly changes
 _T = TypeVar("_T")
 
 
 class Interval:
-    """The time from one stamp to the next, always positive and bounded."""
+    """Turns stamps into time steps that are always positive and bounded."""
 
     def __init__(self, rate: float) -> None:
         self._nominal = 1.0 / rate
@@ -26,37 +33,53 @@ class Interval:
 
 
 class Timer:
-    """Tells whether something has lasted, or has been silent, for longer than `limit` seconds.
+    """Tells whether something has lasted, or has been silent, for longer than a limit.
 
-    For a condition, call `has_lasted` with each step. For a silence, `restart` it with each
-    message and `advance` it with each step; an `elapsed` of infinity stands for "never heard".
+    Every timeout on the flight path is one of these. Use each timer in one of three ways:
+
+        if timer.has_lasted(error > 0.3, dt): ...       # a condition, checked with every step
+        timer.restart(); timer.advance(dt); timer.has_run_out   # a silence, counted in steps
+        timer.restart(now); timer.has_run_out_at(now)           # a silence, read from a clock
+
+    Times are in the unit of the limit: seconds, or nanoseconds for stamps and `Stage.now`.
     """
 
-    def __init__(self, limit: float, elapsed: float = 0.0) -> None:
-        self.limit, self.elapsed = limit, elapsed
+    def __init__(self, limit: float, started: float = 0.0) -> None:
+        self.limit, self._started = limit, started
+        self.elapsed = inf if started == NEVER else 0.0
 
     @property
     def has_run_out(self) -> bool:
         """Whether more than the limit has passed."""
         return self.elapsed > self.limit
 
-    def restart(self) -> None:
-        """Count from zero again."""
-        self.elapsed = 0.0
+    @property
+    def was_started(self) -> bool:
+        """Whether its event has happened at all."""
+        return self._started != NEVER
+
+    def restart(self, now: float = 0.0) -> None:
+        """Count from zero again. With `NEVER`, forget that the event has happened."""
+        self._started, self.elapsed = now, inf if now == NEVER else 0.0
 
     def advance(self, dt: float) -> None:
-        """Let dt seconds pass."""
+        """Let the time dt pass."""
         self.elapsed += dt
 
+    def has_run_out_at(self, now: float) -> bool:
+        """Read the clock. If that has been set back, as in a replay, the count starts again."""
+        self._started = min(self._started, now)
+        return now - self._started > self.limit
+
     def has_lasted(self, condition: bool, dt: float) -> bool:
-        """Count dt seconds while the condition holds, and start again when it does not."""
+        """Count the time dt while the condition holds, and start again when it does not."""
         self.elapsed = self.elapsed + dt if condition else 0.0
-        return self.has_run_out
+        return self.elapsed > self.limit
 
     def has_mostly_lasted(self, condition: bool, dt: float) -> bool:
-        """The same for a condition that flickers: while it does not hold, the time counts down."""
+        """Do the same for a condition that flickers: while it does not hold, count down."""
         self.elapsed = self.elapsed + dt if condition else max(self.elapsed - dt, 0.0)
-        return self.has_run_out
+        return self.elapsed > self.limit
 
 
 def state_lag(settings: Settings) -> int:
@@ -65,8 +88,8 @@ def state_lag(settings: Settings) -> int:
 
 
 def ageing(dt: float, rate: float) -> float:
-    """Return how much one step ages an input. A skipped sample could not be answered."""
-    return min(dt, 2.5 / rate)
+    """Return the seconds by which a step of dt ages an input, at a control rate in Hz."""
+    return min(dt, _LONGEST_AGEING / rate)
 
 
 class Previous(Generic[_T]):
@@ -108,17 +131,13 @@ class Previous(Generic[_T]):
 
 def extrapolate(reference: Reference, seconds: float) -> Reference:
     """Carry a reference forward at constant acceleration, by a bounded time."""
-    position, velocity, acceleration = (
-        reference.position,
-        reference.velocity,
-        reference.acceleration,
-    )
+    velocity, acceleration = reference.velocity, reference.acceleration
     attitude, rate, angular = reference.attitude, reference.rate, reference.angular_acceleration
     if velocity == ZERO and rate == ZERO and acceleration == ZERO:
         return reference
-    dt = clamp(seconds, -0.05, 0.05)
+    dt = clamp(seconds, -_LONGEST_EXTRAPOLATION, _LONGEST_EXTRAPOLATION)
     return Reference(
-        add(add(position, velocity, dt), acceleration, 0.5 * dt * dt),
+        add(add(reference.position, velocity, dt), acceleration, 0.5 * dt * dt),
         attitude if rate == ZERO else multiply(attitude, exp(scale(rate, dt))),
         add(velocity, acceleration, dt),
         add(rate, angular, dt),

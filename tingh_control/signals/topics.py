@@ -45,8 +45,9 @@ ARMING = _declare("actuator/arming", codecs.ARMING, Role.NOTE, "Optional; whethe
 
 STATE = _declare("state", codecs.STATE, Role.SIGNAL, "The estimate, with its twist in the body frame")
 MEASURED = _declare("state/measured", codecs.STATE, Role.ON_DEMAND, "Those states that MoCap has just corrected, and no coasted one. After a jump of the pose, none until the vehicle is disarmed.")
+ACCEPTED_POSE = _declare("state/pose", codecs.POSE, Role.ON_DEMAND, "Private: the MoCap pose behind each measured state, unfiltered, for the checks of a take-off")
 BLIND = _declare("state/blind", codecs.FLOAT, Role.NOTE, "Seconds since the last pose. It goes with each state that is past `estimator.coast_time` on the IMU alone.")
-DOUBT = _declare("input/doubt", codecs.DOUBT, Role.SIGNAL, "An input that is [contradicted](deployment.md#contradictions), or left out in flight for its silence, for as long as it is. `name` is its topic. `WARN`: the flight goes on. `ERROR`: the supervisor acts.")
+SENSOR_FAULT = _declare("input/doubt", codecs.SENSOR_FAULT, Role.SIGNAL, "A sensor fault: an input that is [contradicted](deployment.md#contradictions), or left out in flight for its silence, for as long as it is. `name` is its topic. `WARN`: the flight goes on. `ERROR`: it blocks arming, and the [failsafe table](failsafes.md#the-table) gives the response.")
 FILTERED = _declare("wrench/filtered", codecs.WRENCH, Role.SIGNAL, "The external wrench, in the body frame")
 REFERENCE = _declare("reference", codecs.REFERENCE, Role.SIGNAL, "One point. Linear parts in `world`, angular parts in the reference's body frame.")
 FLIGHT = _declare("flight/state", codecs.FLIGHT, Role.SIGNAL, "Flight state, failsafe, contact phase")
@@ -72,6 +73,8 @@ FINISHED = _declare("sim/finished", codecs.BOOL, Role.UNRECORDED, "The run is ov
 CLOCK = _declare("/clock", codecs.CLOCK, Role.UNRECORDED, "Only in lockstep and in replay; in a namespace, also as `clock`")
 # fmt: on
 
+CANT_JOINT = "cant"
+"""The servo's joint on `actuator/state`, unless `servo.joint` names another."""
 DIAGNOSTICS = "/diagnostics"
 OWN_CLOCK = "clock"
 """The same time in a run's namespace, which its own nodes follow."""

@@ -16,7 +16,7 @@ from tingh_control.model.vectors import (
 )
 from tingh_control.signals.record import Record
 
-SECOND: Final = 1_000_000_000
+SECOND: Final = 1_000_000_000  # ns, the unit of every stamp
 LANDED: Final = "landed"
 """The flight state's reason after a landing that was asked for."""
 NO_THRUST: Final = "no thrust is commanded"
@@ -128,13 +128,19 @@ class Joints(NamedTuple):
     positions: tuple[float, ...]
 
 
-class Doubt(NamedTuple):
-    """An input contradicts the others, or the commands. If it `is_grave`, the supervisor acts;
-    otherwise the input has been dropped, and the flight can go on without it."""
+class Severity(IntEnum):
+    """How serious a sensor fault is. The numbers are the levels of a DiagnosticStatus."""
+
+    WARNING = 1  # the sensor is left out, and the flight can go on without it
+    ERROR = 2  # it blocks arming, and the failsafe table says what follows in flight
+
+
+class SensorFault(NamedTuple):
+    """A report that the sensor on `topic` contradicts the other sensors, or the commands."""
 
     topic: str
-    words: str
-    is_grave: bool = False
+    message: str
+    severity: Severity = Severity.WARNING
 
 
 class Status(IntEnum):
@@ -277,7 +283,7 @@ class Arming(NamedTuple):
     """Whether the motors can turn, as the hardware's driver sees it, and the same in words."""
 
     state: ArmingState = ArmingState.DISARMED
-    words: str = ""
+    message: str = ""
 
 
 class Progress(IntEnum):
@@ -289,7 +295,7 @@ class Progress(IntEnum):
     ABORTED = 3
 
 
-class Phase(IntEnum):
+class ContactPhase(IntEnum):
     """The phases of one contact."""
 
     NONE = 0
@@ -311,7 +317,7 @@ class Flight(NamedTuple):
     thrust_scale: float = 0.0
     mission: Progress = Progress.NONE
     mission_start: int = 0
-    contact_phase: Phase = Phase.NONE
+    contact_phase: ContactPhase = ContactPhase.NONE
     contact_normal: Vector = ZERO
     contact_force: float = 0.0
 
@@ -333,7 +339,7 @@ class Flight(NamedTuple):
 
     @property
     def is_airborne(self) -> bool:
-        """Whether the phase is airborne, or the vehicle was handed over in the air."""
+        """Whether the thrust ramp is over, so the vehicle may be in the air, whoever flies it."""
         return self.thrust_scale >= 1.0
 
     @property
@@ -401,7 +407,7 @@ class Answer(NamedTuple):
     message: str = ""
     progress: float = 0.0
     position: Vector = ZERO
-    contact_phase: Phase = Phase.NONE
+    contact_phase: ContactPhase = ContactPhase.NONE
     contact_force: float = 0.0
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from tingh_control.allocation.cant_selector import CantSelector
 from tingh_control.allocation.own_selector import Rule
 from tingh_control.chain import STAGES
+from tingh_control.guidance.mission import to_mission
 from tingh_control.model.lut_file import lut_for
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.run_options import RunOptions
@@ -13,7 +14,6 @@ from tingh_control.settings.scenario_file import DEFAULT_SCENARIO, load_scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.bus import Bus
 from tingh_control.sim.world import World
-from tingh_control.supervision.mission import to_mission
 from tingh_control.supervision.supervisor import Supervisor
 
 

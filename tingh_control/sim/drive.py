@@ -52,7 +52,8 @@ class Drive:
             self._target_angle = self.servo_angle if self.is_jammed else servo.value
             self._targets = motors.value
             if self._sag:
-                self._charge *= 1.0 - self._sag * piece * any(self._targets)
+                if any(self._targets):
+                    self._charge *= 1.0 - self._sag * piece
                 self._targets = tuple([self._charge * speed for speed in self._targets])
             if self.speed_shares:
                 self._targets = tuple([k * v for k, v in zip(self.speed_shares, self._targets)])

@@ -97,8 +97,8 @@ class FaultInjector:
             position, attitude = ZERO, (0.0, 0.0, 0.0, 0.0)
         return Mocap(position, attitude, velocity, rate)
 
-    def felt(self, time: float, external: Wrench) -> Wrench:
-        """Return what the force sensor feels of a wrench."""
+    def as_measured(self, time: float, external: Wrench) -> Wrench:
+        """Return what the force sensor measures of a wrench."""
         active = self.active(time)
         if "force_numb" in active:
             return NO_WRENCH

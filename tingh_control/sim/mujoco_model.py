@@ -47,7 +47,7 @@ def _actuators(frame: AirframeSettings) -> str:
         gear = f"0 0 {frame.thrust_coefficient!r} 0 0 {reaction!r}"
         rotors.append(f'<general site="rotor{number}" gear="{gear}"/>')
         rotors += [f'<general site="disc{number}" gear="{gear}"/>' for gear in _AIR_GEARS]
-    gears = (" ".join("01"[i == axis] for i in range(6)) for axis in range(6))
+    gears = (" ".join("1" if i == axis else "0" for i in range(6)) for axis in range(6))
     return "".join(servos + rotors + [f'<general site="centre" gear="{gear}"/>' for gear in gears])
 
 

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import astuple, replace
 from math import cos, inf, radians, sin, tau
 
+from tingh_control.guidance.mission import to_mission
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.euler import from_euler
 from tingh_control.model.rotations import multiply, rotate
@@ -26,7 +27,6 @@ from tingh_control.signals.values import State
 from tingh_control.sim.drive import Drive
 from tingh_control.sim.rotors import Rotors
 from tingh_control.sim.surface import Surface
-from tingh_control.supervision.mission import to_mission
 
 _LEG_SAG = 0.005  # m under the vehicle's weight
 _LEG_DAMPING = 0.5  # of critical

@@ -37,9 +37,9 @@ class RigidBody:
         moment = subtract(moment_of(wrench), cross(centre, force))
         spin = times(self._mobility, subtract(moment, cross(rate, times(self._inertia, rate))))
         swing = add(cross(spin, centre), cross(rate, cross(rate, centre)))
-        felt = subtract(scale(force, 1.0 / self._mass), swing)
+        acceleration = subtract(scale(force, 1.0 / self._mass), swing)
         turning = multiply(attitude, (0.5 * rate[0], 0.5 * rate[1], 0.5 * rate[2], 0.0))
-        return velocity, turning, add(rotate(attitude, felt), FALLING), spin
+        return velocity, turning, add(rotate(attitude, acceleration), FALLING), spin
 
 
 def moved(body: Body, change: Body, time: float) -> Body:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tingh_control.estimation.mounting import MocapMounting, SensorMounting
-from tingh_control.model.airframe import GRAVITY
+from tingh_control.model.airframe import AT_REST
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import exp, multiply, rotate, unrotate
 from tingh_control.model.vectors import (
@@ -41,10 +41,10 @@ def imu_biases(settings: Settings, seed: int) -> tuple[list[float], list[float]]
 
 
 def specific_force(before: State, state: State, dt: float, point: Vector = ZERO) -> Vector:
-    """Return the mean of what an accelerometer at a point of the body felt between two states."""
+    """Return the mean of what an accelerometer at a point of the body read between two states."""
     old = add(before.velocity, rotate(before.attitude, cross(before.rate, point)))
     new = add(state.velocity, rotate(state.attitude, cross(state.rate, point)))
-    return unrotate(state.attitude, add((0.0, 0.0, GRAVITY), subtract(new, old), 1.0 / dt))
+    return unrotate(state.attitude, add(AT_REST, subtract(new, old), 1.0 / dt))
 
 
 class Sensors:
@@ -100,8 +100,8 @@ class Sensors:
         """Measure the body rate, and the specific force over one period."""
         p, q, r = next(self._gyro_noise)
         x, y, z = next(self._accelerometer_noise)
-        felt = specific_force(before, state, self._dt)
+        acceleration = specific_force(before, state, self._dt)
         return Imu(
             add(unrotate(self._imu_rotation, state.rate), (p, q, r)),
-            add(unrotate(self._imu_rotation, felt), (x, y, z)),
+            add(unrotate(self._imu_rotation, acceleration), (x, y, z)),
         )

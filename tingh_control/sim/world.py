@@ -27,6 +27,8 @@ from tingh_control.signals.values import (
     Mode,
     PlantState,
     Reference,
+    SensorFault,
+    Severity,
     State,
 )
 from tingh_control.sim.builtin_plant import BuiltinPlant
@@ -66,7 +68,7 @@ class World:
         self._before = self._parked = self.plant.state
         self.start_at(SECOND)
         self._part, self._says_ready = 0, False
-        self.outcome = self._doubt = ""
+        self.outcome = self._sensor_error = ""
         self.flight = Flight()
         self._reference = 0, Reference(self.plant.state.position, self.plant.state.attitude)
         self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
@@ -74,13 +76,13 @@ class World:
         self._contact = Contact()
         self.mocap_topic = topics.mocap_topics(settings.mocap.velocities)[0]
         self.sensor_topics = [topics.READY, topics.RAW, self.mocap_topic]
-        self.sensor_topics += [topics.IMU] * settings.imu.enabled
-        self.sensor_topics += [topics.SERVO] * settings.servo.feedback
+        self.sensor_topics += [topics.IMU] if settings.imu.enabled else []
+        self.sensor_topics += [topics.SERVO] if settings.servo.feedback else []
         self.handlers: dict[str, Handler] = {
             topics.COMMAND: self.on_command,
             topics.REFERENCE: self.on_reference,
             topics.FLIGHT: self.on_flight,
-            topics.DOUBT: lambda _, doubt: setattr(self, "_doubt", doubt.words * doubt.is_grave),
+            topics.SENSOR_FAULT: self._on_sensor_fault,
         }
         """What it hears."""
 
@@ -136,6 +138,9 @@ class World:
         if self._start is None and flight.mission_start:
             self._start = flight.mission_start
 
+    def _on_sensor_fault(self, _: int, fault: SensorFault) -> None:
+        self._sensor_error = fault.message if fault.severity == Severity.ERROR else ""
+
     def read(self) -> Messages:
         """Return what the drivers send at the present stamp. MoCap comes last, if at all."""
         plant, settings, faults, time = self.plant, self._settings, self._faults, self.time
@@ -145,12 +150,16 @@ class World:
             # An impact is shorter than a period, so the sensor averages the wall's force over one.
             push, impulse = _at(self._scenario.push, time), self._contact.impulse_body
             external = plus(push, scaled(impulse, 1.0 / self._dt))
-            reading = self._sensors.force(faults.felt(time, external), self._before, plant.state)
+            reading = self._sensors.force(
+                faults.as_measured(time, external), self._before, plant.state
+            )
             if force := faults.force(time, reading):
                 sent.append((topics.RAW, now, force))
         if settings.servo.feedback:
             angle = faults.servo(time, plant.drive.servo_angle)
-            sent.append((topics.SERVO, now, Joints((settings.servo.joint or "cant",), (angle,))))
+            sent.append(
+                (topics.SERVO, now, Joints((settings.servo.joint or topics.CANT_JOINT,), (angle,)))
+            )
         if settings.imu.enabled and (
             imu := faults.imu(time, self._sensors.imu(self._before, plant.state))
         ):
@@ -200,7 +209,7 @@ class World:
         return self._command.rotor_speeds, self._command.cant_angle
 
     def _why_on_ground(self) -> str:
-        return self.flight.reason or self._doubt or self.flight.mode.name.lower()
+        return self.flight.reason or self._sensor_error or self.flight.mode.name.lower()
 
     def _disturb(self, time: float) -> None:
         """Set what the scenario does to the vehicle in the period that begins."""

@@ -1,1 +1,1 @@
-"""Flight states, health, guidance, missions and the contact task."""
+"""Whether the vehicle may fly: flight states, monitors and the failsafe table."""

@@ -7,12 +7,12 @@ from enum import Enum, IntEnum
 from math import degrees
 from typing import NamedTuple
 
-from tingh_control.supervision import thresholds as limit
-from tingh_control.supervision.events import Event
+from tingh_control.settings import thresholds as limit
+from tingh_control.signals.events import Event
 
 
 class Action(IntEnum):
-    """What the supervisor does about an event. A greater one is graver, and the gravest wins."""
+    """What the supervisor does about an event. A greater one is more severe, and wins."""
 
     NOTHING = 0
     WARN = 1
@@ -110,7 +110,7 @@ TABLE = (
     Row(Event.MOTORS_SWAPPED,          _BLOCKS, (_CUT,  _CUT,       _LAND,      _LAND),      _DISARM,
         "take-off given up: rotors … get each other's commands; check the motor order", "The motion fits the commands only if two motors are swapped"),
     Row(Event.NO_LIFT_OFF,             _ALLOWS, (_CUT,  _CUT,       _HAND_OVER, _HAND_OVER), _CAUSE,
-        "take-off given up: …", "MoCap shows no rise under thrust that lifts any vehicle, or while an IMU feels one"),
+        "take-off given up: …", "MoCap shows no rise under thrust that lifts any vehicle, or while an IMU measures one"),
     Row(Event.WRONG_WAY,               _ALLOWS, (_CUT,  _CUT,       _HAND_OVER, _HAND_OVER), _CAUSE,
         "take-off given up: the vehicle … the wrong way; check the motor order, each rotor's thrust, the servo's direction and MoCap's axes",
         f"Just after lift-off it flees its reference at {limit.FLEEING_SPEED:g} m/s, or turns from it by {degrees(limit.MAX_TAKE_OFF_TILT):g}°"),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tingh_control.supervision.events import Events
+from tingh_control.signals.events import Events
 from tingh_control.supervision.failsafe_table import TABLE, Action, Clears, Row, Situation
 
 
@@ -27,7 +27,7 @@ class Failsafes:
         self._unacknowledged: Events = {}
 
     def decide(self, events: Events, situation: Situation) -> list[Decision]:
-        """Return the responses to these events, the gravest first."""
+        """Return the responses to these events, the most severe first."""
         decisions = []
         for row in self._table:
             if row.event not in events:

@@ -3,7 +3,7 @@
 from tingh_control.settings.schema import SupervisorSettings
 from tingh_control.signals.values import FlightPhase, Mode, Response
 
-_ROUNDING = 1e-9  # so that a ramp of a whole number of periods ends in its last one
+_ROUNDING = 1e-9  # of the thrust: so that a ramp of a whole number of periods ends in its last one
 
 
 class FlightStates:

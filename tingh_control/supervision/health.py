@@ -1,14 +1,14 @@
 """The monitors of the sensors, the other nodes and the hardware."""
 
 from collections import deque
-from math import inf
 
 from tingh_control.settings.schema import Settings
+from tingh_control.settings.thresholds import STEADY_TIME
 from tingh_control.signals import topics
-from tingh_control.signals.timing import Timer
-from tingh_control.signals.values import Alarm, Doubt, Response
-from tingh_control.supervision.events import Event, Events
-from tingh_control.supervision.thresholds import STEADY_TIME
+from tingh_control.signals.events import Event, Events
+from tingh_control.signals.stopped_rotor import StoppedRotor
+from tingh_control.signals.timing import NEVER, Timer
+from tingh_control.signals.values import Alarm, Response, SensorFault, Severity
 
 COMMANDS_STOPPED = "actuator/command is silent"
 """The alarm of a bridge that has missed the commands. Only the supervisor can tell the cause."""
@@ -27,21 +27,21 @@ class Health:
     def __init__(self, settings: Settings) -> None:
         self._timeout = timeout = settings.supervisor.timeout
         self._requires_ready = settings.supervisor.require_actuator_ready
-        self._command, self._wrench = Timer(timeout, inf), Timer(timeout, inf)
-        self._ready, self._alarm_life = Timer(timeout, inf), Timer(timeout, inf)
-        self._blindness, self._disarming = Timer(timeout, inf), Timer(timeout, inf)
+        self._command, self._wrench = Timer(timeout, NEVER), Timer(timeout, NEVER)
+        self._ready, self._alarm_life = Timer(timeout, NEVER), Timer(timeout, NEVER)
+        self._blindness, self._disarming = Timer(timeout, NEVER), Timer(timeout, NEVER)
         # These tell where a silence of the commands begins, so they must run out well before it.
-        self._desired, self._selection = Timer(0.5 * timeout, inf), Timer(0.5 * timeout, inf)
-        self._late_command = Timer(0.5 * timeout, inf)
+        self._desired, self._selection = Timer(0.5 * timeout, NEVER), Timer(0.5 * timeout, NEVER)
+        self._late_command = Timer(0.5 * timeout, NEVER)
         self._timers = [
             *(self._command, self._wrench, self._ready, self._alarm_life, self._blindness),
             *(self._disarming, self._desired, self._selection, self._late_command),
         ]
         self._steadiness = Timer(STEADY_TIME)
-        self._doubts: dict[str, tuple[Doubt, Timer]] = {}
+        self._faults: dict[str, tuple[SensorFault, Timer]] = {}
         self._states: deque[tuple[int, float]] = deque(maxlen=_REMEMBERED)
         self._alarm, self._is_ready, self._has_handshake = Alarm(), False, False
-        self._time, self._stopped_rotor = 0.0, 0
+        self._time, self.stopped_rotor = 0.0, StoppedRotor()
 
     @property
     def is_blind(self) -> bool:
@@ -51,23 +51,19 @@ class Health:
     @property
     def why_no_state(self) -> str:
         """The cause, once the states have stopped: a live estimator has named its own by then."""
-        if topics.POSE in self._doubts:
-            return self._doubts[topics.POSE][0].words
+        if topics.POSE in self._faults:
+            return self._faults[topics.POSE][0].message
         if not self._states:
             return "no state has come: check state_estimator and its MoCap topic"
         return "state_estimator is lost"
 
-    def is_doubted(self, topic: str) -> bool:
+    def has_fault(self, topic: str) -> bool:
         """Tell whether an input is contradicted or left out."""
-        return topic in self._doubts
+        return topic in self._faults
 
     def on_blind(self, _: int, __: float) -> None:
         """Note that MoCap is missing."""
         self._blindness.restart()
-
-    def on_rotor(self, _: int, number: int) -> None:
-        """Note a stopped rotor."""
-        self._stopped_rotor = number
 
     def on_ready(self, _: int, ready: bool) -> None:
         """Note whether the hardware obeys our commands."""
@@ -80,10 +76,10 @@ class Health:
         self._alarm = alarm._replace(reason=alarm.reason or "the hardware raised an alarm")
         self._alarm_life.restart()
 
-    def on_doubt(self, _: int, doubt: Doubt) -> None:
+    def on_sensor_fault(self, _: int, fault: SensorFault) -> None:
         """Note a contradicted input."""
-        if doubt.topic in topics.SENSORS:
-            self._doubts[doubt.topic] = doubt, Timer(self._timeout)
+        if fault.topic in topics.SENSORS:
+            self._faults[fault.topic] = fault, Timer(self._timeout)
 
     def on_desired(self, *_: object) -> None:
         """Note that the controller is alive."""
@@ -114,8 +110,8 @@ class Health:
         self._states.appendleft((stamp, self._time))
         for timer in self._timers:
             timer.advance(dt)
-        if self._doubts:
-            self._age_doubts(dt)
+        if self._faults:
+            self._age_faults(dt)
         is_silent = self._command.has_run_out or self._wrench.has_run_out
         self._steadiness.has_lasted(not is_silent, dt)
 
@@ -129,10 +125,11 @@ class Health:
         While the rotors idle, an autopilot may still be arming. Until it has, it is neither ready
         nor does it move the servo, and that is no fault.
         """
-        for doubt, _ in self._doubts.values():
-            fault = _SENSOR_FAULTS.get(doubt.topic, Event.SENSOR_FAULT)
-            if not (is_idling and fault == Event.SERVO_FAULT):
-                events[fault if doubt.is_grave else Event.SENSOR_DROPPED] = doubt.words
+        for fault, _ in self._faults.values():
+            event = _SENSOR_FAULTS.get(fault.topic, Event.SENSOR_FAULT)
+            if not (is_idling and event == Event.SERVO_FAULT):
+                is_error = fault.severity == Severity.ERROR
+                events[event if is_error else Event.SENSOR_DROPPED] = fault.message
         if self.is_blind:
             events[Event.MOCAP_LOST] = ""
         if self._command.has_run_out:
@@ -143,8 +140,8 @@ class Health:
             self._raise_alarm(events)
         if not is_idling and (cause := self._why_not_ready()):
             events[Event.HARDWARE_NOT_READY] = cause
-        if self._stopped_rotor:
-            events[Event.ROTOR_STOPPED] = str(self._stopped_rotor)
+        if self.stopped_rotor.number:
+            events[Event.ROTOR_STOPPED] = str(self.stopped_rotor.number)
 
     def raise_pre_arm_events(self, events: Events) -> None:
         """Add what matters only before arming."""
@@ -153,15 +150,11 @@ class Health:
         if not self._steadiness.has_run_out:
             events[Event.NOT_STEADY] = ""
 
-    def acknowledge(self) -> None:
-        """Forget a stopped rotor."""
-        self._stopped_rotor = 0
-
-    def _age_doubts(self, dt: float) -> None:
-        for topic, (_, life) in list(self._doubts.items()):
+    def _age_faults(self, dt: float) -> None:
+        for topic, (_, life) in list(self._faults.items()):
             life.advance(dt)
             if life.has_run_out:
-                del self._doubts[topic]
+                del self._faults[topic]
 
     def _raise_alarm(self, events: Events) -> None:
         response, reason = self._alarm
@@ -184,7 +177,7 @@ class Health:
             events[Event.COMMAND_SILENT] = "allocator"
 
     def _why_not_ready(self) -> str:
-        if not self._requires_ready and self._ready.elapsed == inf:
+        if not (self._requires_ready or self._ready.was_started):
             return ""
         if self._ready.has_run_out:
             return "actuator/ready is silent: check the bridge"

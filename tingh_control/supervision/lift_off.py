@@ -10,34 +10,34 @@ from math import sqrt
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.vectors import ZERO, Vector, add, dot, scale, subtract
 from tingh_control.settings.schema import Settings
+from tingh_control.settings.thresholds import UNSEEN_HEIGHTS
 from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import Imu
 
-_STRONGEST = 1.2  # true lift over the file's, for which the heights below hold
-_PULSE_FROM, _PULSE_UNTIL = 0.25, 0.43  # m that such a vehicle would reach if the motors were cut
+_STRONGEST = 1.2  # times the file's thrust: the worst error of a data sheet that is allowed for
 _PULSE = GRAVITY  # m/s²: it lifts a vehicle that needs 1.5 times the thrust of its file
 _REACTION_STEPS = 2.0  # periods from a decision here to the command that follows it
 _TIME_TO_SHOW = 0.06  # s, beyond all lags, in which the hop of such a heavy vehicle shows
 # A rise must pass this many standard deviations: of the file's noise, which the smoothing about
 # halves, and of the smoothed height as it was measured on the ground.
 _FILE_SIGMAS, _MEASURED_SIGMAS = 3.5, 6.0
-_LEAST_RISE = 0.0005  # m
+_LEAST_RISE = 0.0005  # m: even noiseless poses must show more than the frame's flexing
 _STANDING_LIFT = 0.5  # of the file's weight: under this, any vehicle stands
 
 _IMU_BIAS = 0.25  # m/s² that an accelerometer may drift as the rotors spin up
-_IMU_CLIMB = 0.1  # m/s that a quiet IMU must feel
+_IMU_CLIMB = 0.1  # m/s that a quiet IMU must measure: more than the legs' stretching gives
 _IMU_NOISE_MARGIN = 5.0  # so that noise alone passes for a climb once in e¹⁰ tries
-_IMU_NOISE_TIME = 0.2  # s over which the vibration is measured
-_LEAST_REST_SAMPLES = 5
+_IMU_NOISE_TIME = 0.2  # s over which the vibration is measured: it grows with the thrust
+_LEAST_REST_SAMPLES = 5  # so that one noisy sample is not taken for gravity
 
 
 class ProbeStage(Enum):
     """How far the probe has come."""
 
-    WATCHING = auto()
-    PULSING = auto()
-    WAITING = auto()
-    PASSED = auto()
+    WATCHING = auto()  # → PULSING, once the imagined vehicle is some way up
+    PULSING = auto()  # → WAITING, once that is as high as it may go
+    WAITING = auto()  # → FAILED, once the poses have had time to show the hop
+    PASSED = auto()  # from any of the three, as soon as the poses show a rise
     FAILED = auto()
 
 
@@ -83,9 +83,9 @@ class LiftOffProbe:
             self._wait.advance(dt)
             if self._wait.has_run_out:
                 self.stage = ProbeStage.FAILED
-        elif peak > _PULSE_UNTIL:
+        elif peak > UNSEEN_HEIGHTS[1]:
             self.stage = ProbeStage.WAITING
-        elif peak > _PULSE_FROM and may_pulse:
+        elif peak > UNSEEN_HEIGHTS[0] and may_pulse:
             self.stage, self.has_pulsed = ProbeStage.PULSING, True
 
     def _learn_ground(self, height: float) -> None:
@@ -114,7 +114,7 @@ class ImuClimb:
     """Tells from any accelerometer that the vehicle has left the ground.
 
     It measures along what the IMU read at rest, and in units of that. So it needs neither
-    `imu.enabled`, nor the IMU's mounting or unit. The more the IMU vibrates, the more it must feel.
+    `imu.enabled`, nor the IMU's mounting or unit. The more the IMU vibrates, the more it must show.
     """
 
     def __init__(self) -> None:
@@ -129,8 +129,12 @@ class ImuClimb:
         if force is not None and force != self._last and 0.0 < dot(force, force) < 1e12:
             self._sum, self._count, self._last = add(self._sum, force), self._count + 1, force
 
-    def step(self, dt: float, lift: float) -> bool:
-        """Use the samples of the last dt seconds, and tell whether the vehicle surely climbs."""
+    def step(self, dt: float, lift: float, seen_climb: float = 0.0) -> bool:
+        """Use the samples of the last dt seconds, and tell whether the vehicle surely climbs.
+
+        The speed is never taken to be below zero, unless the poses show such a `seen_climb`, in
+        m/s. The end of a descent would otherwise look like the start of a climb.
+        """
         self._is_standing = self._is_standing and lift < _STANDING_LIFT
         if not self._count:
             return False
@@ -144,7 +148,8 @@ class ImuClimb:
         change, self._acceleration = acceleration - self._acceleration, acceleration
         self._variance += (0.5 * change * change - self._variance) * dt / (dt + _IMU_NOISE_TIME)
         if not self._is_standing:
-            self._speed = max(self._speed + (acceleration - _IMU_BIAS) * dt, 0.0)
+            lowest = min(seen_climb, 0.0)
+            self._speed = max(self._speed + (acceleration - _IMU_BIAS) * dt, lowest)
         return self._speed > _IMU_CLIMB + _IMU_NOISE_MARGIN * self._variance * dt / _IMU_BIAS
 
     def _upward_acceleration(self, force: Vector) -> float:

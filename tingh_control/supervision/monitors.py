@@ -1,17 +1,25 @@
 """All of the supervisor's monitors, and what they are told."""
 
+from tingh_control.guidance.geofence import Geofence
 from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane
 from tingh_control.settings.schema import Settings
+from tingh_control.settings.thresholds import CUT_HEIGHT
 from tingh_control.signals import topics
+from tingh_control.signals.events import Event, Events
 from tingh_control.signals.stage import Input
 from tingh_control.signals.timing import Previous, ageing
-from tingh_control.signals.values import Command, FlightPhase, Imu, Phase, Reference, State
+from tingh_control.signals.values import (
+    Command,
+    ContactPhase,
+    FlightPhase,
+    Imu,
+    Mocap,
+    Reference,
+    State,
+)
 from tingh_control.supervision import vehicle_monitors
-from tingh_control.supervision.events import Event, Events
 from tingh_control.supervision.health import Health
-from tingh_control.supervision.room import Room
-from tingh_control.supervision.takeoff_watch import TakeoffWatch
-from tingh_control.supervision.thresholds import CUT_HEIGHT
+from tingh_control.supervision.takeoff_monitor import TakeoffMonitor
 from tingh_control.supervision.vehicle_monitors import (
     EnvelopeMonitor,
     TrackingMonitor,
@@ -22,15 +30,17 @@ from tingh_control.supervision.vehicle_monitors import (
 class Monitors:
     """Turns what the supervisor hears into events. It decides nothing.
 
+    `Health` watches the sensors, the other nodes and the hardware. `TakeoffMonitor` watches the
+    first moments of a flight, and the classes in `vehicle_monitors.py` the vehicle from then on.
     Only the events of a stream and of a contact are raised elsewhere, by the navigator.
     """
 
-    def __init__(self, settings: Settings, room: Room) -> None:
-        self._settings, self._room = settings, room
+    def __init__(self, settings: Settings, geofence: Geofence) -> None:
+        self._settings, self._geofence = settings, geofence
         self.health = Health(settings)
-        self._envelope = EnvelopeMonitor(settings, room)
+        self._envelope = EnvelopeMonitor(settings, geofence)
         self._tracking, self._wrench = TrackingMonitor(), WrenchMonitor(settings)
-        self.take_off: TakeoffWatch | None = None
+        self.take_off: TakeoffMonitor | None = None
         self._commands: Previous[Command] = Previous()
         self._wrenches: Previous[Wrench] = Previous()
         self._command: Command | None = None
@@ -46,17 +56,18 @@ class Monitors:
             Input(topics.COMMAND, self._commands.put),
             Input(topics.ALARM, health.on_alarm, required=False, depth=1),
             Input(topics.BLIND, health.on_blind, required=False, depth=1),
-            Input(topics.ROTOR, health.on_rotor, required=False, depth=1),
-            Input(topics.DOUBT, health.on_doubt, required=False, depth=8),
+            health.stopped_rotor.input(),
+            Input(topics.SENSOR_FAULT, health.on_sensor_fault, required=False, depth=8),
             Input(topics.DESIRED, health.on_desired, required=False, depth=1),
             Input(topics.SELECTION, health.on_selection, required=False, depth=1),
-            Input(topics.MEASURED, self._on_measured, required=False, depth=1),
+            Input(topics.ACCEPTED_POSE, self._on_pose, required=False, depth=1),
             Input(topics.IMU, self._on_imu, required=False),
         ]
 
     def is_taking_off(self, state: State | None) -> bool:
         """Tell whether the vehicle is still low, and has yet to show that it can be controlled."""
-        is_low = state is not None and state.position[2] < self._room.start[2] + CUT_HEIGHT
+        cut_height = self._geofence.take_off_point[2] + CUT_HEIGHT
+        is_low = state is not None and state.position[2] < cut_height
         return is_low and self.take_off is not None and self.take_off.is_early
 
     def begin_flight(self, on_stand: bool) -> None:
@@ -64,7 +75,8 @@ class Monitors:
         self._tracking.reset()
         self._wrench.reset()
         if self._settings.supervisor.check_takeoff and not on_stand:
-            self.take_off = TakeoffWatch(self._settings, self.health, self._room.start)
+            start = self._geofence.take_off_point
+            self.take_off = TakeoffMonitor(self._settings, self.health, start)
 
     def step(
         self,
@@ -73,7 +85,7 @@ class Monitors:
         state: State,
         reference: Reference,
         phase: FlightPhase,
-        contact_phase: Phase,
+        contact_phase: ContactPhase,
     ) -> Events:
         """Take a state, dt seconds after the last, and return the events that are raised."""
         self._take_answers(stamp)
@@ -83,14 +95,14 @@ class Monitors:
             return events
         self.health.raise_events(events, phase == FlightPhase.IDLING)
         self._envelope.raise_events(events, state)
-        command, watch = self._command, self.take_off
-        if command and watch:
-            watch.step(events, dt, state, reference, command, phase == FlightPhase.SPOOLING_UP)
-            self.take_off = None if watch.is_over else watch
+        command, take_off = self._command, self.take_off
+        if command and take_off:
+            take_off.step(events, dt, state, reference, command, phase == FlightPhase.SPOOLING_UP)
+            self.take_off = None if take_off.is_over else take_off
         if command and phase == FlightPhase.AIRBORNE:
             self._tracking.step(events, dt, state, reference)
             # The paper's way of touching a wall pushes until the rotors can give no more.
-            if self._settings.contact.regulate or contact_phase == Phase.NONE:
+            if self._settings.contact.regulate or contact_phase == ContactPhase.NONE:
                 is_taking_off = self.is_taking_off(state)
                 self._wrench.step(events, dt, command, self.external, is_taking_off)
         return events
@@ -104,7 +116,7 @@ class Monitors:
             events[Event.STATE_SILENT] = self.health.why_no_state
         else:
             self._envelope.raise_events(events, state)
-            vehicle_monitors.raise_pre_arm_events(events, state, self._room)
+            vehicle_monitors.raise_pre_arm_events(events, state, self._geofence)
         return events
 
     def _take_answers(self, stamp: int) -> None:
@@ -117,9 +129,9 @@ class Monitors:
             self.external = wrench[1]
             self.health.note_wrench()
 
-    def _on_measured(self, _: int, __: State) -> None:
+    def _on_pose(self, _: int, pose: Mocap) -> None:
         if self.take_off:
-            self.take_off.on_pose()
+            self.take_off.on_pose(pose)
 
     def _on_imu(self, _: int, imu: Imu) -> None:
         if self.take_off:

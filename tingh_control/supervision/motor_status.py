@@ -1,10 +1,11 @@
 """What the supervisor knows of whether the motors can turn."""
 
 from tingh_control.settings.errors import RefusedError
+from tingh_control.signals.timing import NEVER, Timer
 from tingh_control.signals.values import SECOND, Arming, ArmingState
 
 # Reports come at 25 Hz or more. This is long enough that a busy computer does not look silent.
-_REPORT_LIFE = SECOND // 2
+_REPORT_LIFE = SECOND // 2  # ns
 _UNHEARD = Arming(ArmingState.UNKNOWN, "the hardware's driver has not been heard yet")
 _SILENT = Arming(ArmingState.UNKNOWN, "actuator/arming is silent: check the bridge")
 _KILL_SWITCH = "use the kill switch"
@@ -19,12 +20,11 @@ class MotorStatus:
 
     def __init__(self, expects_driver: bool) -> None:
         self._report = _UNHEARD if expects_driver else Arming()
-        self._is_reported = False
-        self._reported_at: int | None = None
+        self._is_new, self._age = False, Timer(_REPORT_LIFE, NEVER)
 
     def on_report(self, _: int, report: Arming) -> None:
         """Take the driver's report."""
-        self._report, self._is_reported, self._reported_at = report, True, None
+        self._report, self._is_new = report, True
 
     def note_driver(self) -> None:
         """Note that a driver is there, which need not be one that reports its arming."""
@@ -33,10 +33,15 @@ class MotorStatus:
 
     def refresh(self, now: int) -> None:
         """Let the last report grow old. `now` is the time of arrival in nanoseconds."""
-        if self._reported_at is None:
-            self._reported_at = now
-        elif self._is_reported and now - self._reported_at > _REPORT_LIFE:
+        if self._is_new:
+            self._is_new = False
+            self._age.restart(now)
+        elif self._is_reported and self._age.has_run_out_at(now):
             self._report = _SILENT
+
+    @property
+    def _is_reported(self) -> bool:
+        return self._is_new or self._age.was_started
 
     @property
     def awaits_cut(self) -> bool:
@@ -47,10 +52,10 @@ class MotorStatus:
     @property
     def caveat(self) -> str:
         """What must be said beside any claim that the motors are off, or an empty string."""
-        state, words = self._report
+        state, message = self._report
         if state == ArmingState.UNKNOWN:
-            return f"the motors may be armed, since {words}"
-        return "" if state == ArmingState.DISARMED else words or "the hardware is armed"
+            return f"the motors may be armed, since {message}"
+        return "" if state == ArmingState.DISARMED else message or "the hardware is armed"
 
     def refuse_if_not_ours(self) -> None:
         """Refuse to touch the motors of somebody else's flight."""

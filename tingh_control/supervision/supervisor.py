@@ -4,12 +4,20 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import ClassVar
 
+from tingh_control.guidance.geofence import Geofence
+from tingh_control.guidance.landing import Landing
+from tingh_control.guidance.mission import Mission
+from tingh_control.guidance.navigator import Navigator
+from tingh_control.guidance.orders import Orders
+from tingh_control.guidance.requests import Requests
+from tingh_control.guidance.trajectories import Motion
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import ZERO, add, force_of, norm, subtract
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.codecs import body_frame
+from tingh_control.signals.events import Event, Events
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval, Timer
 from tingh_control.signals.values import (
@@ -17,40 +25,33 @@ from tingh_control.signals.values import (
     LANDED,
     NO_THRUST,
     SECOND,
+    ContactPhase,
     Flight,
     FlightPhase,
     Mode,
-    Phase,
     Reference,
     Response,
     State,
 )
 from tingh_control.supervision.announcer import Announcer
-from tingh_control.supervision.events import Event, Events
 from tingh_control.supervision.failsafe_table import Action, Clears, Situation
 from tingh_control.supervision.failsafes import Decision, Failsafes
 from tingh_control.supervision.flight_states import FlightStates
-from tingh_control.supervision.landing import Landing
-from tingh_control.supervision.mission import Mission
 from tingh_control.supervision.monitors import Monitors
 from tingh_control.supervision.motor_status import MotorStatus
-from tingh_control.supervision.navigator import Navigator
-from tingh_control.supervision.orders import Orders
-from tingh_control.supervision.requests import Requests
-from tingh_control.supervision.room import Room
-from tingh_control.supervision.trajectories import Motion
 
-_START_TOLERANCE = 0.5  # m between the vehicle and a mission's first waypoint
+_START_TOLERANCE = 0.5  # m from a mission's first waypoint: further off, it is the wrong mission
 _SLACK = 0.01  # m: a vehicle may stand right on the floor of the geofence
-_CLEAR_OF_GROUND = 0.15  # m: from here on, the vehicle takes requests
-_LONGEST_TAKE_OFF = 5.0  # s after which it does so anyway, as on a mission that stays low
+_CLEAR_OF_GROUND = 0.15  # m: from here on the legs are clear, and the vehicle takes requests
+_LONGEST_TAKE_OFF = 5.0  # s after which it takes requests anyway, as on a mission that stays low
+_TIMER_PERIODS = 1.5  # periods: the timer fires only when a state is overdue
 
 
 class Supervisor(Stage):
     """Answers each state with a reference. It arms by itself only if it is `simulated`.
 
     With each state, `Monitors` raise events, `Failsafes` looks them up in the table, and
-    `_carry_out` acts on the gravest. The flight phase is held in `FlightStates`.
+    `_carry_out` acts on the most severe. The flight phase is held in `FlightStates`.
     """
 
     NAME: ClassVar = "supervisor"
@@ -76,7 +77,7 @@ class Supervisor(Stage):
                 "land": self.land,
                 "stop": self.stop,
             },
-            timer=(self._on_timer, 1.5),
+            timer=(self._on_timer, _TIMER_PERIODS),
         )
 
     def __init__(
@@ -89,10 +90,10 @@ class Supervisor(Stage):
         super().__init__()
         self._settings, self._limits = settings, settings.supervisor
         self._mission, self._simulated = mission, simulated
-        self.room = Room(settings)
-        self.monitors, self.failsafes = Monitors(settings, self.room), Failsafes()
+        self.geofence = Geofence(settings)
+        self.monitors, self.failsafes = Monitors(settings, self.geofence), Failsafes()
         self.states = FlightStates(self._limits)
-        self.navigator = Navigator(settings, lut_for(settings), self.room)
+        self.navigator = Navigator(settings, lut_for(settings), self.geofence)
         frames = body_frame(namespace), body_frame(""), settings.mocap.body.lstrip("/")
         self.requests = Requests(self, self.navigator, self._flying_state, frames)
         self._orders = Orders(self, lambda answer: self.publish(topics.ANSWER, 0, answer))
@@ -102,7 +103,8 @@ class Supervisor(Stage):
         self._landing: Landing | None = None
         self.state: State | None = None
         self._reference = Reference()
-        self.stamp = self._mission_start = self._heard = 0
+        self.stamp = self._mission_start = 0
+        self._state_age = Timer(self._limits.timeout * SECOND)
         self._just_stepped = False
         self._autostart = simulated and mission is not None
 
@@ -126,7 +128,7 @@ class Supervisor(Stage):
             states.thrust_scale,
             navigator.progress,
             self._mission_start,
-            task.phase if task else Phase.NONE,
+            task.phase if task else ContactPhase.NONE,
             task.normal if task else ZERO,
             task.force if task else 0.0,
         )
@@ -146,14 +148,14 @@ class Supervisor(Stage):
             self._motors.refuse_unless_down()
         self._cut_motors(Mode.ARMED, "")
         self.failsafes.acknowledge()
-        self.monitors.health.acknowledge()
+        self.monitors.health.stopped_rotor.forget()
         return self._motors.answer_to_cut()
 
     def take_off(self, height: float = 0.0) -> None:
         """Ramp the thrust up, and climb: by `supervisor.takeoff_height` unless told otherwise."""
         climb = height or self._limits.takeoff_height
         top = add(self._ready_to_leave().position, (0.0, 0.0, climb))
-        if not self.room.contains(top):
+        if not self.geofence.contains(top):
             name = f"a climb of {height:g} m" if height else "supervisor.takeoff_height"
             raise RefusedError(f"{name} leads out of the geofence")
         self._leave(on_stand=False)
@@ -167,7 +169,7 @@ class Supervisor(Stage):
         on_stand = self._simulated and mission.positions.values[0][2] > 0.0
         if mission.is_relative:
             mission = mission.starting_at(position, self.navigator.guidance.angles.value[2])
-            if not all(self.room.contains(at, _SLACK) for at in mission.corners()):
+            if not all(self.geofence.contains(at, _SLACK) for at in mission.corners()):
                 raise RefusedError("from here, the scenario's path leaves the geofence")
         distance = norm(subtract(position, mission.position_at(0.0).value))
         if distance > _START_TOLERANCE:
@@ -192,16 +194,16 @@ class Supervisor(Stage):
         return self._motors.answer_to_cut()
 
     def status(self) -> tuple[Mapping[str, object], str]:
-        words = self._announcer.words
+        message = self._announcer.message
         values = {
-            "state": words,
+            "state": message,
             "phase": self.states.phase.name.lower().replace("_", " "),
             "warnings": "; ".join(self._announcer.warnings) or "none",
             "last refusal": self.requests.refusal,
         }
         if self.mode == Mode.DISARMED:
             values["pre-arm check"] = self._why_not_arm() or "passed"
-        return values, words if self.mode >= Mode.FAILSAFE else ""
+        return values, message if self.mode >= Mode.FAILSAFE else ""
 
     def _on_ready(self, stamp: int, ready: bool) -> None:
         self.monitors.health.on_ready(stamp, ready)
@@ -211,13 +213,14 @@ class Supervisor(Stage):
         if not state.is_sane():
             return
         dt, task = self._interval.step(stamp), self.navigator.task
-        self.state, self.stamp, self._heard, self._just_stepped = state, stamp, self.now, True
+        self.state, self.stamp, self._just_stepped = state, stamp, True
+        self._state_age.restart(self.now)
         self._announcer.advance(dt)
-        phases = self.states.phase, task.phase if task else Phase.NONE
-        self._attend_to(self.monitors.step(stamp, dt, state, self._reference, *phases))
-        reference, watch = self._next_reference(dt, state), self.monitors.take_off
+        phases = self.states.phase, task.phase if task else ContactPhase.NONE
+        self._respond_to_monitors(self.monitors.step(stamp, dt, state, self._reference, *phases))
+        reference, take_off = self._next_reference(dt, state), self.monitors.take_off
         is_planned = self.navigator.guidance.mission is not None
-        self._reference = watch.shaped(reference, is_planned) if watch else reference
+        self._reference = take_off.shaped(reference, is_planned) if take_off else reference
         self._announce()
         self.publish(topics.REFERENCE, stamp, self._reference)
         self._orders.step()
@@ -227,8 +230,7 @@ class Supervisor(Stage):
         if self._just_stepped:
             self._just_stepped = False
             return
-        self._heard = min(self._heard, self.now)
-        if self.state is not None and self.now - self._heard > self._limits.timeout * SECOND:
+        if self.state is not None and self._state_age.has_run_out_at(self.now):
             self.state = None
             self.monitors.health.interrupt()
             if self.states.is_in_control:
@@ -241,7 +243,7 @@ class Supervisor(Stage):
         self._confirm_cut()
         self._announcer.announce(self.stamp, self.flight, self.navigator.task)
 
-    def _attend_to(self, events: Events) -> None:
+    def _respond_to_monitors(self, events: Events) -> None:
         """Respond to the monitors' events, and end what lasts only as long as its event."""
         decisions = self._respond(events)
         self._announcer.warn([each.reason for each in decisions if each.action == Action.WARN])
@@ -251,11 +253,18 @@ class Supervisor(Stage):
             self.navigator.resume()
 
     def _respond(self, events: Events) -> list[Decision]:
-        """Carry out the gravest response, and return them all."""
+        """Carry out the most severe response, and return them all."""
         decisions = self.failsafes.decide(events, self._situation()) if events else []
-        if decisions:
-            self._carry_out(decisions[0])
+        for decision in decisions:
+            if not self._is_already_met(decision):
+                self._carry_out(decision)
+                break
         return decisions
+
+    def _is_already_met(self, decision: Decision) -> bool:
+        """A landing that has touched down keeps its ramp, in case that was not the ground."""
+        only_lands = decision.row.actions[Situation.IN_FLIGHT] == Action.LAND
+        return only_lands and self.states.phase == FlightPhase.SPOOLING_DOWN
 
     def _situation(self) -> Situation:
         if self.states.phase != FlightPhase.AIRBORNE:
@@ -268,10 +277,6 @@ class Supervisor(Stage):
     def _carry_out(self, decision: Decision) -> None:
         action, row, reason = decision
         states, navigator = self.states, self.navigator
-        # A landing that has touched down keeps its ramp, in case that was not the ground.
-        only_lands = row.actions[Situation.IN_FLIGHT] == Action.LAND
-        if states.phase == FlightPhase.SPOOLING_DOWN and only_lands:
-            return
         if action == Action.CUT_MOTORS:
             is_emergency = row.event == Event.STOP_REQUESTED
             self._cut_motors(Mode.EMERGENCY_STOP if is_emergency else Mode.FAILSAFE, reason)
@@ -306,7 +311,7 @@ class Supervisor(Stage):
         states, guidance, landing = self.states, self.navigator.guidance, self._landing
         if states.phase == FlightPhase.IDLING or not states.is_in_control:
             guidance.reset(state)
-            self.room.start = state.position
+            self.geofence.take_off_point = state.position
             self._start_by_itself()
             return Reference(state.position, state.attitude)
         if states.phase == FlightPhase.SPOOLING_UP:
@@ -324,22 +329,23 @@ class Supervisor(Stage):
         return guidance.step(dt)
 
     def _navigate(self, dt: float, state: State) -> Reference:
-        navigator, watch = self.navigator, self.monitors.take_off
+        navigator, take_off = self.navigator, self.monitors.take_off
         self._respond(navigator.step(dt, state, force_of(self.monitors.external)))
         if self.mode == Mode.TAKING_OFF:
             self._take_off_time.advance(dt)
-            is_clear = state.position[2] > self.room.start[2] + _CLEAR_OF_GROUND
+            is_clear = state.position[2] > self.geofence.take_off_point[2] + _CLEAR_OF_GROUND
             if is_clear or self._take_off_time.has_run_out:
                 self.states.clear_the_ground()
         if self.states.is_navigating and navigator.is_due_to_land:
             self.land()
-        if watch:
-            navigator.guidance.raise_slow_start(watch.awaits_lift_off)
+        if take_off:
+            navigator.guidance.raise_slow_start(take_off.least_rise)
         return navigator.guidance.step(dt)
 
     def _descend(self, dt: float, state: State) -> None:
         if self._landing is None:
-            self._landing = Landing(self._settings, self.navigator.guidance, self.room.start[2])
+            ground = self.geofence.take_off_point[2]
+            self._landing = Landing(self._settings, self.navigator.guidance, ground)
         if self._landing.step(dt, state):
             self._spool_down(dt)
 

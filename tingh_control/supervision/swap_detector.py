@@ -1,5 +1,6 @@
 """Finding two motors that get each other's commands."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from math import cos, sin
 
@@ -7,14 +8,13 @@ from tingh_control.estimation.momentum import MomentumBalance
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.vectors import Vector
 from tingh_control.settings.schema import Settings
+from tingh_control.settings.thresholds import SWAP_EVIDENCE
 from tingh_control.signals.values import Command, State
 
-_PAIRS = list(combinations(range(6), 2))
+_PAIRS = list(combinations(range(6), 2))  # of rotors, counted from 0
 _BAND_TIME = 0.04  # s: the band is near 4 Hz, above shoves and gusts, and below the poses' noise
 _ESTIMATOR_LAG = 0.015  # s by which an acceleration shows later in the states than in the model
 _LATERAL_WEIGHT = 0.4  # of the lateral force, which is far noisier than the moments
-# Seconds of a perfect fit. Sound take-offs, under shoves and with other faults, stay well below.
-_EVIDENCE = 0.13
 _DITHER, _DITHER_RATE = 0.25, 20.0  # m/s², rad/s: within the band, and under a millimetre wide
 
 
@@ -24,7 +24,7 @@ def dither(time: float) -> Vector:
 
 
 class _BandPass:
-    """Two first-order low-pass filters and two high-pass ones, on each of six values."""
+    """Puts each of six values through two first-order low-pass filters and two high-pass ones."""
 
     def __init__(self, first: list[float]) -> None:
         self._stages = [[value, value, value, 0.0] for value in first]
@@ -77,13 +77,14 @@ class SwapDetector:
         if is_aloft:
             self._vote(dt, residual, inputs)
         strongest = max(self.evidence)
-        if strongest < _EVIDENCE:
+        if strongest < SWAP_EVIDENCE:
             return ""
         i, j = _PAIRS[self.evidence.index(strongest)]
         return f"{i + 1} and {j + 1}"
 
     def _vote(self, dt: float, residual: list[float], inputs: list[float]) -> None:
-        columns = [self._column(rotor) for rotor in range(6)]
+        angle = self._balance.angle
+        columns = [self._weighed(self._airframe.rotor_wrench(angle, i, 1.0)) for i in range(6)]
         as_wired = sum([part * part for part in residual])
         for index, (i, j) in enumerate(_PAIRS):
             exchanged, if_swapped = inputs[j] - inputs[i], 0.0
@@ -93,9 +94,5 @@ class SwapDetector:
             vote = (as_wired - if_swapped) / (as_wired + if_swapped + 1e-12)
             self.evidence[index] = max(self.evidence[index] + vote * dt, 0.0)
 
-    def _column(self, rotor: int) -> list[float]:
-        alone = tuple([1.0 if other == rotor else 0.0 for other in range(6)])
-        return self._weighed(list(self._airframe.wrench(self._balance.angle, alone)))
-
-    def _weighed(self, wrench: list[float]) -> list[float]:
+    def _weighed(self, wrench: Sequence[float]) -> list[float]:
         return [weight * part for weight, part in zip(self._weights, wrench)]

@@ -6,6 +6,7 @@ that it asks for. These monitors do not ask why, so they also answer faults that
 
 from math import degrees, radians
 
+from tingh_control.guidance.geofence import Geofence
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.rotations import between, log, tilt
 from tingh_control.model.vectors import (
@@ -19,39 +20,38 @@ from tingh_control.model.vectors import (
     plus,
     subtract,
 )
+from tingh_control.settings import thresholds
 from tingh_control.settings.schema import Settings
+from tingh_control.signals.events import Event, Events
 from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import Command, Reference, State
-from tingh_control.supervision import thresholds
-from tingh_control.supervision.events import Event, Events
-from tingh_control.supervision.room import Room
 
 _TRIM_TIME = 0.3  # s over which the moments of an oscillation average out
 # At this speed towards the reference, the error is gone in a second or two.
 _RETURNING_SPEED = 0.2  # m/s
 
 
-def raise_pre_arm_events(events: Events, state: State, room: Room) -> None:
+def raise_pre_arm_events(events: Events, state: State, geofence: Geofence) -> None:
     """Add what is wrong with a vehicle that is about to be armed, or to take off."""
     if norm(state.velocity) > thresholds.MAX_GROUND_SPEED:
         events[Event.NOT_AT_REST] = ""
     if tilt(state.attitude) > thresholds.MAX_GROUND_TILT:
         events[Event.NOT_LEVEL] = f"{degrees(tilt(state.attitude)):.0f}"
-    if not room.contains(state.position):
+    if not geofence.contains(state.position):
         events[Event.OUTSIDE_GEOFENCE] = ": check it and mocap.scale"
 
 
 class EnvelopeMonitor:
     """Holds the state against the tilt limit and the geofence."""
 
-    def __init__(self, settings: Settings, room: Room) -> None:
-        self._max_tilt, self._room = radians(settings.supervisor.max_tilt_deg), room
+    def __init__(self, settings: Settings, geofence: Geofence) -> None:
+        self._max_tilt, self._geofence = radians(settings.supervisor.max_tilt_deg), geofence
 
     def raise_events(self, events: Events, state: State) -> None:
         """Add the limits that the state is beyond."""
         if tilt(state.attitude) > self._max_tilt:
             events[Event.TILT_EXCEEDED] = ""
-        if not self._room.contains(state.position, thresholds.GEOFENCE_SLACK):
+        if not self._geofence.contains(state.position, thresholds.GEOFENCE_SLACK):
             events[Event.OUTSIDE_GEOFENCE] = ""
 
 
@@ -79,10 +79,10 @@ class TrackingMonitor:
         growth = dot(subtract(state.velocity, reference.velocity), error)
         is_returning = not is_turned and growth < -_RETURNING_SPEED * distance
         if self._timer.has_lasted(is_far or is_turned, 0.0 if is_returning else dt):
-            words = f"{distance:.1f} m" if is_far else f"{degrees(heading):.0f}°"
-            events[Event.TRACKING_ERROR] = words
+            message = f"{distance:.1f} m" if is_far else f"{degrees(heading):.0f}°"
+            events[Event.TRACKING_ERROR] = message
             if self._timer.elapsed > thresholds.TRACKING_TIMES[1]:
-                events[Event.TRACKING_ERROR_PERSISTS] = words
+                events[Event.TRACKING_ERROR_PERSISTS] = message
 
 
 class WrenchMonitor:
@@ -103,7 +103,7 @@ class WrenchMonitor:
         self._must_be_exact = settings.selector.method != "sqp"
         self._trim = ZERO
         self._shortfall = Timer(thresholds.SHORTFALL_TIMES[0])
-        self._low_thrust, self._low_thrust_words = Timer(thresholds.LOW_THRUST_TIME), ""
+        self._low_thrust, self._low_thrust_message = Timer(thresholds.LOW_THRUST_TIME), ""
 
     def reset(self) -> None:
         """Start a flight."""
@@ -124,18 +124,18 @@ class WrenchMonitor:
             thresholds.TAKE_OFF_SHORTFALL_TIME if is_taking_off else thresholds.SHORTFALL_TIMES[0]
         )
         weight, missing = self._airframe.weight, command.unallocated
-        is_at_full_speed = max(command.rotor_speeds) >= self._airframe.full_speed
+        is_at_full_speed = self._airframe.has_rotor_at_full_speed(command.rotor_speeds)
         force = norm(force_of(missing)) if is_at_full_speed else abs(missing[2])
         shortfall = force + norm(moment_of(missing)) / self._arm
         is_short = self._must_be_exact and shortfall > thresholds.MAX_SHORTFALL * weight
         if self._shortfall.has_mostly_lasted(is_short, dt):
-            events[Event.SHORTFALL] = words = self._limited_rotors(command)
+            events[Event.SHORTFALL] = message = self._limited_rotors(command)
             if self._shortfall.elapsed > thresholds.SHORTFALL_TIMES[1]:
-                events[Event.SHORTFALL_PERSISTS] = words
-        if words := self._why_thrust_is_low(dt, command, external):
-            self._low_thrust_words = words
-        if self._low_thrust.has_mostly_lasted(bool(words), dt):
-            events[Event.THRUST_LOW] = self._low_thrust_words
+                events[Event.SHORTFALL_PERSISTS] = message
+        if message := self._why_thrust_is_low(dt, command, external):
+            self._low_thrust_message = message
+        if self._low_thrust.has_mostly_lasted(bool(message), dt):
+            events[Event.THRUST_LOW] = self._low_thrust_message
 
     def _why_thrust_is_low(self, dt: float, command: Command, external: Wrench) -> str:
         airframe, speeds = self._airframe, command.rotor_speeds
@@ -143,14 +143,12 @@ class WrenchMonitor:
         if used > thresholds.MAX_THRUST_USED:
             return f"the rotors give {used:.0%} of their full thrust"
         # What the rotors are asked for, beyond what holds a measured load.
-        _, _, lift, roll, pitch, _ = plus(
-            airframe.wrench(command.allocation_angle, speeds), external
-        )
+        rotors = airframe.wrench(command.allocation_angle, speeds)
+        _, _, lift, roll, pitch, _ = plus(rotors, external)
         if lift > thresholds.MAX_HOVER_LIFT * airframe.weight:
             return f"it takes {lift / airframe.weight:.1f} times the lift of a hover to stay up"
-        self._trim = add(
-            self._trim, subtract((roll, pitch, 0.0), self._trim), dt / (dt + _TRIM_TIME)
-        )
+        change = subtract((roll, pitch, 0.0), self._trim)
+        self._trim = add(self._trim, change, dt / (dt + _TRIM_TIME))
         is_lopsided = norm(self._trim) > thresholds.MAX_TRIM_MOMENT * airframe.weight * self._arm
         most = (max(speeds) / airframe.max_speed) ** 2
         if is_lopsided and most > thresholds.MAX_TRIM_THRUST:

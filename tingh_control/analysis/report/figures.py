@@ -24,16 +24,16 @@ from tingh_control.model.plane import on_wall
 from tingh_control.model.rotations import attitude_error, between
 from tingh_control.model.vectors import subtract
 from tingh_control.settings.schema import Settings
-from tingh_control.signals.values import Phase
+from tingh_control.signals.values import ContactPhase
 
 _WIDTH = 10.0
 _SLIDES = 8  # that are drawn
 _PHASE_COLOURS = {
-    Phase.ALIGN: GREY,
-    Phase.APPROACH: ORANGE,
-    Phase.PRESS: GREEN,
-    Phase.RELEASE: RED,
-    Phase.RETREAT: BLUE,
+    ContactPhase.ALIGN: GREY,
+    ContactPhase.APPROACH: ORANGE,
+    ContactPhase.PRESS: GREEN,
+    ContactPhase.RELEASE: RED,
+    ContactPhase.RETREAT: BLUE,
 }
 
 
@@ -48,7 +48,7 @@ class Figures:
         tracked, selected = [r for r in rows if r.reference], [r for r in rows if r.selection]
         airborne = [r for r in selected if r.flight.is_airborne]
         touching = any(r.flight.contact_phase or r.contact_force for r in rows)
-        pressed = groupby(rows, lambda r: r.flight.contact_phase == Phase.PRESS and r.plan)
+        pressed = groupby(rows, lambda r: r.flight.contact_phase == ContactPhase.PRESS and r.plan)
         slides = [list(run) for plan, run in pressed if plan and len(plan.points) > 1][:_SLIDES]
         for title, draw, shown in (
             ("Path", self._path, rows),

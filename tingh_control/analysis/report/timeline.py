@@ -33,8 +33,8 @@ class Timeline:
                     True,
                     f"{status.name}: {status.message}" if status.level else "",
                 )
-        elif topic == topics.DOUBT:
-            self._on_repeat(time, value.words)
+        elif topic == topics.SENSOR_FAULT:
+            self._on_repeat(time, value.message)
         elif topic == topics.SELECTION and value.status == Status.INFEASIBLE:
             self._on_repeat(time, "no cant angle holds the desired force with margin")
         elif topic == topics.COMMAND and any(value.saturated):

@@ -8,7 +8,7 @@ from types import ModuleType
 import numpy as np
 
 from tingh_control.model.actuators import STOPPED
-from tingh_control.model.airframe import GRAVITY
+from tingh_control.model.airframe import AT_REST, GRAVITY
 from tingh_control.model.rotations import between, log, unrotate
 from tingh_control.model.vectors import add, limit, scale, subtract
 from tingh_control.px4.frames import swap_body
@@ -84,7 +84,7 @@ class Board:
         if self.lag > self._longest_silence:
             self.armed, self.rotor_speeds = False, STOPPED
         change = limit(subtract(state.velocity, self._sensed_velocity), _SHOCK * dt)
-        force = unrotate(state.attitude, add((0.0, 0.0, GRAVITY), change, 1.0 / dt))
+        force = unrotate(state.attitude, add(AT_REST, change, 1.0 / dt))
         rate = scale(log(between(self._attitude, state.attitude)), 1.0 / dt)
         self._attitude, self._sensed_velocity = state.attitude, add(self._sensed_velocity, change)
         true = *swap_body(force), *swap_body(rate), state.position[2]

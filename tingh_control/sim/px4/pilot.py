@@ -38,7 +38,8 @@ class SafetyPilot:
         """Return the receiver's pulses in µs."""
         self._seen.append(state)
         roll = pitch = throttle = 0.0
-        self._flown_for += self._dt * in_command
+        if in_command:
+            self._flown_for += self._dt
         if self._flown_for > _REACTION:
             seen = self._seen[0]
             forward, left, _ = unrotate(seen.attitude, (*seen.velocity[:2], 0.0))

@@ -99,7 +99,7 @@ class Px4World(World):
             return
         self._since_hand_over += self._dt
         is_down = self.touchdown.on_ground and not self.board.armed
-        self.outcome = self._referee.crash() or self.handed_over * is_down
+        self.outcome = self._referee.crash() or (self.handed_over if is_down else "")
         if not self.outcome and self._since_hand_over > _LONGEST_DESCENT:
             self.outcome = (
                 f"not disarmed on the ground in {_LONGEST_DESCENT:g} s; {self.handed_over}"

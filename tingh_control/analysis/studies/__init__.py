@@ -1,1 +1,0 @@
-"""Private: many flights, and their statistics."""

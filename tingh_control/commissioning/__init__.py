@@ -1,0 +1,1 @@
+"""Preparing a vehicle: checking its file, identifying it and tuning its gains."""

@@ -1,0 +1,1 @@
+"""What to fly: goals, trajectories, missions and contact tasks."""

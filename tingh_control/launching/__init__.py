@@ -1,0 +1,1 @@
+"""Graphs of nodes, for the launch files and for `tingh sim --ros`."""

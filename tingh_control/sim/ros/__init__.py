@@ -1,0 +1,1 @@
+"""What a simulation or a replay needs in order to pace the nodes."""

@@ -1,0 +1,1 @@
+"""Every study and benchmark, those that start nodes too."""

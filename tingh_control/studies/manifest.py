@@ -1,0 +1,111 @@
+"""study.json: which study a folder holds, from which version, and with which inputs."""
+
+import dataclasses
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from tingh_control.settings.errors import TinghError
+from tingh_control.settings.files import claim_directory, write_atomically
+from tingh_control.settings.resources import VERSION
+
+FORMAT_VERSION = 2
+
+# Format 1 is version 0.1.0's. It kept only a hash of the inputs' repr, when these were all their
+# fields. The list is history, and never changes.
+# ruff: noqa: E501
+_FORMAT_1_FIELDS = {
+    "AirframeSettings": "mass inertia arm_length thrust_coefficient torque_coefficient max_rotor_speed_hz first_arm_deg first_rotor_spin",
+    "ServoSettings": "time_constant max_rate_deg min_deg max_deg feedback",
+    "MotorSettings": "time_constant",
+    "AerodynamicsSettings": "rotor_drag flapping frame_drag",
+    "ToolSettings": "tip stiffness damping",
+    "MocapSettings": "velocities rate latency scale up_axis marker_position marker_rpy_deg position_variance attitude_variance_deg2 velocity_variance rate_variance_deg2",
+    "ImuSettings": "enabled rpy_deg variance",
+    "ForceSensorSettings": "sign rpy_deg position max_force variance bias moment_variance",
+    "Gains": "position_p position_d position_i attitude_p attitude_d attitude_i",
+    "EstimatorSettings": "latency_compensation jerk_density angular_jerk_density gate_distance gate_angle_deg coast_time relocation_time",
+    "WrenchFilterSettings": "source tare tare_time low_pass cutoff_hz fallback sensor_timeout observer_bandwidth",
+    "ControllerSettings": "compensate_aerodynamics compensate_force compensate_moment anti_windup integral_limit lean max_lean_deg",
+    "SelectorSettings": "method margin relaxation c1 c2 moment_margin hysteresis tilt_back_delay sign_change_delay",
+    "AllocatorSettings": "method",
+    "LutSettings": "path step_deg",
+    "ContactSettings": "regulate depth force hold force_limit approach_speed search_distance clearance detection_force position_bandwidth attitude_bandwidth",
+    "SupervisorSettings": "takeoff_height idle_thrust ramp_time max_speed max_acceleration max_turn_rate_deg landing_speed geofence_min geofence_max max_tilt_deg timeout stream_timeout require_actuator_ready",
+    "Px4Settings": "calibration_speeds_hz calibration_signals thrust_model_factor motor_order servo_channels servo_low_deg servo_high_deg handover_mode handover_tilt_deg system_id topic_prefix versioned_topics",
+    "Settings": "airframe servo motor aerodynamics tool mocap imu force_sensor gains estimator wrench_filter controller selector allocator lut contact supervisor px4",
+    "ReferenceSpec": "times positions roll_deg pitch_deg yaw_deg sway",
+    "Push": "times forces",
+    "Faults": "mass_scale inertia_scale thrust_scale servo_offset_deg extra_latency slope_deg mocap_gap mocap_zero mocap_nan mocap_jump mocap_frozen mocap_sign mocap_flip stamp_zero stamp_repeated stamp_unordered stamp_back force_gap force_nan",
+    "Scenario": "duration reference push inspection wall faults",
+}
+
+
+def claim(folder: Path, study: str, inputs: dict[str, Any]) -> str:
+    """Start a study in a folder, or check the one there. Return the version that started it.
+
+    Only the keys that the stored study knew are compared, so a new parameter spoils none.
+    """
+    path, ours = folder / "study.json", json.loads(json.dumps(_flat(inputs)))
+    if not path.is_file():
+        claim_directory(folder)
+        manifest = {"format_version": FORMAT_VERSION, "version": VERSION, "study": study}
+        write_atomically(path, json.dumps(manifest | {"inputs": ours}) + "\n")
+        return VERSION
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["format_version"] not in (1, FORMAT_VERSION):
+            raise TinghError(f"{path}: format_version: it is too new; update tingh_control")
+        if stored["format_version"] == 1:
+            digest = hashlib.sha256(_format_1_repr(tuple(inputs.values())).encode()).hexdigest()
+            version = "0.1.0"
+            difference = "" if digest == stored["inputs"] else "from version 0.1.0"
+        else:
+            version, difference = str(stored["version"]), _difference(stored["inputs"], ours)
+        difference = difference if stored["study"] == study else f"it is {stored['study']!r}"
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise TinghError(f"{path}: it is damaged; name a new folder") from None
+    if difference:
+        raise TinghError(
+            f"{folder}: it holds a study with other settings ({difference}); name a new folder"
+        )
+    return version
+
+
+def is_format_1(folder: Path) -> bool:
+    """Say whether a folder holds a study of version 0.1.0. `claim` reports one that is damaged."""
+    try:
+        return bool(json.loads((folder / "study.json").read_bytes())["format_version"] == 1)
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def _flat(value: Any, key: str = "") -> dict[str, Any]:
+    """Return the values under dotted keys. Of a dict, such as the methods, also its names."""
+    if isinstance(value, dict):
+        found = {key + "names": list(value)}
+    elif dataclasses.is_dataclass(value):
+        found, value = {}, vars(value)
+    else:
+        return {key.rstrip("."): value}
+    for name, item in value.items():
+        found |= _flat(item, f"{key}{name}.")
+    return found
+
+
+def _difference(stored: dict[str, Any], ours: dict[str, Any]) -> str:
+    keys = (key for key, value in stored.items() if key not in ours or ours[key] != value)
+    return next((f"{key} is {stored[key]!r} there" for key in keys), "")
+
+
+def _format_1_repr(value: Any) -> str:
+    if dataclasses.is_dataclass(value):
+        kind = type(value).__name__
+        names = _FORMAT_1_FIELDS[kind].split()
+        return f"{kind}({', '.join(f'{n}={_format_1_repr(getattr(value, n))}' for n in names)})"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key!r}: {_format_1_repr(item)}' for key, item in value.items())}}}"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_format_1_repr, value))}{',' if len(value) == 1 else ''})"
+    return repr(value)

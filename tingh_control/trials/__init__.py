@@ -1,1 +1,0 @@
-"""Measurements that start the nodes: latency, memory and hand-overs."""
