@@ -19,7 +19,7 @@ class Rig:
 
     def __init__(self, simulated=False, **changes):
         settings = settings_for(**CALIBRATED, **changes)
-        self._new_link = lambda: Px4Link(settings, Px4Outputs(settings.px4, 12, 8), simulated)
+        self._new_link = lambda: Px4Link(settings, Px4Outputs(settings, 12, 8), simulated)
         self.link = self._new_link()
         self.px4, self.steps, self.status = Px4Peer(), 0, None
         self.up, self.down, self.stalled, self.lost = [], [], set(), set()

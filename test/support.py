@@ -153,7 +153,7 @@ def sized(mass, lag, base="lab"):
     length = k ** (1 / 3)
     factors = {
         "airframe.mass": k,
-        "airframe.arm_length": length,
+        **dict.fromkeys(("airframe.arm_length", "airframe.rotor_radius"), length),
         "airframe.inertia": k * length**2,
         "airframe.thrust_coefficient": k * length,
         "airframe.torque_coefficient": k * length**2,

@@ -13,6 +13,10 @@
       attitude_p: [10.0, 10.0, 10.0]
       attitude_d: [1.0, 2.0, 2.0]
       attitude_i: [0.1, 0.01, 0.1]
+    # Those of the lighter vehicle, whose r* the paper keeps.
+    selector:
+      hysteresis: 0.6
+      moment_margin: 0.3
     # Rigid and along body x, as in the paper. The length is an assumption.
     tool:
       tip: [0.6, 0.0, 0.0]

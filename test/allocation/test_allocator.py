@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from geometries import random_airframe
 from support import HOVER, NAN, settings_for
 
 from tingh_control.allocation.allocator import Allocator
@@ -7,6 +8,7 @@ from tingh_control.model.airframe import Airframe
 from tingh_control.signals.values import Selection, Status
 
 AIRFRAME = Airframe(settings_for().airframe)
+YAW_SINGULARITY = np.arctan(4.59e-5 / 1.5e-3 / 0.385)
 
 
 def selection(angle, wrench):
@@ -21,7 +23,7 @@ def allocate(angle, wrench, profile="flight"):
 
 def test_paper_clips_the_pseudoinverse_even_at_singular_angles():
     allocator, random = Allocator(settings_for("paper", "paper")), np.random.default_rng(0)
-    for angle in [0.0, AIRFRAME.yaw_singularity, *random.uniform(-1, 1, 200)]:
+    for angle in [0.0, YAW_SINGULARITY, *random.uniform(-1, 1, 200)]:
         wrench, matrix = (
             random.normal(HOVER, (4, 4, 9, 1, 1, 0.5)),
             AIRFRAME.allocation_matrix(angle),
@@ -35,7 +37,7 @@ def test_paper_clips_the_pseudoinverse_even_at_singular_angles():
 @pytest.mark.parametrize("profile", ["paper", "flight"])
 def test_commands_are_bounded_near_zero_cant_and_the_yaw_singularity(profile):
     allocator, random = Allocator(settings_for("paper", profile)), np.random.default_rng(1)
-    for centre in (0.0, AIRFRAME.yaw_singularity, 1.5):
+    for centre in (0.0, YAW_SINGULARITY, 1.5):
         for offset in (0.0, 1e-15, -1e-9, 1e-5, -0.01):
             allocator.reset(centre + offset - 1e-16)
             for wrench in random.normal(HOVER, 10.0 ** random.uniform(-3, 6, (20, 6))).tolist():
@@ -90,3 +92,18 @@ def test_nan_gives_no_command_and_a_zero_wrench_stops_the_motors():
         assert allocate(-0.3, (*HOVER[:axis], NAN, *HOVER[axis + 1 :])) is None
     command = allocate(-0.3, [0.0] * 6)
     assert (command.armed, command.rotor_speeds) == (False, (0.0,) * 6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_airframe_gets_what_fits_and_else_keeps_roll_and_pitch(seed):
+    settings, random = random_airframe(seed), np.random.default_rng(seed)
+    airframe, allocator = Airframe(settings.airframe), Allocator(settings)
+    allocator.reset(-0.6)
+    matrix, least = airframe.allocation_matrix(-0.6), airframe.min_speed
+    for speeds in random.uniform(least + 1, 107, (10, 6)):
+        command = allocator.step(selection(-0.6, matrix @ speeds**2), 0.01)
+        assert command.rotor_speeds == pytest.approx(speeds)
+    for force in random.uniform((-80, -80, -20), (80, 80, 200), (20, 3)):
+        command = allocator.step(selection(-0.6, (*force, 0.4, -0.3, 9.0)), 0.01)
+        assert least <= min(command.rotor_speeds) <= max(command.rotor_speeds) <= 108
+        assert (matrix @ np.square(command.rotor_speeds))[3:5] == pytest.approx((0.4, -0.3))

@@ -4,8 +4,8 @@ from support import HOVER, settings_for
 
 from tingh_control.allocation.flight_selector import FlightSelector
 from tingh_control.allocation.own_selector import OwnSelector
+from tingh_control.model.branches import flight_branches
 from tingh_control.model.lut import build_lut
-from tingh_control.model.wrench_table import WrenchTable
 from tingh_control.signals.values import Status
 
 ONLY_POSITIVE = (-15.0, 15.0, 21.0, 0.0, 0.0, 0.0)
@@ -26,7 +26,8 @@ def test_it_hovers_on_the_airframes_safe_branch(spin, expected):
 
 
 def test_it_is_nominal_whenever_the_plain_scan_of_its_branch_finds_an_angle():
-    selector, table = selector_for(), WrenchTable(build_lut(settings_for()).branch(-1), 1.0, 0.3)
+    selector, settings = selector_for(), settings_for()
+    table = flight_branches(build_lut(settings), settings.selector)[0].table
     for wrench in map(
         tuple, np.random.default_rng(0).normal(HOVER, (8, 8, 12, 1, 1, 0.5), (500, 6))
     ):
@@ -89,3 +90,13 @@ def test_a_lift_that_no_angle_holds_takes_cant_away_for_as_long_as_that_gains_so
     angles(selector, [(0.0, -14.0, *HOVER[2:])])
     angle = angles(selector, [(0.0, 0.0, 110.0, 0.0, 0.0, 0.0)])[-1]
     assert np.cos(np.radians(angle)) == pytest.approx(0.975, abs=0.005)
+
+
+@pytest.mark.parametrize("torque", [4.59e-5, 1.8e-4])
+def test_on_the_branch_with_the_yaw_singularity_it_never_crosses_that_angle(torque):
+    selector = selector_for(
+        servo__min_deg=0, servo__max_deg=45, airframe__torque_coefficient=torque
+    )
+    noisy = np.random.default_rng(2).normal(HOVER, (4, 4, 8, 1, 1, 1), (30, 6))
+    flown = angles(selector, np.repeat([HOVER, *noisy, HOVER], 100, axis=0))
+    assert flown.min() > np.degrees(np.arctan(torque / 1.5e-3 / 0.385)) + 1

@@ -31,7 +31,7 @@ def test_a_built_table_is_shown_and_used_but_not_overwritten(tingh):
 def test_check_finds_the_pushes_at_which_the_margin_runs_out(tingh):
     code, found = tingh("check", "--vehicle", "realistic")
     assert (code, found["safe_branch"], found["hover_angle_deg"]) == (0, "negative", -4)
-    branch, push = build_lut(settings_for()).branch(-1), found["largest_push"]
+    branch, push = build_lut(settings_for(servo__max_deg=0)), found["largest_push"]
     for force in ((-push["+x"], 0, 34.335), (0, push["-y"], 34.335), (0, 0, 34.335 + push["-z"])):
         assert branch.margins(force).max() == pytest.approx(1.0)
 

@@ -150,7 +150,10 @@ def test_on_five_rotors_it_may_lean_further_but_not_near_the_tilt_limit(cant, al
     settings, level = settings_for("lab", controller__max_lean_deg=allowed), State().attitude
     lean = Lean(settings, lut_for(settings))
     for _ in range(300):
-        lean.step(0.01, (90.0, 0.0, HOVER[2]), level, level, cant)
+        if cant is None:
+            lean.step_on_five(0.01, (90.0, 0.0, HOVER[2]), level, level, 1.0)
+        else:
+            lean.step(0.01, (90.0, 0.0, HOVER[2]), (0.0, 0.0, 0.0), level, level, cant)
     assert np.degrees(lean.rotation) == pytest.approx((0, most, 0), abs=0.01)
 
 

@@ -23,13 +23,13 @@ def test_outputs_follow_the_calibration_the_order_and_the_servo_directions():
         "px4__servo_low_deg": (-60, 90) * 3,
         "px4__servo_high_deg": (60, -90) * 3,
     }
-    outputs = Px4Outputs(settings_for(**CALIBRATED, **wiring).px4, 8, 8)
+    outputs = Px4Outputs(settings_for(**CALIBRATED, **wiring), 8, 8)
     np.testing.assert_allclose(
         outputs.motors((110, 0, 35, 60, 60, 60)), [0, 0.12, 0.28, 0.28, 0.28, NAN, 1, NAN]
     )
     np.testing.assert_allclose(outputs.servos(np.radians(30)), [NAN, *(0.5, -1 / 3) * 3, NAN])
     with pytest.raises(TinghError, match="calibration"):
-        Px4Outputs(settings_for().px4, 12, 8)
+        Px4Outputs(settings_for(), 12, 8)
 
 
 def test_the_handshake_arms_in_offboard(flying):

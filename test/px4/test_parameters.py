@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from geometries import fixed, random_airframe
 from support import ROOT, px4_build, settings_for
 
 from tingh_control.model.airframe import Airframe
@@ -70,7 +71,7 @@ def test_the_hover_thrust_carries_the_weight(factor):
     settings = settings_for(EXAMPLE, px4__thrust_model_factor=factor)
     found, airframe = read(settings), Airframe(settings.airframe)
     signal = max(np.roots([factor, 1 - factor, -found["MPC_THR_HOVER"]]))
-    speeds = Px4Outputs(settings.px4, 12, 8).speeds_for([signal] * 6)
+    speeds = Px4Outputs(settings, 12, 8).speeds_for([signal] * 6)
     assert airframe.wrench(np.radians(-10), speeds)[2] == pytest.approx(3.5 * 9.81, rel=1e-5)
     assert found["THR_MDL_FAC"] == factor
 
@@ -82,7 +83,7 @@ def test_px4_rests_the_servo_at_the_hand_over_angle(low, high):
     found = read(settings)
     least, most = found["CA_SV_TL2_MINA"], found["CA_SV_TL2_MAXA"]
     output = -1 - 2 * least / (most - least)
-    assert Px4Outputs(settings.px4, 12, 8).angle_for([output]) == pytest.approx(np.radians(-10))
+    assert Px4Outputs(settings, 12, 8).angle_for([output]) == pytest.approx(np.radians(-10))
     assert (found["CA_AIRFRAME"], found["CA_SV_TL_COUNT"], found["PWM_AUX_FUNC3"]) == (8, 3, 203)
     assert not cautions(settings)
 
@@ -109,9 +110,59 @@ def test_the_command_prints_or_writes_the_file_and_overwrites_nothing(tingh):
     assert "cannot hover" in tingh("px4", "params", *heavy)[1]
 
 
-def test_the_real_px4_has_every_parameter_with_that_type_and_range():
+@pytest.mark.parametrize(
+    "settings",
+    [settings_for(EXAMPLE), settings_for("dihedral"), settings_for(EXAMPLE, servo__min_deg=0)],
+)
+def test_the_real_px4_has_every_parameter_with_that_type_and_range(settings):
     listed = json.loads(Path(px4_build(), "parameters.json").read_text())["parameters"]
     known = {parameter["name"]: parameter for parameter in listed}
-    for name, value in read(settings_for(EXAMPLE)).items():
+    for name, value in read(settings).items():
         assert known[name]["type"] == ("Int32" if isinstance(value, int) else "Float"), name
         assert known[name].get("min", -np.inf) <= value <= known[name].get("max", np.inf), name
+
+
+@pytest.mark.parametrize("settings", [fixed(25, EXAMPLE), settings_for("dihedral")])
+def test_a_fixed_cant_gives_px4_the_true_rotors_and_no_servo(settings):
+    found, airframe = read(settings), Airframe(settings.airframe)
+    ours = airframe.effectiveness(np.radians(settings.servo.min_deg))
+    np.testing.assert_allclose(effectiveness(found), ours, atol=3e-6)
+    assert found["CA_AIRFRAME"] == 0
+    assert [v for name, v in found.items() if "FUNC" in name or "_SV_" in name] == [
+        *range(101, 107)
+    ]
+    assert Px4Outputs(with_some_calibration(settings), 12, 0).servos(0.3) == []
+    assert "servo" not in " ".join(cautions(settings))
+
+
+@pytest.mark.parametrize(
+    ("changes", "degrees"),
+    [
+        ({}, -10),
+        ({"servo__min_deg": 0, "servo__max_deg": 35}, 14.544),
+        ({"servo__min_deg": 20, "servo__max_deg": 35}, 20),
+        ({"servo__min_deg": -35, "servo__max_deg": -15}, -15),
+    ],
+)
+def test_the_hand_over_angle_keeps_clear_of_the_singular_ones(changes, degrees):
+    angle = hand_over_angle(settings_for(EXAMPLE, **changes))
+    assert np.degrees(angle) == pytest.approx(degrees, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        settings_for(EXAMPLE, servo__min_deg=0),
+        settings_for(EXAMPLE, airframe__torque_coefficient=0),
+        random_airframe(0),
+        random_airframe(1),
+    ],
+)
+def test_px4_gets_the_true_mixer_although_it_ignores_the_axes(settings):
+    """Beyond the yaw singularity, the rotors' spins alone would give it a reversed yaw."""
+    found, airframe = read(settings), Airframe(settings.airframe)
+    thrusts = [found[f"CA_ROTOR{i}_CT"] for i in range(6)]
+    ours = np.linalg.pinv(airframe.effectiveness(hand_over_angle(settings))[2:])
+    its = np.linalg.pinv(effectiveness(found, upright=True)[2:] * thrusts)
+    assert found["CA_AIRFRAME"] == 8
+    np.testing.assert_allclose(*(m / np.linalg.norm(m, axis=0) for m in (its, ours)), atol=0.01)

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from geometries import random_airframe
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 from support import hovering, settings_for, touching
@@ -116,3 +117,35 @@ def test_a_falling_vehicle_ends_on_the_ground(kind):
         plant.advance(0.01, (0.0,) * 6, 0.0)
     assert plant.state.position[2] == pytest.approx(0.0, abs=1e-3)
     assert plant.impact_speed == pytest.approx((2 * 9.81) ** 0.5, rel=0.05)
+
+
+def test_the_allocation_matrix_of_random_airframes_matches_mujoco():
+    for seed in range(200):
+        settings, random = random_airframe(seed), np.random.default_rng(seed)
+        plant, frame = released(MujocoPlant, settings, hovering(1.0)), settings.airframe
+        angle, still = random.uniform(-1, 1), State((0.0, 0.0, 5.0))
+        found = [plant.accelerations(still, angle, tuple(50.0 * one)) for one in np.eye(6)]
+        wrenches = (found + np.r_[0, 0, 9.81, 0, 0, 0]) * np.r_[[frame.mass] * 3, frame.inertia]
+        expected = 2500 * Airframe(frame).allocation_matrix(angle)
+        np.testing.assert_allclose(wrenches.T, expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_both_plants_agree_on_any_airframe_with_flaws_and_air(seed):
+    settings, random = random_airframe(seed, "lab"), np.random.default_rng(seed)
+    ours, theirs = (released(kind, settings, hovering(1.0)) for kind in (BuiltinPlant, MujocoPlant))
+    for angle in random.uniform(-1, 1, 10):
+        state = State((0.0, 0.0, 5.0), (0, 0, 0, 1.0), *map(tuple, random.normal(0, 1.5, (2, 3))))
+        speeds, ours.state = tuple(random.uniform(20, 108, 6)), state
+        ours.drive.place(angle, speeds)
+        found = np.ravel(ours.derivative(state[:4], ours.flight_wrench(state[:4], 0))[2:])
+        np.testing.assert_allclose(found, theirs.accelerations(state, angle, speeds), atol=0.02)
+
+
+@pytest.mark.parametrize("kind", [BuiltinPlant, MujocoPlant])
+def test_a_fixed_cant_ignores_the_servos_command_and_no_rotor_runs_below_its_least(kind):
+    plant = released(kind, settings_for("fixed_tilt"), hovering(1.0))
+    for _ in range(40):
+        plant.advance(0.01, (0.0, 1.0, 60.0, 60.0, 60.0, 60.0), 0.4)
+    assert plant.drive.cant_angle == np.radians(-30)
+    assert plant.drive.speeds[:3] == pytest.approx((0, 12, 60), rel=0.01)

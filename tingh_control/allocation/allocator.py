@@ -1,28 +1,18 @@
 """From a wrench and a cant angle to bounded rotor speeds."""
 
 from collections.abc import Mapping
-from math import cos, inf, radians, sin, sqrt
+from math import inf, radians, sqrt
 from typing import ClassVar, Final
 
 from tingh_control.allocation.desaturation import desaturate
 from tingh_control.allocation.servo_forecast import ServoForecast
 from tingh_control.allocation.servo_monitor import Feedback, ServoMonitor
 from tingh_control.model.actuators import STOPPED
-from tingh_control.model.airframe import Airframe, by_rotor
-from tingh_control.model.five_rotors import five_thrusts
-from tingh_control.model.vectors import (
-    NO_WRENCH,
-    Vector,
-    Wrench,
-    add,
-    clamp,
-    force_of,
-    is_sane,
-    minus,
-    norm,
-    product,
-    subtract,
-)
+from tingh_control.model.airframe import Airframe
+from tingh_control.model.five_rotors import plans_on_five
+from tingh_control.model.matrices import transformed
+from tingh_control.model.mixer import NEARLY_SINGULAR, SINGULAR, Mixer
+from tingh_control.model.vectors import NO_WRENCH, Wrench, clamp, force_of, is_sane, minus, norm
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
@@ -33,15 +23,15 @@ from tingh_control.signals.values import Command, Joints, Selection, Severity
 _UNSATURATED: Final[tuple[bool, ...]] = (False,) * 6  # no rotor is at a limit
 _READING_SLACK = 0.2  # rad beyond the servo's range: a reading further out is in another unit
 _AIRBORNE = 0.65  # of the weight: more than any idle thrust
+_KEPT_MIXERS = 400  # more than a usual table has angles
 
 
 class Allocator(Stage):
     """Answers each selection with six rotor speeds and the servo's angle.
 
-    It computes u = C(α)† w in closed form: the force gives the sum of each pair of opposite
-    rotors, and the moment gives their difference (see `Airframe`).
+    It computes u = C(α)† w, with a `Mixer` that is made anew only when the angle changes.
 
-    `clip` is the paper's: the commanded angle, and each u cut to [0, ω̄²]. `priority` allocates
+    `clip` is the paper's: the commanded angle, and each u cut to its limits. `priority` allocates
     for the angle that the servo will have reached, and gives up the least important part first.
     """
 
@@ -62,15 +52,14 @@ class Allocator(Stage):
         self._has_feedback, self._interval = settings.servo.feedback, Interval(settings.mocap.rate)
         self._saturated, self._shortfall = 0, 0.0
         self._airframe = airframe = Airframe(settings.airframe)
-        self._pairs = airframe.rows(1.0, 1.0)
+        self._on_five = plans_on_five(airframe, settings.servo)
         self._servo, self._stopped = ServoForecast(settings), StoppedRotor()
         self._monitor = ServoMonitor(settings.servo)
         self._low, self._high = radians(settings.servo.min_deg), radians(settings.servo.max_deg)
         self._priority = settings.allocator.method == "priority"
-        self._top = airframe.max_speed**2
         # Within half a degree of a singular angle, `priority` leaves the lost axis alone.
-        self._least_sine = sin(radians(0.5)) if self._priority else 1e-12
-        self._least_lever = self._least_sine * settings.airframe.arm_length
+        self._least_authority = NEARLY_SINGULAR if self._priority else SINGULAR
+        self._mixers: dict[float, Mixer] = {}
         self.reset()
 
     def reset(self, angle: float = 0.0) -> None:
@@ -78,7 +67,7 @@ class Allocator(Stage):
         angle = clamp(angle, self._low, self._high)
         self._target = self._resting_angle = angle  # infinite while the servo may be moving
         self._servo.reset(angle)
-        self._use_angle(angle)
+        self._angle, self._mixer = angle, self._mixer_at_rest(angle)
 
     def measure(self, angle: float) -> None:
         """Correct the servo model with a measured angle in radians."""
@@ -93,7 +82,7 @@ class Allocator(Stage):
             return None
         if selection.angle != self._resting_angle:
             self._follow_servo(selection.angle, dt)
-        is_usual = self._is_regular and not (solved or self._stopped.number)
+        is_usual = self._mixer.is_regular and not (solved or self._stopped.number)
         if is_usual and (speeds := self._speeds_for(wrench)):
             return Command(speeds, self._target, NO_WRENCH, _UNSATURATED, True, self._angle)
         if not is_sane(wrench) or (solved and not (is_sane(solved) and len(solved) == 6)):
@@ -101,17 +90,18 @@ class Allocator(Stage):
         if wrench == NO_WRENCH:
             self._stopped.forget()
             return Command(STOPPED, self._target, NO_WRENCH, _UNSATURATED, False, self._angle)
+        airframe = self._airframe
         if self._stopped.number:
-            thrusts = five_thrusts(self._airframe, self._stopped.number, wrench, self._angle)
-            inputs = tuple([thrust / self._airframe.thrust_coefficient for thrust in thrusts])
-            return self._bounded(wrench, inputs, inputs)
+            thrusts = self._on_five[self._stopped.number - 1].thrusts(wrench, self._angle)
+            return self._bounded(wrench, thrusts, thrusts)
         if solved:
-            inputs = tuple([speed * abs(speed) for speed in solved])
-            return self._bounded(wrench, inputs, inputs)
-        sums, differences = self._halves(wrench)
-        inputs = by_rotor(add(sums, differences), subtract(sums, differences))
-        fitted = desaturate(sums, differences, self._top) if self._priority else inputs
-        return self._bounded(wrench, inputs, fitted)
+            thrusts = [airframe.thrust_coefficient * speed * abs(speed) for speed in solved]
+            return self._bounded(wrench, thrusts, thrusts)
+        thrusts = list(transformed(self._mixer.gains, wrench))
+        if not self._priority:
+            return self._bounded(wrench, thrusts, thrusts)
+        fitted = desaturate(self._mixer, wrench, airframe.min_thrust, airframe.max_thrust)
+        return self._bounded(wrench, thrusts, list(fitted))
 
     def status(self) -> tuple[Mapping[str, object], str]:
         shortfall, self._shortfall = self._shortfall, 0.0
@@ -149,51 +139,43 @@ class Allocator(Stage):
         if command.unallocated != NO_WRENCH:
             self._shortfall = max(self._shortfall, norm(force_of(command.unallocated)))
 
-    def _halves(self, wrench: Wrench) -> tuple[Vector, Vector]:
-        """Return half of each pair's sum of u, and half of its difference."""
-        fx, fy, fz, tx, ty, tz = wrench
-        sideways, lifting, tilting, turning = self._gains
-        return (
-            product(self._pairs, (sideways * fx, sideways * fy, lifting * fz)),
-            product(self._pairs, (tilting * tx, tilting * ty, turning * tz)),
-        )
-
     def _speeds_for(self, wrench: Wrench) -> tuple[float, ...] | None:
         """Return the speeds if all six are within their limits. A wrench with a NaN has none."""
-        sums, differences = self._halves(wrench)
-        even = _roots(sums, differences, 1.0, self._top)
-        odd = _roots(sums, differences, -1.0, self._top)
-        return by_rotor(even, odd) if even and odd else None
+        a, b, c, d, e, f = transformed(self._mixer.gains, wrench)
+        airframe = self._airframe
+        low, high, k = airframe.min_thrust, airframe.max_thrust, airframe.thrust_coefficient
+        first_fit = low < a < high and low < b < high and low < c < high
+        if not (first_fit and low < d < high and low < e < high and low < f < high):
+            return None
+        return sqrt(a / k), sqrt(b / k), sqrt(c / k), sqrt(d / k), sqrt(e / k), sqrt(f / k)
 
-    def _bounded(
-        self, wrench: Wrench, wanted: tuple[float, ...], fitted: tuple[float, ...]
-    ) -> Command:
-        limit = self._airframe.max_speed
-        speeds = tuple([min(sqrt(max(u, 0.0)), limit) for u in fitted])
-        shortfall = minus(wrench, self._airframe.wrench(self._angle, speeds))
-        saturated = tuple([not 1e-9 < u / self._top < 1.0 - 1e-9 for u in wanted])
-        return Command(speeds, self._target, shortfall, saturated, True, self._angle)
+    def _bounded(self, wrench: Wrench, wanted: list[float], fitted: list[float]) -> Command:
+        """Return the command for thrusts in N. `wanted` shows which rotors would pass a limit."""
+        airframe, slack = self._airframe, 1e-9 * self._airframe.max_thrust
+        roots = [sqrt(max(thrust, 0.0) / airframe.thrust_coefficient) for thrust in fitted]
+        speeds = [clamp(root, airframe.min_speed, airframe.max_speed) for root in roots]
+        if self._stopped.number:
+            speeds[self._stopped.number - 1] = 0.0
+        shortfall = minus(wrench, airframe.wrench(self._angle, tuple(speeds)))
+        low, high = airframe.min_thrust + slack, airframe.max_thrust - slack
+        saturated = tuple([not low < thrust < high for thrust in wanted])
+        return Command(tuple(speeds), self._target, shortfall, saturated, True, self._angle)
 
     def _follow_servo(self, target: float, dt: float) -> None:
         self._target = clamp(target, self._low, self._high)
         coming = self._servo.step(self._target, dt) if self._priority else None
-        self._resting_angle = self._target if coming is None else inf
-        self._use_angle(self._target if coming is None else coming)
+        if coming is None:
+            self._angle = self._resting_angle = self._target
+            self._mixer = self._mixer_at_rest(self._target)
+        else:
+            self._angle, self._resting_angle = coming, inf
+            self._mixer = Mixer(self._airframe, coming, self._least_authority)
 
-    def _use_angle(self, angle: float) -> None:
-        """Compute what in C(α)† depends on α. An axis that a singular angle has lost gets zero."""
-        airframe, sine, cosine = self._airframe, sin(angle), cos(angle)
-        roll, yaw = airframe.levers(sine, cosine)
-        k = 1.0 / (3.0 * airframe.thrust_coefficient)
-        sideways = k / sine if abs(sine) >= self._least_sine else 0.0
-        tilting = k / roll if abs(roll) >= self._least_lever else 0.0
-        turning = -0.5 * k / yaw if abs(yaw) >= self._least_lever else 0.0
-        self._angle, self._is_regular = angle, bool(sideways and tilting and turning)
-        self._gains = sideways, 0.5 * k / cosine, tilting, turning
-
-
-def _roots(a: Vector, b: Vector, sign: float, top: float) -> Vector | None:
-    """Return √(a ± b), if that sum lies between 0 and `top`."""
-    x, y, z = a[0] + sign * b[0], a[1] + sign * b[1], a[2] + sign * b[2]
-    fits = 0.0 < x < top and 0.0 < y < top and 0.0 < z < top
-    return (sqrt(x), sqrt(y), sqrt(z)) if fits else None
+    def _mixer_at_rest(self, angle: float) -> Mixer:
+        """A selector comes back to the same few angles of its table, so their mixers are kept."""
+        mixer = self._mixers.get(angle)
+        if mixer is None:
+            if len(self._mixers) == _KEPT_MIXERS:
+                self._mixers.clear()
+            mixer = self._mixers[angle] = Mixer(self._airframe, angle, self._least_authority)
+        return mixer

@@ -6,9 +6,10 @@ from typing import ClassVar
 
 from tingh_control.allocation.flight_selector import FlightSelector
 from tingh_control.allocation.own_selector import OwnSelector, Rule
-from tingh_control.allocation.paper_selector import PaperSelector
+from tingh_control.allocation.paper_selector import PaperSelector, ScanSelector
 from tingh_control.allocation.selector import Selector
-from tingh_control.model.five_rotors import steering_angle
+from tingh_control.model.five_rotors import plans_on_five
+from tingh_control.model.geometry import is_flat_star
 from tingh_control.model.lut import Lut
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane_wrench
@@ -40,7 +41,10 @@ class CantSelector(Stage):
         self._settings, self.lut = settings, lut_for(settings)
         self._selector = make_selector(settings, self.lut)
         self._interval = Interval(settings.mocap.rate)
-        self._stopped = StoppedRotor()
+        self._stopped, self._plans = (
+            StoppedRotor(),
+            plans_on_five(self.lut.airframe, settings.servo),
+        )
         self._flights: Previous[Flight] = Previous()
         self._flight, self._scale, self._least_margin, self._error = AIRBORNE, 1.0, inf, ""
 
@@ -82,12 +86,12 @@ class CantSelector(Stage):
             self._report_infeasible(wrench)
 
     def _on_five(self, wrench: Wrench) -> Selection | None:
-        """On five rotors no polytope holds, and the cant angle steers the yaw."""
+        """On five rotors no polytope holds, and the cant angle steers the yaw if it can."""
         if wrench == NO_WRENCH:  # the flight is over
             self._stopped.forget()
             self._selector.reset()
         elif is_sane_wrench(wrench):
-            self._selector.angle = steering_angle(self.lut.airframe, self._stopped.number, wrench)
+            self._selector.angle = self._plans[self._stopped.number - 1].angle(wrench)
         else:
             return None
         return Selection(self._selector.angle, Status.RELAXED, 0.0, wrench)
@@ -107,7 +111,9 @@ def make_selector(settings: Settings, lut: Lut) -> Selector:
         from tingh_control.allocation.sqp_baseline import SqpBaseline
 
         return SqpBaseline(settings, lut)
-    return (PaperSelector if settings.selector.method == "paper" else FlightSelector)(settings, lut)
+    if settings.selector.method == "paper":
+        return (PaperSelector if is_flat_star(settings.airframe) else ScanSelector)(settings, lut)
+    return FlightSelector(settings, lut)
 
 
 def select_once(selector: Selector, wrench: Wrench, previous: float) -> Selection:

@@ -10,6 +10,7 @@ from tingh_control.allocation.selector import NOMINAL, Selector
 from tingh_control.allocation.smoothing import Smoothing
 from tingh_control.model.actuators import Servo
 from tingh_control.model.airframe import Array
+from tingh_control.model.branches import flight_branches
 from tingh_control.model.lut import Lut
 from tingh_control.model.vectors import (
     Wrench,
@@ -28,11 +29,11 @@ from tingh_control.signals.values import Selection
 _OVERSHOOT = 0.2  # share of the hysteresis taken when tilting further, so that noise settles
 _WORTH_MOVING = 0.05  # share of the margin that a move must gain when no angle is nominal
 _WORTH_SWINGING = 0.03  # of a rotor's range, when no angle holds even lift and moments
-_CALM_TILT = radians(10.0)  # only below this is the way back to the safe branch short and harmless
+_CALM_TILT = radians(10.0) + 1e-9  # below this, the way back to the safe branch is harmless
 
 
 class FlightSelector(Selector):
-    """Holds the angle while the whole wrench fits with margin, and stays on one sign of cant.
+    """Holds the angle while the whole wrench fits with margin, and stays on one branch.
 
     - Too little margin: go to the nearest angle that has it, for the wrench expected by the time
       the servo arrives. If none has, take the best.
@@ -45,12 +46,7 @@ class FlightSelector(Selector):
 
     def __init__(self, settings: Settings, lut: Lut) -> None:
         self._servo = Servo(settings.servo)
-        branches = (lut.branch(sign) for sign in (lut.airframe.safe_sign, -lut.airframe.safe_sign))
-        self._tables = [
-            WrenchTable(branch, settings.selector.margin, settings.selector.moment_margin)
-            for branch in branches
-            if branch.angles_deg.size
-        ]
+        self._tables = [branch.table for branch in flight_branches(lut, settings.selector)]
         self._smoothing = Smoothing(settings, lut.airframe.weight)
         self._step = radians(settings.lut.step_deg) - 1e-6
         super().__init__(settings, lut)
@@ -65,7 +61,9 @@ class FlightSelector(Selector):
 
     def reset(self, angle: float = 0.0) -> None:
         """Start from the entry nearest to `angle`; from zero, at hover on the safe branch."""
-        self._table = next((t for t in self._tables if t.angles[0] * angle > 0), self._tables[0])
+        flat = self._lut.airframe.flat_angle
+        on_that_side = [t for t in self._tables if (t.angles[0] - flat) * (angle - flat) > 0.0]
+        self._table = on_that_side[0] if angle and on_that_side else self._tables[0]
         self._index = int(np.abs(np.array(self._table.angles) - angle).argmin())
         self._spare_time = Timer(self._options.tilt_back_delay)
         self._other_is_better, self._since_trend = Timer(self._options.sign_change_delay), 0.0
@@ -80,7 +78,7 @@ class FlightSelector(Selector):
         margin = self._table.margin(self._index, wrench)
         self._since_trend += dt
         smoothing = self._smoothing
-        is_rough = smoothing.is_wanted and smoothing.add(wrench, dt) > abs(self.angle) + self._step
+        is_rough = smoothing.is_wanted and smoothing.add(wrench, dt) > self._tilt() + self._step
         if margin >= self._hold_from:  # the usual case, which needs no scan of the table
             self._other_is_better.restart()
             if not self._spare_time.has_lasted(margin >= self._spare or is_rough, dt):
@@ -91,6 +89,9 @@ class FlightSelector(Selector):
             return Selection(self.angle, NOMINAL, 0.0, wrench)
         margin = self._reconsider(scaled(wrench, 1.0 / self._scale), dt)
         return Selection(self.angle, self._status(margin), margin, wrench)
+
+    def _tilt(self) -> float:
+        return self._table.tilts[self._index]
 
     def _reconsider(self, wrench: Wrench, dt: float) -> float:
         margins = self._table.margins(wrench)
@@ -108,7 +109,7 @@ class FlightSelector(Selector):
         """Take the least cant that has margin to spare, and is smooth if any such is."""
         spare = margins >= self._spare
         if spare.any():
-            smooth = bisect_right(self._table.angles, self._smoothing.angle + 1e-9, key=abs) - 1
+            smooth = bisect_right(self._table.tilts, self._smoothing.angle + 1e-9) - 1
             most = int(spare.nonzero()[0][-1])
             self._index = max(min(self._index, int(spare.argmax())), min(smooth, most))
 
@@ -167,7 +168,7 @@ class FlightSelector(Selector):
         safe = self._tables[0]
         if self._table is not safe:
             fits = safe.margins(wrench) >= self._spare
-            if fits.any() and abs(safe.angles[fits.argmax()]) <= _CALM_TILT:
+            if fits.any() and safe.tilts[fits.argmax()] <= _CALM_TILT:
                 self._table, self._index = safe, int(fits.argmax())
 
 

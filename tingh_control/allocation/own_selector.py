@@ -10,7 +10,7 @@ import numpy as np
 from tingh_control.allocation.selector import Selector
 from tingh_control.model.airframe import Array
 from tingh_control.model.lut import Lut
-from tingh_control.model.polytope import Polytope
+from tingh_control.model.polytope import margin_at
 from tingh_control.model.vectors import Wrench
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.schema import Settings
@@ -54,7 +54,7 @@ class OwnSelector(Selector):
                 f"{repr(answer)[:60]} is not an angle from {low:.3f} to {high:.3f} rad"
             )
             return fallback
-        self.angle, margin = angle, Polytope(self._lut.airframe, angle).margin(wrench)
+        self.angle, margin = angle, margin_at(self._lut.airframe, angle, wrench)
         return Selection(angle, self._status(margin), margin, wrench)
 
 

@@ -8,8 +8,16 @@ import numpy as np
 
 from tingh_control.allocation.selector import NOMINAL, Selector
 from tingh_control.model.lut import Lut
-from tingh_control.model.polytope import Polytope
-from tingh_control.model.vectors import Wrench, force_of, is_sane_wrench, least, most, product
+from tingh_control.model.polytope import margin_at
+from tingh_control.model.vectors import (
+    Wrench,
+    force_of,
+    is_sane_wrench,
+    least,
+    most,
+    product,
+    scale,
+)
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Selection, Status
 
@@ -39,7 +47,7 @@ class ScanSelector(Selector):
                 best = candidates[tilts.argmin()]
                 self.angle, margin = float(self._angles[best]), float(margins[best])
                 return Selection(self.angle, self._status(margin), margin, wrench)
-        margin = Polytope(self._lut.airframe, self.angle).margin(wrench)
+        margin = margin_at(self._lut.airframe, self.angle, wrench)
         return Selection(self.angle, Status.INFEASIBLE, margin, wrench)
 
 
@@ -47,16 +55,21 @@ class _Branch:
     """The entries of one sign, by rising tilt, and so by rising φ."""
 
     def __init__(self, lut: Lut, sign: int) -> None:
-        branch = lut.branch(sign)
-        lateral = np.abs(branch.lateral)
-        self.pairs = lut.airframe.rows(float(sign), 0.0)
-        self.slopes: list[float] = np.arctan2(branch.vertical, lateral).tolist()
-        columns = np.column_stack((branch.angles, branch.vertical, lateral, branch.width))
+        branch = lut.part(np.flatnonzero(lut.angles * sign > 0.0)[::sign].tolist())
+        x, y, vertical = branch.slabs.normals[:, 0].T
+        lateral = np.hypot(x, y)
+        first, second, third = (scale(rotor.sideways, sign) for rotor in lut.airframe.rotors[:3])
+        self.pairs = first, second, third
+        self.slopes: list[float] = np.arctan2(vertical, lateral).tolist()
+        columns = np.column_stack((branch.angles, vertical, lateral, branch.widths))
         self.entries: list[tuple[float, float, float, float]] = list(map(tuple, columns.tolist()))
 
 
 class PaperSelector(ScanSelector):
-    """Gives the answers of `ScanSelector`, but in the usual case without scanning the table.
+    """Gives the answers of `ScanSelector` on a flat star, ten times as fast in the usual case.
+
+    There, opposite rotors are canted in one direction d_k, and the polytope is the parallelepiped
+    0 ≤ (vertical · e₃ + lateral · d_k) · f ≤ width, for k = 1..3.
 
     With (vertical, |lateral|) = (sin φ, cos φ), the lower faces hold the ball from
     φ = atan(pull / f_z) + asin(r / |(pull, f_z)|) on, where `pull` is the lateral force against

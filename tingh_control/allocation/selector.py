@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Final
 
+from tingh_control.model.actuators import resting_angle
 from tingh_control.model.lut import Lut
 from tingh_control.model.vectors import Wrench
 from tingh_control.settings.schema import Settings
@@ -19,7 +20,7 @@ class Selector(ABC):
         self.may_change_sign = True
         self._options = settings.selector
         self._lut = lut
-        self.angle = 0.0
+        self.angle = self._resting_angle = resting_angle(settings.servo)
         self.scale_margins(1.0)
 
     def scale_margins(self, thrust_scale: float) -> None:
@@ -31,8 +32,8 @@ class Selector(ABC):
         self._radius = thrust_scale * self._options.margin
 
     def reset(self, angle: float = 0.0) -> None:
-        """Start again from a cant angle in radians."""
-        self.angle = angle
+        """Start again from a cant angle in radians. Zero stands for the servo's resting angle."""
+        self.angle = angle or self._resting_angle
 
     @abstractmethod
     def step(self, wrench: Wrench, dt: float) -> Selection | None:

@@ -28,7 +28,7 @@ class Smoothing:
         """Forget the noise."""
         self._x = self._y = self._mean = 0.0
         self.angle = 0.0
-        """The least size of cant in radians."""
+        """The least tilt in radians."""
 
     def add(self, wrench: Wrench, dt: float) -> float:
         """Take the next wrench, and return `angle`. A step counts as no more than bad noise."""

@@ -9,8 +9,9 @@ from scipy.optimize import Bounds, OptimizeResult, minimize
 from tingh_control.allocation.selector import Selector
 from tingh_control.model.actuators import STOPPED
 from tingh_control.model.airframe import Array
+from tingh_control.model.branches import flight_branches
 from tingh_control.model.lut import Lut
-from tingh_control.model.polytope import Polytope
+from tingh_control.model.polytope import margin_at
 from tingh_control.model.vectors import Wrench, is_sane_wrench
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Selection, Status
@@ -38,13 +39,15 @@ class SqpBaseline(Selector):
         low, high = (
             radians(a) / _ANGLE_UNIT for a in (settings.servo.min_deg, settings.servo.max_deg)
         )
-        self._bounds = Bounds([0.0] * 6 + [low], [airframe.max_thrust] * 6 + [high])
+        self._bounds = Bounds([airframe.min_thrust] * 6 + [low], [airframe.max_thrust] * 6 + [high])
+        direction = flight_branches(lut, settings.selector)[0].direction
+        self._second_start = (airframe.flat_angle + direction * _FLAT) / _ANGLE_UNIT
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
         self.reset()
 
     def reset(self, angle: float = 0.0) -> None:
         super().reset(angle)
-        self._solution = np.array([self._airframe.weight / 6.0] * 6 + [angle / _ANGLE_UNIT])
+        self._solution = np.array([self._airframe.weight / 6.0] * 6 + [self.angle / _ANGLE_UNIT])
 
     def step(self, wrench: Wrench, dt: float) -> Selection | None:
         if not is_sane_wrench(wrench):
@@ -52,8 +55,9 @@ class SqpBaseline(Selector):
         if not self._scale:
             return Selection(self.angle, Status.NOMINAL, 0.0, wrench, STOPPED)
         found = self._solve(self._solution, wrench)
-        if found.fun > _STUCK and abs(found.x[6]) * _ANGLE_UNIT < 0.25 * _FLAT:
-            tilted = np.append(found.x[:6], self._airframe.safe_sign * _FLAT / _ANGLE_UNIT)
+        is_flat = abs(found.x[6] * _ANGLE_UNIT - self._airframe.flat_angle) < 0.25 * _FLAT
+        if found.fun > _STUCK and is_flat:
+            tilted = np.append(found.x[:6], self._second_start)
             found = min(found, self._solve(tilted, wrench), key=lambda result: result.fun)
         if np.isfinite(found.x).all():
             self._solution = np.clip(found.x, self._bounds.lb, self._bounds.ub)
@@ -62,7 +66,7 @@ class SqpBaseline(Selector):
         speeds = tuple([sqrt(thrust / self._airframe.thrust_coefficient) for thrust in thrusts])
         produced = self._airframe.wrench(self.angle, speeds)
         solved = max([abs(a - b) for a, b in zip(produced, wrench)]) < self._options.margin
-        margin = Polytope(self._airframe, self.angle).margin(wrench)
+        margin = margin_at(self._airframe, self.angle, wrench)
         status = Status.NOMINAL if solved else Status.INFEASIBLE
         return Selection(self.angle, status, margin, wrench, speeds)
 

@@ -13,6 +13,7 @@ from tingh_control.api.arguments import Name, Parameters, array, number, run_opt
 from tingh_control.model import polytope
 from tingh_control.model.airframe import Airframe, Array
 from tingh_control.model.lut_file import lut_for
+from tingh_control.model.singular_angles import singular_angles
 from tingh_control.model.vectors import Wrench
 from tingh_control.settings.schema import AirframeSettings, Settings
 from tingh_control.signals.values import Selection, Status
@@ -23,24 +24,24 @@ class Polytope:
 
     def __init__(self, airframe: AirframeSettings, angle: float) -> None:
         self._made_of = airframe, angle
-        self._inner = polytope.Polytope(Airframe(airframe), angle)
+        self._airframe, self._angle = Airframe(airframe), angle
 
     def __reduce__(self) -> tuple[Any, ...]:  # compiled objects cannot be pickled
         return Polytope, self._made_of
 
     @property
     def vertices(self) -> Array:
-        """The eight corners, 8 × 3, in N."""
-        return self._inner.vertices()
+        """The corners, n × 3, in N. On the paper's kind of airframe there are eight."""
+        return polytope.Polytope(self._airframe, self._angle).vertices
 
     @property
     def volume(self) -> float:
         """In N³."""
-        return self._inner.volume()
+        return polytope.Polytope(self._airframe, self._angle).volume
 
     def margin(self, force: ArrayLike) -> float:
         """Return the radius in N of the largest ball around a force inside; negative outside."""
-        return self._inner.margin(vector("force", force))
+        return polytope.margin_at(self._airframe, self._angle, vector("force", force))
 
     def __repr__(self) -> str:
         return f"Polytope(volume={self.volume:.6g})"
@@ -94,12 +95,12 @@ class Hexarotor:
     @property
     def angles(self) -> Array:
         """The cant angles of the table, rising."""
-        return self._lut.angles
+        return self._lut.angles.copy()
 
     @property
     def yaw_singularity(self) -> float:
         """The cant angle at which no yaw moment can be made."""
-        return self._lut.airframe.yaw_singularity
+        return singular_angles(self._lut.airframe).yaw
 
     def allocation_matrix(self, angle: float) -> Array:
         """Return C(α), 6 × 6, from squared rotor speeds to the body wrench."""
@@ -115,7 +116,9 @@ class Hexarotor:
 
     def select(self, wrench: ArrayLike, previous: float = 0.0) -> Choice:
         """Choose the cant angle for a body force or wrench that is held, coming from an angle."""
-        start = number("previous", previous, *self._range, "rad")
+        start = number("previous", previous, -pi, pi, "rad")
+        if start:  # zero stands for the start of a flight, whatever the servo's range
+            number("previous", previous, *self._range, "rad")
         found = select_once(self._selector, _wrench(wrench), start)
         return Choice(found.angle, found.status.name.lower(), found.margin)
 

@@ -42,8 +42,8 @@ def run(arguments: Namespace) -> Answer:
     lut = load_lut(path, settings) if path else lut_for(settings)
     columns = {
         "alpha_deg": lut.angles_deg.tolist(),
-        "volume": [Polytope(lut.airframe, angle).volume() for angle in lut.angles.tolist()],
-        "width": lut.width.tolist(),
+        "volume": [Polytope(lut.airframe, angle).volume for angle in lut.angles.tolist()],
+        "width": lut.widths.tolist(),
         "hover_margin": lut.margins((0.0, 0.0, lut.airframe.weight)).tolist(),
     }
     lines = ["angle (°)  volume (N³)  width (N)  hover margin (N)"]

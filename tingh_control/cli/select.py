@@ -31,7 +31,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="desired moment in N m",
     )
     parser.add_argument(
-        "--previous", type=number, default=0.0, metavar="DEG", help="the present cant angle"
+        "--previous",
+        type=number,
+        default=0.0,
+        metavar="DEG",
+        help="the present cant angle, or 0 at the start of a flight",
     )
     add_settings_arguments(parser)
 
@@ -40,7 +44,7 @@ def run(arguments: Namespace) -> Answer:
     """Ask the selector once."""
     settings = run_options(arguments).settings()
     servo, (fx, fy, fz), (mx, my, mz) = settings.servo, arguments.force, arguments.moment
-    if not servo.min_deg <= arguments.previous <= servo.max_deg:
+    if arguments.previous and not servo.min_deg <= arguments.previous <= servo.max_deg:
         raise TinghError(
             f"--previous: use the servo's range, {servo.min_deg:g} to {servo.max_deg:g}"
         )

@@ -17,13 +17,14 @@ from tingh_control.cli.common import (
 )
 from tingh_control.launching.offline_graphs import check_px4
 from tingh_control.launching.runner import why_no_ros
-from tingh_control.model.lut_file import lut_for
+from tingh_control.model.lut_file import check_lut
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.loading import as_entries
 from tingh_control.settings.run_options import OPTIONS
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.studies import (
+    cant_study,
     fault_study,
     handover_study,
     identification_study,
@@ -37,6 +38,7 @@ from tingh_control.studies.statistics import summary_table
 _RUNS = {
     "weights": 1,
     "monte-carlo": 100,
+    "cant": cant_study.DEFAULT_RUNS,
     "faults": fault_study.DEFAULT_RUNS,
     "handover": handover_study.DEFAULT_RUNS,
     "lab": lab_study.DEFAULT_SEEDS,
@@ -45,12 +47,13 @@ _RUNS = {
 _NOT_FOR = {
     "weights": ("profile", "px4", "physics"),
     "monte-carlo": ("profile", "px4", "physics"),
+    "cant": ("methods", "px4", "physics"),
     "faults": ("methods", "duration", "px4", "physics"),
     "handover": ("methods", "duration", "scheduler", "physics"),
     "lab": ("methods", "duration", "px4"),
     "identify": ("methods", "duration", "px4"),
 }
-_VEHICLES = {"faults": "lab", "handover": "realistic", "lab": "lab", "identify": "lab"}
+_VEHICLES = {"handover": "realistic", **dict.fromkeys(("cant", "faults", "lab", "identify"), "lab")}
 _CORES_FOR_PX4 = 2  # that one flight through the nodes and PX4 keeps busy
 
 
@@ -93,12 +96,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--duration",
         type=DURATION,
         metavar="S",
-        help="cut the flights of weights or monte-carlo short",
+        help="cut the flights of weights, monte-carlo or cant short",
     )
     add_settings_arguments(
         parser,
-        "paper; for handover, realistic; for faults, lab and identify, lab",
-        "flight; only those four take one",
+        "paper; for handover, realistic; for cant, faults, lab and identify, lab",
+        "flight; only those five take one",
     )
 
 
@@ -117,7 +120,7 @@ def run(arguments: Namespace) -> Answer:
         vehicle, runs = fault_study.FORMAT_1_DEFAULTS
     options, runs = replace(options, vehicle=options.vehicle or vehicle), arguments.runs or runs
     settings = options.settings()
-    lut_for(settings)
+    check_lut(settings, options.vehicle)
     physics = arguments.physics or "builtin"
     if name == "identify":
         summary = identification_study.identification_study(
@@ -127,6 +130,11 @@ def run(arguments: Namespace) -> Answer:
     if name == "lab":
         summary = lab_study.lab_study(campaign, settings, runs, arguments.seed, physics)
         return summary, lab_study.lab_table(summary) + where, not summary["failed"]
+    if name == "cant":
+        compared = cant_study.methods_for(settings, options.vehicle)
+        push = load_scenario("push", settings, arguments.duration)
+        summary = cant_study.cant_study(campaign, compared, push, runs, arguments.seed)
+        return summary, columns(cant_study.cant_rows(summary)) + where, True
     if name == "faults":
         summary = fault_study.fault_study(campaign, settings, runs, arguments.seed)
         lines = [

@@ -1,19 +1,26 @@
 """What an airframe can do, before it flies."""
 
-from math import degrees
+from math import degrees, radians, sin
 from typing import Any
 
 import numpy as np
 
+from tingh_control.commissioning.plausibility import implausible_values
+from tingh_control.commissioning.rotor_layout import rotor_facts
+from tingh_control.commissioning.rotor_loss import LANDS, rotor_loss
+from tingh_control.commissioning.tuning.loop import hover_cant
 from tingh_control.commissioning.tuning.loop import margins as loop_margins
-from tingh_control.model.five_rotors import why_not_on_five
-from tingh_control.model.lut_file import lut_for
+from tingh_control.model.airframe import GRAVITY
+from tingh_control.model.branches import Branch, flight_branches
+from tingh_control.model.lut_file import check_lut
+from tingh_control.model.singular_angles import singular_angles
 from tingh_control.model.vectors import Vector
-from tingh_control.model.wrench_table import WrenchTable
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.schema import Settings
+from tingh_control.settings.thresholds import MAX_THRUST_USED
 
 _THIN = {"phase_margin_deg": 25.0, "delay_margin": 0.025, "delay_margin_after_a_loss": 0.005}
+_MOST_PRESSED = 0.5  # of the largest forward force, with the lean
 _DIRECTIONS = {
     "+x": (1.0, 0.0, 0.0),
     "-x": (-1.0, 0.0, 0.0),
@@ -26,55 +33,67 @@ _DIRECTIONS = {
 
 def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
     """Return the margins of a level vehicle on its safe branch, where it must be able to hover."""
-    lut = lut_for(settings)
-    airframe, radius = lut.airframe, settings.selector.margin
-    side = "negative" if airframe.safe_sign < 0 else "positive"
-    branch = lut.branch(airframe.safe_sign)
-    if not branch.angles_deg.size:
-        raise TinghError(
-            f"{name}: servo.min_deg, servo.max_deg: the safe cant angles are {side}; "
-            "let the servo reach them"
-        )
-    table = WrenchTable(branch, radius, settings.selector.moment_margin)
-
-    def margins(push: Vector, size: float) -> Any:
-        x, y, z = (-size * part for part in push)
-        return table.margins((x, y, airframe.weight + z, 0.0, 0.0, 0.0))
-
-    hover = margins((0.0, 0.0, 0.0), 0.0)
-    if hover.max() < radius:
-        raise TinghError(
-            f"{name}: selector.margin: the best hover margin is {hover.max():.2f} N, under the "
-            f"{radius:g} N asked for; lower it or selector.moment_margin, or carry less mass"
-        )
-
-    def largest(push: Vector) -> float:
-        held, lost = 0.0, 6.0 * airframe.max_thrust
-        for _ in range(40):
-            middle = 0.5 * (held + lost)
-            held, lost = (middle, lost) if margins(push, middle).max() >= radius else (held, middle)
-        return held
-
-    first = int(np.argmax(hover >= radius))
-    thrust_to_weight = 6.0 * airframe.max_thrust / airframe.weight
-    lacks = why_not_on_five(airframe, settings.servo)
-    lacks = lacks or ("" if settings.controller.five_rotors else "controller.five_rotors is off")
+    questions = implausible_values(settings)
+    try:
+        lut = check_lut(settings, name)
+        safe = flight_branches(lut, settings.selector)[0]
+        _require_hover(settings, safe, name)
+    except TinghError as error:  # a wrong unit is then the likelier cause
+        raise TinghError(". ".join([str(error), *(f"But first: {q}" for q in questions)])) from None
+    airframe, hover, loss = lut.airframe, safe.hover_margins, rotor_loss(settings)
+    first = int(np.argmax(hover >= settings.selector.margin))
+    thrust_to_weight, loops = 6.0 * airframe.max_thrust / airframe.weight, loop_margins(settings)
+    pushes = {way: _largest_push(settings, safe, push) for way, push in _DIRECTIONS.items()}
+    singular = singular_angles(airframe).by_kind
     return {
         "thrust_to_weight": thrust_to_weight,
-        "hover_angle_deg": float(branch.angles_deg[first]),
+        "fixed_cant": settings.servo.is_fixed,
+        "rotors_at_deg": degrees(hover_cant(settings)),
+        "rotors": rotor_facts(airframe, hover_cant(settings)),
+        "hover_angle_deg": float(safe.lut.angles_deg[first]),
         "hover_margin": float(hover[first]),
         "best_hover_margin": float(hover.max()),
-        "singular_angles_deg": {
-            lost: degrees(angle) for lost, angle in airframe.singular_angles().items()
-        },
-        "safe_branch": side,
-        "largest_push": {direction: largest(push) for direction, push in _DIRECTIONS.items()},
-        "lands_on_five_rotors": not lacks,
-        "five_rotors_lack": lacks or None,
+        "singular_angles_deg": {lost: degrees(angle) for lost, angle in singular.items()},
+        "safe_branch": "negative" if safe.direction < 0 else "positive",
+        "safe_branch_from_deg": degrees(safe.start),
+        "largest_push": pushes,
+        "lands_on_five_rotors": loss.outcome == LANDS,
+        "five_rotors_lack": loss.lack or None,
+        "stopped_rotor": {"outcome": loss.outcome, "words": loss.words},
         "lut_file": lut.file and str(lut.file),
-        "margins": (loops := loop_margins(settings)),
-        "warnings": _warnings(settings, thrust_to_weight) + _thin(loops),
+        "margins": loops,
+        "implausible": questions,
+        "warnings": questions + _warnings(settings, thrust_to_weight, pushes) + _thin(loops),
     }
+
+
+def _require_hover(settings: Settings, safe: Branch, name: str) -> None:
+    """Refuse a vehicle that no angle holds in a level hover with the selector's margins."""
+    if safe.holds_hover:
+        return
+    best, airframe = int(safe.hover_margins.argmax()), safe.lut.airframe
+    thrusts = safe.lut.gains[best, :, 2] * airframe.weight
+    if thrusts.max() > MAX_THRUST_USED * airframe.max_thrust:
+        remedy = f"rotor {thrusts.argmax() + 1} lacks thrust, so carry less mass"
+    else:
+        remedy = "the cant is too near a singular angle, or the rotors are lopsided"
+    raise TinghError(
+        f"{name}: selector.margin: the best hover margin is {safe.hover_margins[best]:.2f} N, at a "
+        f"cant of {safe.lut.angles_deg[best]:g}°, and under the {settings.selector.margin:g} N "
+        f"asked for; {remedy}. Or lower it and selector.moment_margin"
+    )
+
+
+def _largest_push(settings: Settings, safe: Branch, direction: Vector) -> float:
+    """Return the largest push in N that some angle holds with the margins, by bisection."""
+    airframe = safe.lut.airframe
+    held, lost = 0.0, 6.0 * airframe.max_thrust
+    for _ in range(40):
+        size = 0.5 * (held + lost)
+        x, y, z = (-size * part for part in direction)
+        margins = safe.table.margins((x, y, airframe.weight + z, 0.0, 0.0, 0.0))
+        held, lost = (size, lost) if margins.max() >= settings.selector.margin else (held, size)
+    return held
 
 
 def margin_words(margins: dict[str, float]) -> str:
@@ -93,13 +112,19 @@ def _thin(loops: dict[str, dict[str, float]]) -> list[str]:
     ]
 
 
-def _warnings(settings: Settings, lift: float) -> list[str]:
+def _warnings(settings: Settings, lift: float, pushes: dict[str, float]) -> list[str]:
     width = settings.supervisor.geofence_max[0] - settings.supervisor.geofence_min[0]
+    is_servo_ideal = not (settings.servo.is_fixed or settings.servo.max_rate_deg)
+    lean = radians(settings.controller.max_lean_deg) if settings.controller.lean else 0.0
+    most = pushes["-x"] + settings.airframe.mass * GRAVITY * sin(lean)
+    share = settings.contact.force / (settings.airframe.mass * GRAVITY)
     checks = {
         "thrust is under 1.5 times the weight: little is left for tilt or gusts": lift < 1.5,
-        "thrust is over 10 times the weight: is the thrust coefficient per Hz²?": lift > 10.0,
-        "servo.max_rate_deg is 0, an ideal servo: measure yours": not settings.servo.max_rate_deg,
+        "servo.max_rate_deg is 0, an ideal servo: measure yours": is_servo_ideal,
         "motor.time_constant is 0, ideal motors: measure yours": not settings.motor.time_constant,
         "the geofence is over 50 m wide: set it to your room": width > 50.0,
+        f"contact.force is {share:.0%} of the weight, and leaves little for friction: lower it": (
+            settings.contact.force > _MOST_PRESSED * most
+        ),
     }
     return [words for words, applies in checks.items() if applies]

@@ -3,7 +3,7 @@
 from dataclasses import astuple, replace
 from math import hypot
 
-from tingh_control.model.airframe import Airframe
+from tingh_control.model.lut import Lut
 from tingh_control.model.vectors import ZERO, Vector, add, subtract
 from tingh_control.settings.schema import ContactSettings, Gains
 from tingh_control.settings.thresholds import MAX_SHORTFALL
@@ -52,14 +52,16 @@ class GainSchedule:
 
 
 class LateralDerating:
-    """Slows the lateral position loop while a rotor at full speed leaves no lateral force.
+    """Slows the lateral position loop while the rotors have no more lateral force to give.
 
+    That is so with a rotor at full speed, and with a cant that is fixed or at the end of its range.
     The vehicle then moves sideways only by leaning. That is far slower than the rotors, so gains
     that suit them would swing it from side to side until it tips over.
     """
 
-    def __init__(self, airframe: Airframe) -> None:
-        self._airframe = airframe
+    def __init__(self, lut: Lut) -> None:
+        self._airframe = airframe = lut.airframe
+        self._ends = float(lut.angles[0]) + 1e-9, float(lut.angles[-1]) - 1e-9
         self._least_shortfall = MAX_SHORTFALL * airframe.weight
         self.reset()
 
@@ -71,7 +73,8 @@ class LateralDerating:
         """Return the gains for this step, given the last command."""
         shortfall = hypot(command.unallocated[0], command.unallocated[1])
         is_at_full_speed = self._airframe.has_rotor_at_full_speed(command.rotor_speeds)
-        is_short = is_at_full_speed and shortfall > self._least_shortfall
+        is_at_an_end = not self._ends[0] < command.allocation_angle < self._ends[1]
+        is_short = (is_at_full_speed or is_at_an_end) and shortfall > self._least_shortfall
         if self._lacking.has_mostly_lasted(is_short, dt) and is_short:
             self._share = min(self._share + dt / _DERATING_TIME, 1.0)
         else:

@@ -2,7 +2,7 @@
 
 from math import radians, sin
 
-from tingh_control.model.airframe import FALLING
+from tingh_control.model.airframe import FALLING, Airframe
 from tingh_control.model.rotations import Quaternion, exp, multiply, rotate, unrotate
 from tingh_control.model.vectors import (
     ZERO,
@@ -35,6 +35,7 @@ class LookAhead:
     def __init__(self, settings: Settings) -> None:
         self._lag = settings.motor.delay + settings.motor.time_constant
         self._mass, self._mobility = settings.airframe.mass, inverse(settings.airframe.inertia)
+        self._airframe = Airframe(settings.airframe)
         self._calm_tilt = sin(radians(settings.selector.smoothing_tilt_deg))
         self._smoothing = ZERO  # s: the lag of the force's filter, on each axis
         self.reset()
@@ -45,9 +46,12 @@ class LookAhead:
 
     def choose_smoothing(self, in_hover: Vector, cant: float) -> None:
         """Set the filter's lags for this step. More cant calms the rotors, and so needs less."""
-        tilt, calm = abs(sin(cant)), self._calm_tilt
-        is_calm = tilt > calm > 0.0
-        self._smoothing = scale(in_hover, calm * calm / (tilt * tilt)) if is_calm else in_hover
+        self._smoothing = scale(in_hover, self.smoothing_share(cant))
+
+    def smoothing_share(self, cant: float) -> float:
+        """Return the share of `gains.force_smoothing` that is used at a cant angle in radians."""
+        tilt, calm = self._airframe.tilt_sine(cant), self._calm_tilt
+        return calm * calm / (tilt * tilt) if tilt > calm > 0.0 else 1.0
 
     def predict(
         self, state: State, reference: Reference, acting: Wrench, jerk: Vector

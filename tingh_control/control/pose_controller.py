@@ -8,6 +8,7 @@ from typing import ClassVar
 from tingh_control.control.controller_inputs import ControllerInputs
 from tingh_control.control.disturbance import Disturbance
 from tingh_control.control.force_regulator import PRESSING, ForceRegulator, without_push
+from tingh_control.control.free_heading import FreeHeading
 from tingh_control.control.gain_schedule import GainSchedule, LateralDerating, on_five_rotors
 from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.lean import Lean
@@ -15,6 +16,7 @@ from tingh_control.control.look_ahead import LookAhead
 from tingh_control.control.oscillation import OscillationGuard
 from tingh_control.control.rotor_monitor import RotorMonitor
 from tingh_control.model.aerodynamics import Aerodynamics
+from tingh_control.model.five_rotors import plans_on_five
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.rotations import unrotate
 from tingh_control.model.vectors import (
@@ -28,6 +30,7 @@ from tingh_control.model.vectors import (
     moment_of,
     norm,
     plus,
+    scale,
     scaled,
     subtract,
 )
@@ -85,11 +88,13 @@ class PoseController(Stage):
         self.law, self.lean = GeometricLaw(settings), Lean(settings, lut)
         self.gains = GainSchedule(settings.gains, settings.contact)
         self._guard = OscillationGuard(settings.airframe.arm_length)
-        self._lateral_derating = LateralDerating(lut.airframe)
+        self._lateral_derating = LateralDerating(lut)
         self._look_ahead = LookAhead(settings)
         self._aerodynamics = Aerodynamics(lut.airframe, settings.aerodynamics)
         self._regulator = ForceRegulator(settings)
         self._disturbance, self._rotors = Disturbance(settings), RotorMonitor(lut.airframe)
+        self._steers_yaw = [plan.steers for plan in plans_on_five(lut.airframe, settings.servo)]
+        self._free_heading = FreeHeading(self._weight)
         self._observes = self._options.reject_disturbances or self._options.five_rotors
         self._sent_lean = ZERO
 
@@ -138,6 +143,7 @@ class PoseController(Stage):
         self._guard.reset()
         self._lateral_derating.reset()
         self._regulator.reset()
+        self._free_heading.reset()
 
     def _control(self, dt: float, state: State, unleaned: Reference) -> Wrench:
         """Return the wrench for a state, dt seconds after the last. `unleaned` is the reference."""
@@ -155,12 +161,16 @@ class PoseController(Stage):
                 self._observe_and_check_rotors(dt, state, gains, unexplained, wall_normal)
         if self._rotors.stopped_rotor:
             gains = on_five_rotors(gains)
+        if self._has_free_heading:
+            unleaned = self._free_heading.reference(unleaned, state)
 
         # 2. Add up the wrench to cancel.
         cancelled = self._with_disturbances(state, self._external_wrench(dt, state, unleaned, mode))
 
         # 3. Carry the state and the reference forward, to when the motors will have answered.
         reference = self.lean.apply(unleaned)
+        if self._has_free_heading:
+            reference = self._free_heading.braking(reference)
         if looks_ahead:
             # At a wall and on five rotors the vehicle swings for reasons that are not the gains.
             has_other_cause = wall_normal is not None or self._rotors.stopped_rotor > 0
@@ -182,7 +192,13 @@ class PoseController(Stage):
             wrench = self._look_ahead.smooth(dt, state.attitude, wrench)
 
         # 5. Lean towards any lateral force that the rotors cannot give.
-        self._update_lean(dt, wrench, state, unleaned, mode)
+        self.lean.move_pivot(dt, mode != ControlMode.FREE_FLIGHT)
+        if self._rotors.stopped_rotor:
+            self._lean_on_five(dt, force_of(wrench), state, unleaned)
+        elif self._options.lean and flight.is_airborne:
+            steady_moment = scale(moment_of(cancelled), -1.0)
+            force, cant = force_of(wrench), command.cant_angle
+            self.lean.step(dt, force, steady_moment, state.attitude, unleaned.attitude, cant)
         return wrench
 
     def _mode(self) -> ControlMode:
@@ -209,6 +225,12 @@ class PoseController(Stage):
         """The external wrench, unless it is an observer's that took a stopped rotor for a push."""
         is_spoilt = self._rotors.stopped_rotor > 0 and not self.inputs.is_force_measured
         return NO_WRENCH if is_spoilt else self.inputs.external
+
+    @property
+    def _has_free_heading(self) -> bool:
+        """Whether a rotor has stopped, and no servo steers the yaw."""
+        stopped = self._rotors.stopped_rotor
+        return stopped > 0 and not self._steers_yaw[stopped - 1]
 
     def _observe_and_check_rotors(
         self, dt: float, state: State, gains: Gains, unexplained: Wrench, wall_normal: Vector | None
@@ -259,16 +281,11 @@ class PoseController(Stage):
             return without_push(wrench, unrotate(state.attitude, flight.contact_normal))
         return wrench
 
-    def _update_lean(
-        self, dt: float, wrench: Wrench, state: State, unleaned: Reference, mode: ControlMode
-    ) -> None:
-        force, is_airborne = force_of(wrench), self.inputs.flight.is_airborne
-        if self._rotors.stopped_rotor:  # no lateral force can be chosen, so the lean gives it all
-            given = self._disturbance.balance.rotors
-            force = subtract(force, (given[0], given[1], 0.0)) if is_airborne else ZERO
-            self.lean.step(dt, force, state.attitude, unleaned.attitude, None)
-        elif self._options.lean and is_airborne:
-            # A lean would drag the tip along the wall, so there it is asked for no lateral force.
-            force = (0.0, 0.0, force[2]) if mode == ControlMode.PRESSING else force
-            cant = self.inputs.command.cant_angle
-            self.lean.step(dt, force, state.attitude, unleaned.attitude, cant)
+    def _lean_on_five(self, dt: float, force: Vector, state: State, unleaned: Reference) -> None:
+        """Lean for all the lateral force that the rotors do not happen to give."""
+        given, share = force_of(self._disturbance.balance.rotors), 1.0
+        if self._has_free_heading:
+            given = self._free_heading.steady_force(dt, given, unleaned.rate[2])
+            share = self._free_heading.share_in_the_air(force[2] + self._external[2])
+        lacking = subtract(force, given) if self.inputs.flight.is_airborne else ZERO
+        self.lean.step_on_five(dt, lacking, state.attitude, unleaned.attitude, share)

@@ -10,7 +10,7 @@ from typing import Any
 from tingh_control.bags.reader import parse_remaps
 from tingh_control.bags.typestore import rosbags
 from tingh_control.chain import CHAIN
-from tingh_control.model.lut_file import lut_for
+from tingh_control.model.lut_file import check_lut
 from tingh_control.px4.outputs import Px4Outputs
 from tingh_control.ros.names import ROS_NAME, check_namespace
 from tingh_control.ros.px4_messages import px4_messages
@@ -54,13 +54,13 @@ def remap_words(text: str) -> list[str]:
 def vehicle_graph(options: RunOptions) -> Graph:
     """Describe a real flight."""
     settings = options.settings()
-    lut_for(settings)
+    check_lut(settings, options.vehicle)
     if options.scenario:
         load_scenario(options.scenario, settings)
     if not any(settings.mocap.position_variance):
         raise TinghError("mocap.position_variance is zero, so a frozen pose would pass; measure it")
     if options.bridge == "px4":
-        Px4Outputs(settings.px4, 12, len(px4_messages().ActuatorServos().control))
+        Px4Outputs(settings, 12, len(px4_messages().ActuatorServos().control))
     remaps = parse_remaps(remap_words(options.remap))
     for name in remaps.values():
         if not ROS_NAME.fullmatch(name):

@@ -10,7 +10,7 @@ from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.chain import CHAIN
 from tingh_control.launching.graph import Graph, assemble, remap_words
 from tingh_control.launching.isolation import isolation
-from tingh_control.model.lut_file import lut_for
+from tingh_control.model.lut_file import check_lut
 from tingh_control.px4.outputs import Px4Outputs, with_some_calibration
 from tingh_control.px4.parameters import output_pins, px4_parameters
 from tingh_control.ros.px4_messages import px4_messages
@@ -59,9 +59,9 @@ def sim_graph(options: RunOptions, is_validated: bool = False) -> Graph:
 def check_px4(build: str, settings: Settings) -> Installation:
     """Find all that a flight through PX4 needs, or say what is missing."""
     installation = find_installation(build)
-    Px4Outputs(with_some_calibration(settings).px4, 12, px4_messages().ActuatorServos.NUM_CONTROLS)
+    Px4Outputs(with_some_calibration(settings), 12, px4_messages().ActuatorServos.NUM_CONTROLS)
     mavlink()
-    if max(output_pins(on_simulated_board(settings).px4)[1]) > 16:
+    if max(output_pins(on_simulated_board(settings))[1], default=0) > 16:
         raise TinghError("px4.motor_order, px4.servo_channels: PX4's simulator has only 16 pins")
     px4_parameters(settings)
     return installation
@@ -75,7 +75,7 @@ def replay_graph(options: RunOptions) -> Graph:
         raise TinghError("a bag's time cannot go back; use either loop or record")
     with Bag(Path(options.bag), parse_remaps(remap_words(options.remap)), options.namespace) as bag:
         options, settings = settings_for_bag(options, bag)
-        lut_for(settings)
+        check_lut(settings, options.vehicle)
         if not options.view:
             replayed_topics(bag, settings)
         elif "state" not in bag.names:

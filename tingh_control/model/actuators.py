@@ -39,6 +39,11 @@ class Delay(Generic[_T]):
             self.value = self._waiting.popleft()[1]
 
 
+def resting_angle(servo: ServoSettings) -> float:
+    """Return the cant angle in radians before any command: that of the range nearest to zero."""
+    return radians(min(max(0.0, servo.min_deg), servo.max_deg))
+
+
 class Servo:
     """Models the servo as a first-order lag with a highest rate: α̇ = (α* − α) / τ, in radians."""
 

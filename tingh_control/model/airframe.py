@@ -1,53 +1,35 @@
-"""The star-shaped hexarotor whose rotors tilt by one angle, in alternating directions."""
+"""A hexarotor of any geometry, whose rotors are canted by one shared or fixed angle."""
 
-from math import atan, cos, pi, radians, sin
+from math import atan2, cos, sin, sqrt
 from typing import Final, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tingh_control.model.vectors import (
-    Matrix,
-    Vector,
-    Wrench,
-    add,
-    combination,
-    joined,
-    subtract,
-    times,
-)
+from tingh_control.model.geometry import rotors_of
+from tingh_control.model.matrices import Rows, as_rows, shifted, transformed, transposed
+from tingh_control.model.vectors import UP, Vector, Wrench, cross, dot, scale, scaled, unit
 from tingh_control.settings.consistency import GRAVITY
 from tingh_control.settings.schema import AirframeSettings
+from tingh_control.settings.sizing import PAPER_ARM, PAPER_THRUST_COEFFICIENT
 
 Array: TypeAlias = NDArray[np.float64]
 FALLING: Final[Vector] = (0.0, 0.0, -GRAVITY)
 """The acceleration of a free fall, in m/s²."""
 AT_REST: Final[Vector] = (0.0, 0.0, GRAVITY)
 """The specific force on a body that does not accelerate, in m/s²."""
-_PAPER_MAX_THRUST = 1.5e-3 * 108.0**2  # N of one rotor of the paper's vehicle
-_PAPER_ARM = 0.385  # m: the arm of the paper's vehicle
-
-
-def by_pair(values: tuple[float, ...]) -> tuple[Vector, Vector]:
-    """Return the values of the even rotors, and of the odd ones opposite them."""
-    return (values[3], values[1], values[5]), (values[0], values[4], values[2])
-
-
-def by_rotor(even: Vector, odd: Vector) -> tuple[float, ...]:
-    """The inverse of `by_pair`."""
-    return odd[0], even[1], odd[2], even[0], odd[1], even[2]
+_PAPER_MAX_THRUST = PAPER_THRUST_COEFFICIENT * 108.0**2  # N of one rotor of the paper's vehicle
 
 
 class Airframe:
     """Holds the vehicle's geometry, and tells what wrench the rotors give at any cant angle.
 
-    Rotor i thrusts along z_i = cos α · e₃ + sin α · d_i. Opposite rotors share d_i, so the force
-    depends only on the sum t_k of each pair's thrusts, and the moment only on the difference δ_k
-    (even rotor minus odd rotor):
+    Rotor i gives the thrust T_i = c_f n_i² along its axis z_i(α), at its hub p_i (see `Rotor`):
 
-        f = Σ t_k z_k,    τ = Σ δ_k (P d_k − Y e₃),    k = 1..3
+        f = Σ T_i z_i,    τ = Σ T_i (p_i × z_i − s_i (c_τ / c_f) z_i)
 
-    where P and Y are the `levers`. Every closed form in this package follows from these two.
+    where s_i is its spin. So the matrix from the thrusts to the wrench is cos α · B₁ + sin α · B₂,
+    with constant B₁ and B₂. The allocation, the polytopes and the singular angles follow from it.
     """
 
     def __init__(self, settings: AirframeSettings) -> None:
@@ -57,60 +39,55 @@ class Airframe:
         self.inertia = settings.inertia
         self.thrust_coefficient = settings.thrust_coefficient
         self.hover_speed = (self.weight / (6.0 * self.thrust_coefficient)) ** 0.5  # Hz, uncanted
-        self.max_speed = settings.max_rotor_speed_hz
+        self.min_speed, self.max_speed = settings.min_rotor_speed_hz, settings.max_rotor_speed_hz
         # A rotor commanded this fast counts as at its limit, whatever the rounding.
         self.full_speed = self.max_speed * (1.0 - 1e-6)  # Hz
+        self.min_thrust = self.thrust_coefficient * self.min_speed**2
         self.max_thrust = self.thrust_coefficient * self.max_speed**2
-        self._arm = settings.arm_length
+        self.arm = settings.arm_length
         # Constants in N and m were chosen on the paper's vehicle, and are scaled by these.
         self.force_scale = self.max_thrust / _PAPER_MAX_THRUST
-        self.length_scale = self._arm / _PAPER_ARM
-        spin = 1.0 if settings.first_rotor_spin == "ccw" else -1.0
-        self.drag_arm = spin * settings.torque_coefficient / settings.thrust_coefficient
-        bearings = [radians(settings.first_arm_deg) + i * pi / 3 for i in range(6)]
-        self.parities = [(-1.0) ** i for i in range(1, 7)]
-        self.hubs = [(self._arm * cos(b), self._arm * sin(b)) for b in bearings]
-        self.tilt_directions = [(s * sin(b), -s * cos(b)) for s, b in zip(self.parities, bearings)]
-        first, second, third = self.tilt_directions[:3]
-        self._directions = first, second, third
-        self.yaw_singularity = atan(self.drag_arm / self._arm)
-        # On this side of zero the cant moment adds to the drag moment, so yaw never vanishes.
-        self.safe_sign = -1 if self.yaw_singularity >= 0.0 else 1
+        self.length_scale = self.arm / PAPER_ARM
+        self.drag_arm = drag_arm = settings.torque_coefficient / settings.thrust_coefficient
+        self.rotors = rotors = rotors_of(settings)
+        self._b1 = transposed(as_rows([r.wrench_of(r.upright, drag_arm) for r in rotors]))
+        self._b2 = transposed(as_rows([r.wrench_of(r.sideways, drag_arm) for r in rotors]))
+        # The axes' parts across their arms have the mean square a cos² α + b sin 2α + c sin² α.
+        a = b = c = 0.0
+        for rotor in rotors:
+            across = unit(cross(UP, rotor.position))
+            upright, sideways = dot(rotor.upright, across), dot(rotor.sideways, across)
+            a, b, c = a + upright * upright, b + upright * sideways, c + sideways * sideways
+        self._tilt_form = scale((a, b, c), 1.0 / 6.0)
+        self.flat_angle = round(0.5 * atan2(-2.0 * b, c - a), 12) + 0.0
+        """The cant angle in radians with the least tilt: zero, unless the axes come canted."""
 
-    def rows(self, lateral: float, vertical: float) -> Matrix:
-        """Return lateral · d_k + vertical · e₃ for the three pairs."""
-        (x1, y1), (x2, y2), (x3, y3) = self._directions
+    def tilt_sine(self, angle: float) -> float:
+        """Return the RMS sine of the rotors' tilt about their arms. On a star it is |sin α|.
+
+        The lateral force that the rotors can give grows with it.
+        """
+        (a, b, c), sine, cosine = self._tilt_form, sin(angle), cos(angle)
+        return sqrt(max(a * cosine * cosine + 2.0 * b * cosine * sine + c * sine * sine, 0.0))
+
+    def effectiveness(self, angle: float) -> Rows:
+        """Return the matrix from the six thrusts in N to the body wrench."""
+        sine, cosine, b1, b2 = sin(angle), cos(angle), self._b1, self._b2
         return (
-            (lateral * x1, lateral * y1, vertical),
-            (lateral * x2, lateral * y2, vertical),
-            (lateral * x3, lateral * y3, vertical),
+            shifted(scaled(b1[0], cosine), b2[0], sine),
+            shifted(scaled(b1[1], cosine), b2[1], sine),
+            shifted(scaled(b1[2], cosine), b2[2], sine),
+            shifted(scaled(b1[3], cosine), b2[3], sine),
+            shifted(scaled(b1[4], cosine), b2[4], sine),
+            shifted(scaled(b1[5], cosine), b2[5], sine),
         )
-
-    def levers(self, sine: float, cosine: float) -> tuple[float, float]:
-        """Return P and Y in metres: roll or pitch moment, and yaw moment, per unit of thrust."""
-        return (
-            self._arm * cosine + self.drag_arm * sine,
-            self._arm * sine - self.drag_arm * cosine,
-        )
-
-    def singular_angles(self) -> dict[str, float]:
-        """Return the cant angles in radians at which C(α) loses rank, by what is lost."""
-        return {
-            "lateral force": 0.0,
-            "yaw": self.yaw_singularity,
-            "roll and pitch": self.yaw_singularity + self.safe_sign * pi / 2,
-        }
 
     def wrench(self, angle: float, speeds: tuple[float, ...]) -> Wrench:
         """Return C(α) u for rotor speeds in Hz."""
-        sine, cosine = self.thrust_coefficient * sin(angle), self.thrust_coefficient * cos(angle)
-        roll, yaw = self.levers(sine, cosine)
-        even, odd = by_pair(speeds)
-        even, odd = times(even, even), times(odd, odd)
-        return joined(
-            combination(self.rows(sine, cosine), add(even, odd)),
-            combination(self.rows(roll, -yaw), subtract(even, odd)),
-        )
+        a, b, c, d, e, f = speeds
+        squares, k = (a * a, b * b, c * c, d * d, e * e, f * f), self.thrust_coefficient
+        upright, sideways = transformed(self._b1, squares), transformed(self._b2, squares)
+        return shifted(scaled(upright, k * cos(angle)), sideways, k * sin(angle))
 
     def has_rotor_at_full_speed(self, speeds: tuple[float, ...]) -> bool:
         """Tell whether any of these speeds in Hz is at the rotors' limit."""
@@ -118,8 +95,9 @@ class Airframe:
 
     def rotor_wrench(self, angle: float, index: int, speed: float) -> Wrench:
         """Return the wrench of one rotor alone, given its index from 0 and its speed in Hz."""
-        return self.wrench(angle, tuple([speed if i == index else 0.0 for i in range(6)]))
+        rotor, thrust = self.rotors[index], self.thrust_coefficient * speed * speed
+        return rotor.wrench_of(scale(rotor.axis(angle), thrust), self.drag_arm)
 
     def allocation_matrix(self, angle: float) -> Array:
         """Return C(α), 6 × 6, from squared rotor speeds in Hz² to the body wrench."""
-        return np.array([self.rotor_wrench(angle, index, 1.0) for index in range(6)]).T
+        return self.thrust_coefficient * np.array(self.effectiveness(angle))

@@ -2,25 +2,25 @@
 
 import json
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from tingh_control.model.airframe import Airframe
-from tingh_control.model.lut import Lut, build_lut, grid, tabulate
+from tingh_control.model.airframe import Airframe, Array
+from tingh_control.model.lut import Lut, NotFullyActuatedError, build_lut, grid, tabulate
+from tingh_control.settings.declaration import as_tree
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import write_atomically
+from tingh_control.settings.loading import DEFAULT_VEHICLE
 from tingh_control.settings.resources import share_directory
-from tingh_control.settings.schema import Settings
+from tingh_control.settings.schema import AirframeSettings, Settings
 
 FORMAT = "tingh_control.lut"
-VERSION = 1  # of the file's format
-MAX_BYTES = 4 * 2**20  # far more than the finest table needs
+VERSION = 2  # of the file's format
+MAX_BYTES = 16 * 2**20  # the finest table needs 10 MiB
 
-_COLUMNS = ("angles_deg", "vertical", "lateral", "width")
 # Mass and inertia shape no polytope, so a new payload needs no new table.
 _GEOMETRY = (
     "arm_length",
@@ -30,11 +30,28 @@ _GEOMETRY = (
     "first_arm_deg",
     "first_rotor_spin",
 )
+_SINCE_FORMAT_2 = (
+    "min_rotor_speed_hz",
+    "dihedral_deg",
+    "rotor_height",
+    "rotor_positions",
+    "rotor_axes",
+    "rotor_spins",
+)
+_TOLERANCE = 1e-5  # at a singular angle, the rounding of another machine can come near this
 
 
 def lut_for(settings: Settings) -> Lut:
     """Load the table that `lut.path` names. Without one, take the shipped one or compute it."""
     return load_lut(Path(settings.lut.path), settings) if settings.lut.path else _own_lut(settings)
+
+
+def check_lut(settings: Settings, vehicle: str) -> Lut:
+    """As `lut_for`, before anything starts. A fault of the geometry names the vehicle's file."""
+    try:
+        return lut_for(settings)
+    except NotFullyActuatedError as error:
+        raise TinghError(f"{vehicle or DEFAULT_VEHICLE}: {error}") from None
 
 
 def lut_origin(lut: Lut) -> str:
@@ -56,10 +73,12 @@ def save_lut(lut: Lut, path: Path) -> None:
     content = {
         "format": FORMAT,
         "version": VERSION,
-        "airframe": {name: getattr(lut.airframe.settings, name) for name in _GEOMETRY},
-        **{name: getattr(lut, name).tolist() for name in _COLUMNS},
+        "airframe": _geometry(lut.airframe.settings),
+        "angles_deg": lut.angles_deg.tolist(),
+        **{name: column.tolist() for name, column in lut.slabs._asdict().items()},
     }
-    write_atomically(path, json.dumps(content, indent=1) + "\n")
+    lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items()]
+    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def load_lut(path: Path, settings: Settings) -> Lut:
@@ -68,7 +87,9 @@ def load_lut(path: Path, settings: Settings) -> Lut:
         with path.open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)
         if len(data) <= MAX_BYTES:
-            return replace(_parse(json.loads(data), settings), file=path)
+            lut = _parse(json.loads(data), settings)
+            lut.file = path
+            return lut
         cause = f"larger than the limit of {MAX_BYTES // 2**20} MiB"
     except OSError as error:
         cause = f"cannot read it ({error.strerror})"
@@ -79,21 +100,41 @@ def load_lut(path: Path, settings: Settings) -> Lut:
     raise TinghError(f"{path}: lut.path: {cause}; make a new one with 'tingh lut build'")
 
 
+def _geometry(frame: AirframeSettings) -> dict[str, Any]:
+    return {name: as_tree(getattr(frame, name)) for name in (*_GEOMETRY, *_SINCE_FORMAT_2)}
+
+
 def _parse(content: Any, settings: Settings) -> Lut:
     if content["format"] != FORMAT:
         raise ValueError
-    if content["version"] != VERSION:
-        raise TinghError(f"format version {content['version']!r}, but this release reads {VERSION}")
-    for name in _GEOMETRY:
-        stored, ours = content["airframe"][name], getattr(settings.airframe, name)
-        if stored != ours:
-            raise TinghError(f"built for another airframe ({name} is {stored!r}, not {ours!r})")
-    table = np.array([content[name] for name in _COLUMNS], dtype=float)
-    if table.ndim != 2 or table.shape[1] < 2 or not (np.diff(table[0]) > 0.0).all():
+    version = content["version"]
+    if version not in (1, VERSION):
+        raise TinghError(f"format version {version!r}, but this release reads 1 and {VERSION}")
+    # Format 1 knew only the paper's kind of airframe, which the later keys' defaults describe.
+    defaults = {name: as_tree(getattr(AirframeSettings, name)) for name in _SINCE_FORMAT_2}
+    built_for = defaults | content["airframe"]
+    for name, ours in _geometry(settings.airframe).items():
+        if built_for[name] != ours:
+            stored, ours = (repr(value)[:60] for value in (built_for[name], ours))
+            raise TinghError(f"built for another airframe ({name} is {stored}, not {ours})")
+    angles = np.array(content["angles_deg"], dtype=float)
+    if angles.ndim != 1 or not angles.size or not (np.diff(angles) > 0.0).all():
         raise ValueError
-    if table[0, 0] < settings.servo.min_deg or table[0, -1] > settings.servo.max_deg:
+    if not settings.servo.min_deg <= angles[0] <= angles[-1] <= settings.servo.max_deg:
         raise TinghError("its angles pass servo.min_deg or servo.max_deg")
-    expected = tabulate(Airframe(settings.airframe), table[0])
-    if not np.allclose(table, [getattr(expected, name) for name in _COLUMNS], 1e-9, 1e-12):
+    if len(content["width" if version == 1 else "upper"]) != angles.size:
         raise ValueError
-    return Lut(expected.airframe, table[0], table[1], table[2], table[3])
+    lut = tabulate(Airframe(settings.airframe), angles)
+    for name, expected in (_format_1_columns(lut) if version == 1 else lut.slabs._asdict()).items():
+        column = np.array(content[name], dtype=float)
+        if column.shape != expected.shape or not np.allclose(column, expected, 0.0, _TOLERANCE):
+            raise ValueError
+    return lut
+
+
+def _format_1_columns(lut: Lut) -> dict[str, Array]:
+    """Format 1 held the three numbers of a parallelepiped: 0 ≤ n_k · f ≤ width, with
+    n_k = vertical · e₃ + lateral · d_k, and d_k the direction in which rotor k is canted."""
+    normals = lut.slabs.normals[:, 0]
+    lateral = normals @ lut.airframe.rotors[0].sideways
+    return {"vertical": normals[:, 2], "lateral": lateral, "width": lut.widths}

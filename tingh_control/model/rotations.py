@@ -1,9 +1,9 @@
 """Unit quaternions as (x, y, z, w) tuples, the order of ROS messages."""
 
-from math import atan2, cos, sin, sqrt
+from math import atan2, cos, hypot, sin, sqrt
 from typing import Final
 
-from tingh_control.model.vectors import Vector
+from tingh_control.model.vectors import Vector, dot
 
 Quaternion = tuple[float, float, float, float]
 IDENTITY: Final[Quaternion] = (0.0, 0.0, 0.0, 1.0)
@@ -72,6 +72,14 @@ def log(q: Quaternion) -> Vector:
     if w < 0.0:
         k = -k
     return k * x, k * y, k * z
+
+
+def from_axes(x: Vector, z: Vector) -> Quaternion:
+    """Return the rotation that takes the x and z axes to two perpendicular unit vectors."""
+    bearing, elevation = atan2(x[1], x[0]), atan2(x[2], hypot(x[0], x[1]))
+    pointed = multiply(exp((0.0, 0.0, bearing)), exp((0.0, -elevation, 0.0)))
+    left, up = rotate(pointed, (0.0, 1.0, 0.0)), rotate(pointed, (0.0, 0.0, 1.0))
+    return multiply(pointed, exp((atan2(-dot(z, left), dot(z, up)), 0.0, 0.0)))
 
 
 def between(a: Quaternion, b: Quaternion) -> Quaternion:

@@ -39,7 +39,7 @@ class Px4BridgeNode(TinghNode):
             ports.messages.ActuatorMotors.NUM_CONTROLS,
             ports.messages.ActuatorServos.NUM_CONTROLS,
         )
-        self._link = link = Px4Link(settings, Px4Outputs(settings.px4, *counts), bool(simulated))
+        self._link = link = Px4Link(settings, Px4Outputs(settings, *counts), bool(simulated))
         self._px4, self._vision = link.px4, Vision(settings)
         self._imu_rotation = from_degrees(settings.imu.rpy_deg)
         self._lag = state_lag(settings) // 1000

@@ -6,15 +6,27 @@ from math import degrees, isnan, nan, radians, sqrt
 import numpy as np
 
 from tingh_control.model.airframe import Airframe
+from tingh_control.model.branches import flight_branches
+from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import clamp
 from tingh_control.settings.errors import TinghError
-from tingh_control.settings.schema import Px4Settings, Settings
+from tingh_control.settings.schema import Settings
 
 
 def hand_over_angle(settings: Settings) -> float:
-    """Return the cant angle in radians at which PX4 flies the vehicle."""
-    angle = Airframe(settings.airframe).safe_sign * settings.px4.handover_tilt_deg
+    """Return the cant angle in radians at which PX4 flies the vehicle.
+
+    It is on the safe branch, and as far from that branch's singular angle as
+    `px4.handover_tilt_deg` says, or as the servo's range allows.
+    """
+    safe = flight_branches(lut_for(settings), settings.selector)[0]
+    angle = degrees(safe.start) + safe.direction * settings.px4.handover_tilt_deg
     return radians(clamp(angle, settings.servo.min_deg, settings.servo.max_deg))
+
+
+def servo_channels(settings: Settings) -> tuple[int, ...]:
+    """Return PX4's servo numbers. A fixed cant has none."""
+    return () if settings.servo.is_fixed else settings.px4.servo_channels
 
 
 def with_some_calibration(settings: Settings) -> Settings:
@@ -36,17 +48,18 @@ class Px4Outputs:
     NaN stops a motor and disarms a servo, so every output that we do not own is NaN.
     """
 
-    def __init__(self, settings: Px4Settings, motor_count: int, servo_count: int) -> None:
-        if not settings.calibration_speeds_hz:
+    def __init__(self, settings: Settings, motor_count: int, servo_count: int) -> None:
+        self._settings, self._channels = settings.px4, servo_channels(settings)
+        self._motor_count, self._servo_count = motor_count, servo_count
+        if not settings.px4.calibration_speeds_hz:
             raise TinghError(
                 "px4.calibration_speeds_hz is empty; measure it, with px4.calibration_signals, "
                 "as docs/px4.md says"
             )
-        if max(settings.servo_channels) > servo_count:
+        if max(self._channels, default=0) > servo_count:
             raise TinghError(
                 f"px4.servo_channels: this PX4 has {servo_count} servos; use a lower one"
             )
-        self._settings, self._motor_count, self._servo_count = settings, motor_count, servo_count
 
     def motors(self, speeds_hz: tuple[float, ...] | None) -> list[float]:
         """Return `ActuatorMotors.control`. None stops the motors."""
@@ -68,7 +81,9 @@ class Px4Outputs:
         return [0.0, 0.0, 0.0 if isnan(mean) else -mean]
 
     def servos(self, angle: float) -> list[float]:
-        """Return `ActuatorServos.control` for a cant angle in radians."""
+        """Return `ActuatorServos.control` for a cant angle in radians; empty without a servo."""
+        if not self._channels:
+            return []
         control, px4 = [nan] * self._servo_count, self._settings
         for number, low, high in zip(px4.servo_channels, px4.servo_low_deg, px4.servo_high_deg):
             share = (degrees(angle) - low) / (high - low)

@@ -1,10 +1,17 @@
 """The PX4 parameters that a vehicle file implies."""
 
-from math import cos, degrees, sin, sqrt
+from math import degrees, sqrt
 
 from tingh_control.model.airframe import Airframe
+from tingh_control.model.mixer import NEARLY_SINGULAR, Mixer
 from tingh_control.px4.frames import swap_body
-from tingh_control.px4.outputs import Px4Outputs, hand_over_angle, with_some_calibration
+from tingh_control.px4.outputs import (
+    Px4Outputs,
+    hand_over_angle,
+    servo_channels,
+    with_some_calibration,
+)
+from tingh_control.px4.rotor_parameters import Px4Rotor, rotors_taken_as_upright, true_rotors
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.schema import Px4Settings, Settings
 
@@ -13,6 +20,7 @@ Parameters = dict[str, float]
 
 _MOTOR, _SERVO = 100, 200  # output functions count from these
 _MULTIROTOR, _WITH_TILT = 0, 8  # of CA_AIRFRAME
+_MOST_THRUST = 100.0  # that CA_ROTORn_CT may be; only the ratios between the rotors count
 _MOST_TILT_SERVOS = 4  # that PX4's allocator takes
 # The values of COM_OBL_RC_ACT, by `px4.handover_mode`.
 _ON_OFFBOARD_LOSS = {"position": 0, "altitude": 1, "stabilized": 2, "land": 4, "hold": 5}
@@ -20,30 +28,27 @@ _LINK_DELAY = 0.04  # s that PX4 waits beyond our own timeout, so that the bridg
 _INT32, _FLOAT = 6, 9  # MAVLink's parameter types
 
 
-def output_pins(px4: Px4Settings) -> tuple[list[int], list[int]]:
+def output_pins(settings: Settings) -> tuple[list[int], list[int]]:
     """Return the pin of each rotor's motor, and of each servo, on their ports."""
+    px4 = settings.px4
     first = max(px4.motor_order) if px4.servo_port == px4.motor_port else 0
-    return list(px4.motor_order), [first + number for number in px4.servo_channels]
+    return list(px4.motor_order), [first + number for number in servo_channels(settings)]
 
 
 def px4_parameters(settings: Settings) -> Parameters:
     """Return the parameters, or refuse a vehicle that PX4 could not fly."""
     settings = with_some_calibration(settings)
     px4, airframe, angle = settings.px4, Airframe(settings.airframe), hand_over_angle(settings)
-    outputs = Px4Outputs(px4, 12, 15)
-    hover = sqrt(airframe.weight / (6.0 * airframe.thrust_coefficient * cos(angle)))
-    if hover >= airframe.max_speed:
-        raise TinghError(
-            f"px4.handover_tilt_deg: at {degrees(angle):.0f}° the vehicle cannot hover; lower it"
-        )
+    outputs, hover = Px4Outputs(settings, 12, 15), _hover_speeds(settings, airframe, angle)
+    rotors = rotors_taken_as_upright if _px4_can_rest_servos(settings) else true_rotors
     return {
         "MAV_SYS_ID": px4.system_id,
         "MAV_TYPE": 13,  # a hexarotor
-        **_functions(px4),
-        **_rotors(airframe, px4, angle),
+        **_functions(settings),
+        **_rotors(rotors(airframe, angle), px4),
         **_resting_servos(settings, outputs.servos(angle)),
         "THR_MDL_FAC": px4.thrust_model_factor,
-        "MPC_THR_HOVER": -outputs.thrust(outputs.motors((hover,) * 6))[2],
+        "MPC_THR_HOVER": -outputs.thrust(outputs.motors(hover))[2],
         "COM_OF_LOSS_T": settings.supervisor.timeout + _LINK_DELAY,
         "COM_OBL_RC_ACT": _ON_OFFBOARD_LOSS[px4.handover_mode],
         "COM_DISARM_LAND": 2.0,
@@ -75,11 +80,10 @@ def cautions(settings: Settings) -> list[str]:
         found.append(
             "px4.calibration_speeds_hz is empty, so MPC_THR_HOVER is a guess: for simulation only"
         )
-    if not _px4_can_rest_servos(settings):
+    if not (settings.servo.is_fixed or _px4_can_rest_servos(settings)):
         found.append(
             "PX4 cannot move these servos to the hand-over angle by itself, so after a killed "
-            f"bridge or a lost link they stay; it needs servo numbers up to {_MOST_TILT_SERVOS}, "
-            "and a torque coefficient above zero"
+            f"bridge or a lost link they stay; it needs servo numbers up to {_MOST_TILT_SERVOS}"
         )
     return found
 
@@ -98,44 +102,52 @@ def parameter_file(settings: Settings) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _functions(px4: Px4Settings) -> Parameters:
-    motor_pins, servo_pins = output_pins(px4)
+def _hover_speeds(settings: Settings, airframe: Airframe, angle: float) -> tuple[float, ...]:
+    mixer = Mixer(airframe, angle, NEARLY_SINGULAR)
+    thrusts = [airframe.weight * share for share in mixer.lift.column]
+    key = "servo.min_deg" if settings.servo.is_fixed else "px4.handover_tilt_deg"
+    if mixer.yaw.is_lost:
+        raise TinghError(f"{key}: at {degrees(angle):.1f}° PX4 would have no yaw; cant it further")
+    if not 0.0 < min(thrusts) <= max(thrusts) < airframe.max_thrust:
+        raise TinghError(f"{key}: at {degrees(angle):.0f}° the vehicle cannot hover; lower it")
+    return tuple(sqrt(thrust / airframe.thrust_coefficient) for thrust in thrusts)
+
+
+def _functions(settings: Settings) -> Parameters:
+    px4, (motor_pins, servo_pins) = settings.px4, output_pins(settings)
     wires = [(px4.motor_port, pin, _MOTOR + n) for pin, n in zip(motor_pins, px4.motor_order)]
     wires += [(px4.servo_port, pin, _SERVO + n) for pin, n in zip(servo_pins, px4.servo_channels)]
     return {f"PWM_{port.upper()}_FUNC{pin}": function for port, pin, function in sorted(wires)}
 
 
-def _rotors(airframe: Airframe, px4: Px4Settings, angle: float) -> Parameters:
+def _rotors(rotors: list[Px4Rotor], px4: Px4Settings) -> Parameters:
     found: Parameters = {"CA_ROTOR_COUNT": max(px4.motor_order), "CA_R_REV": 0}
+    strongest = max(rotor.thrust for rotor in rotors)
     for number in range(1, max(px4.motor_order) + 1):
         name = f"CA_ROTOR{number - 1}_"
         if number not in px4.motor_order:
             found[name + "CT"] = 0.0
             continue
-        rotor = px4.motor_order.index(number)
-        x, y = airframe.tilt_directions[rotor]
-        place = swap_body((*airframe.hubs[rotor], 0.0))
-        axis = swap_body((sin(angle) * x, sin(angle) * y, cos(angle)))
+        rotor = rotors[px4.motor_order.index(number)]
+        place, axis = swap_body(rotor.position), swap_body(rotor.axis)
         found |= {
             name + key: v for key, v in zip(("PX", "PY", "PZ", "AX", "AY", "AZ"), place + axis)
         }
-        found[name + "CT"] = min(airframe.max_thrust, 100.0)  # PX4's limit; only ratios count
-        found[name + "KM"] = -airframe.parities[rotor] * airframe.drag_arm
+        found[name + "CT"] = rotor.thrust * min(_MOST_THRUST / strongest, 1.0)
+        found[name + "KM"] = rotor.moment_ratio
         found[name + "TILT"] = 0
     return found
 
 
 def _px4_can_rest_servos(settings: Settings) -> bool:
-    has_drag = settings.airframe.torque_coefficient > 0.0
-    return has_drag and max(settings.px4.servo_channels) <= _MOST_TILT_SERVOS
+    return 0 < max(servo_channels(settings), default=0) <= _MOST_TILT_SERVOS
 
 
 def _resting_servos(settings: Settings, control: list[float]) -> Parameters:
     """Have PX4 itself hold the servos at the hand-over angle whenever it flies.
 
     Its "multirotor with tilt" holds an unused tilt servo where the range from MINA to MAXA
-    passes zero. That type takes the rotors to be upright and their yaw to come from drag. On the
-    safe branch the cant only scales each axis of that mixer, and PX4 normalises every axis.
+    passes zero. That type ignores the rotors' axes: see `rotors_taken_as_upright`.
     """
     if not _px4_can_rest_servos(settings):
         return {"CA_AIRFRAME": _MULTIROTOR}

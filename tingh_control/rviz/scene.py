@@ -2,13 +2,14 @@
 
 from collections import deque
 from collections.abc import Iterator
-from math import atan2, degrees
+from functools import lru_cache
+from math import degrees
 from typing import Any
 
-from tingh_control.model.actuators import STOPPED
+from tingh_control.model.actuators import STOPPED, resting_angle
 from tingh_control.model.airframe import Airframe
-from tingh_control.model.polytope import EDGES, Polytope
-from tingh_control.model.rotations import Quaternion, exp, multiply, rotate
+from tingh_control.model.polytope import Polytope
+from tingh_control.model.rotations import Quaternion, from_axes, multiply, rotate
 from tingh_control.model.vectors import (
     NO_WRENCH,
     ZERO,
@@ -44,8 +45,10 @@ class Scene:
         self._paths: dict[str, deque[Vector]] = {
             topic: deque(maxlen=_PATH_POINTS) for topic in (topics.STATE, topics.REFERENCE)
         }
+        resting = resting_angle(settings.servo)
+        self._outline = lru_cache(maxsize=1)(self._polytope_edges)
         self._latest: dict[str, Any] = {
-            topics.COMMAND: Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0),
+            topics.COMMAND: Command(STOPPED, resting, NO_WRENCH, (), False, resting),
             topics.FILTERED: NO_WRENCH,
         }
         self.state: State | None = None
@@ -73,11 +76,8 @@ class Scene:
     def rotor_frames(self) -> Iterator[tuple[Vector, Quaternion]]:
         """Yield each rotor's pose in the body frame."""
         angle = self._latest[topics.COMMAND].allocation_angle
-        for (x, y), parity in zip(self._airframe.hubs, self._airframe.parities):
-            yield (
-                (x, y, 0.0),
-                multiply(exp((0.0, 0.0, atan2(y, x))), exp((parity * angle, 0.0, 0.0))),
-            )
+        for rotor in self._airframe.rotors:
+            yield rotor.position, from_axes(rotor.outward, rotor.axis(angle))
 
     def vehicle(self) -> Iterator[Shape]:
         """Yield the shapes that move with the vehicle."""
@@ -85,7 +85,8 @@ class Scene:
             return
         origin, attitude = self.state[:2]
         arm, command = self._settings.airframe.arm_length, self._latest[topics.COMMAND]
-        arms = tuple(p for x, y in self._airframe.hubs for p in (ZERO, (x, y, 0.0)))
+        arms = tuple(p for rotor in self._airframe.rotors for p in (ZERO, rotor.position))
+        disc = 2.0 * self._settings.airframe.rotor_radius
         yield Shape("frame", 0, "LINE_LIST", GREY, (0.06 * arm, 0.0, 0.0), origin, attitude, arms)
         yield Shape("frame", 1, "CUBE", GREY, scale((0.4, 0.4, 0.15), arm), origin, attitude)
         yield Shape(
@@ -105,7 +106,7 @@ class Scene:
                 i,
                 "CYLINDER",
                 (*BLUE[:3], 0.6),
-                scale((0.8, 0.8, 0.02), arm),
+                (disc, disc, 0.02 * arm),
                 centre,
                 turned,
             )
@@ -141,12 +142,18 @@ class Scene:
             yield line(name, colour, width, tuple(self._paths[topic]))
         yield from self._wall.shapes()
 
+    def _polytope_edges(self, angle: float) -> tuple[Vector, ...]:
+        if not is_sane((angle,)):
+            return ()
+        polytope = Polytope(self._airframe, angle)
+        corners = (FORCE_SCALE * polytope.vertices).tolist()
+        return tuple(tuple(corners[i]) for edge in polytope.edges() for i in edge)
+
     def _polytope(
         self, selection: Selection, origin: Vector, attitude: Quaternion
     ) -> Iterator[Shape]:
         colour, force = STATUS_COLOURS[selection.status], selection.wrench[:3]
-        corners = (FORCE_SCALE * Polytope(self._airframe, selection.angle).vertices()).tolist()
-        edges = tuple(tuple(corners[i]) for edge in EDGES for i in edge)
+        edges = self._outline(selection.angle)
         yield Shape("polytope", 0, "LINE_LIST", colour, (0.005, 0.0, 0.0), origin, attitude, edges)
         yield _arrow("desired force", 0, WHITE, origin, attitude, force)
         diameter = 2.0 * FORCE_SCALE * max(selection.margin, self._settings.selector.margin)

@@ -18,7 +18,11 @@ _T = TypeVar("_T")
 
 @dataclasses.dataclass(frozen=True)
 class Parameter:
-    """What one key accepts. `method` marks an option that only a profile may set."""
+    """What one key accepts. `method` marks an option that only a profile may set.
+
+    A flat list that has a `row_length` may also be written as a list of such rows. It is stored
+    flat, since a ROS parameter cannot be nested.
+    """
 
     kind: type
     default: Any
@@ -29,9 +33,14 @@ class Parameter:
     shape: tuple[int, ...] = ()
     choices: tuple[Any, ...] = ()
     method: bool = False
+    row_length: int = 0
 
     def coerce(self, value: Any) -> Any:
         """Return the value in its declared type, or raise ValueError with the cause."""
+        is_list = isinstance(value, list | tuple)
+        if self.row_length and is_list and any(isinstance(row, list | tuple) for row in value):
+            rows = self._coerce(value, (ANY_LENGTH, self.row_length))
+            return tuple(item for row in rows for item in row)
         return self._coerce(value, self.shape)
 
     def allowed(self) -> str:

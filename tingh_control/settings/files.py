@@ -8,14 +8,16 @@ from pathlib import Path
 from tingh_control.settings.errors import TinghError
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace `path` in one step: a reader sees the old content or the new, never a part."""
     temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with temporary.open("w", encoding="utf-8", errors="replace") as stream:
-                stream.write(text)
+            with temporary.open("wb") as stream:
+                stream.write(
+                    content.encode(errors="replace") if isinstance(content, str) else content
+                )
                 stream.flush()
                 os.fsync(stream.fileno())
             temporary.replace(path)

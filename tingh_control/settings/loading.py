@@ -1,6 +1,8 @@
 """From vehicle and profile files to validated settings, and back."""
 
+from contextlib import suppress
 from functools import reduce
+from math import hypot
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from tingh_control.settings.declaration import as_tree, build, parameters
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.resources import find_config
 from tingh_control.settings.schema import Settings
+from tingh_control.settings.sizing import sized_defaults
 from tingh_control.settings.yaml_file import Entries, Entry, read_entries
 
 FORMAT_VERSION = 1
@@ -102,10 +105,34 @@ def read_layer(kind: str, name: str, folder: Path = Path(), depth: int = 0) -> E
 
 
 def _validate(entries: Entries, source: str) -> Settings:
+    entries = entries | _arm_of_the_hubs(entries)
     settings = build(Settings, entries, source)
+    defaults = sized_defaults(settings.airframe)
+    if left_out := {key: _within_range(key, defaults[key]) for key in defaults.keys() - entries}:
+        settings = build(Settings, entries | as_entries(left_out, source), source)
     for keys, cause in conflicts(settings):
         origins = dict.fromkeys(entries[k].origin for k in keys if k in entries)
         raise TinghError(
             f"{', '.join(filter(None, origins)) or source}: {', '.join(keys)}: {cause}"
         )
     return settings
+
+
+def _arm_of_the_hubs(entries: Entries) -> Entries:
+    """Return `airframe.arm_length` where `rotor_positions` decides it, and else nothing."""
+    key, arm = "airframe.rotor_positions", "airframe.arm_length"
+    positions, origin = entries.get(key, Entry((), ""))
+    distances = [PARAMETERS[arm].low]  # for a list that `build` or `conflicts` is about to refuse
+    with suppress(ValueError):
+        flat = PARAMETERS[key].coerce(positions)
+        if not flat:
+            return {}
+        distances = list(map(hypot, flat[0::3], flat[1::3])) or distances
+    return {arm: Entry(_within_range(arm, round(sum(distances) / len(distances), 6)), origin)}
+
+
+def _within_range(key: str, value: Any) -> Any:
+    """A value that the user has not typed must not be refused."""
+    if isinstance(value, tuple):
+        return tuple(_within_range(key, part) for part in value)
+    return min(max(value, PARAMETERS[key].low), PARAMETERS[key].high)

@@ -7,19 +7,23 @@ from pathlib import Path
 from typing import Any
 
 from tingh_control.settings.declaration import as_tree
-from tingh_control.settings.loading import FORMAT_VERSION, PARAMETERS, flatten, load_settings
+from tingh_control.settings.loading import (
+    FORMAT_VERSION,
+    PARAMETERS,
+    flatten,
+    load_settings,
+    read_layer,
+)
 from tingh_control.settings.resources import find_config
 from tingh_control.settings.schema import Settings
-
-
-def rounded(value: Any) -> Any:
-    """Return a number, or a tuple of them, with the four digits that a file gives it."""
-    return float(f"{value:.4g}") if isinstance(value, float | int) else tuple(map(rounded, value))
+from tingh_control.settings.sizing import sized_defaults
 
 
 def overlay(path: Path, base: str, settings: Settings, title: str, notes: Mapping[str, str]) -> str:
     """Return the text for `path`: the vehicle's keys that differ from `base` or have a note."""
     found, before = find_config("vehicle", base), flatten(load_settings(base))
+    given = read_layer("vehicle", base)  # what that leaves out follows the new airframe's size
+    before |= {key: v for key, v in sized_defaults(settings.airframe).items() if key not in given}
     is_shipped = found != Path(base).expanduser()
     relative = os.path.relpath(found.resolve(), path.parent.resolve())
     name = base if is_shipped else relative if os.sep in relative else f"./{relative}"

@@ -22,30 +22,42 @@ _LIST = (ANY_LENGTH,)
 
 @dataclass(frozen=True)
 class AirframeSettings:
-    """The rigid body and its rotors."""
+    """The rigid body and its rotors. [Geometry](airframe.md#geometry) has the conventions."""
 
     mass: float = number(REQUIRED, "kg", 0.01, 500, "Take-off mass.")
     inertia: Vector = vector(REQUIRED, "kg m²", 1e-6, 1000, "Principal inertia about body x, y, z.")
-    arm_length: float = number(REQUIRED, "m", 0.01, 5, "Centre of mass to rotor hub.")
+    arm_length: float = number(REQUIRED, "m", 0.01, 5, "Centre of mass to rotor hub, seen from above. With `rotor_positions` it is their mean, and may be left out.")
     thrust_coefficient: float = number(REQUIRED, "N/Hz²", 1e-9, 10, "c_f, per Hz², not per (rad/s)².")
     torque_coefficient: float = number(REQUIRED, "N m/Hz²", 0, 1, "c_τ, per Hz².")
     max_rotor_speed_hz: float = number(REQUIRED, "Hz", 1, 2000, "Highest rotor speed.")
+    min_rotor_speed_hz: float = number(0.0, "Hz", 0, 2000, "Lowest speed that the ESCs hold in flight. No running rotor is asked for less.")
     first_arm_deg: float = number(30.0, "deg", -180, 180, "Bearing of arm 1 from body x. Arms count counter-clockwise from above.")
     first_rotor_spin: str = word("ccw", "Rotor 1 seen from above. Neighbours alternate.", "ccw", "cw")
+    dihedral_deg: float = number(0.0, "deg", -60, 60, "β, by which each rotor's thrust leans towards the centre. The hubs do not move.")
+    rotor_height: float = number(0.0, "m", -5, 5, "Of the hubs above the centre of mass.")
+    rotor_positions: tuple[float, ...] = number((), "m", -5, 5, "Each hub's [x, y, z] from the centre of mass, in place of `arm_length`, `first_arm_deg` and `rotor_height`.", shape=_LIST, row_length=3)
+    rotor_axes: tuple[float, ...] = number((), "", -100, 100, "Each rotor's [x, y, z] direction of thrust at zero cant, of any length, in place of `dihedral_deg`.", shape=_LIST, row_length=3)
+    rotor_spins: tuple[str, ...] = word((), "Each rotor seen from the side that its thrust points to, in place of `first_rotor_spin`.", "ccw", "cw", shape=_LIST)
+    rotor_radius: float = number(0.154, "m", 0.001, 5, "Of a propeller. The default grows with the arm.")
     leg_height: float = number(0.0, "m", 0, 5, "Of the centre of mass above the floor on which the vehicle stands. 0: it is [guessed from where it takes off](deployment.md#requests).")
 
 
 @dataclass(frozen=True)
 class ServoSettings:
-    """The tilt servo."""
+    """The tilt servo. A vehicle with a fixed cant has none: give that angle as both `min_deg` and `max_deg`."""
 
     time_constant: float = number(0.005, "s", 0, 1, "First-order lag.")
     delay: float = number(0.0, "s", 0, 0.2, "From a command until the servo starts to answer: computing and the link included.")
     max_rate_deg: float = number(0.0, "deg/s", 0, 1e4, "Rate limit; 0 for none.")
-    min_deg: float = number(-60.0, "deg", -80, 0, "Lowest cant angle, included.")
-    max_deg: float = number(60.0, "deg", 0, 80, "Highest cant angle, excluded from the table.")
+    min_deg: float = number(-60.0, "deg", -80, 80, "Lowest cant angle, included.")
+    max_deg: float = number(60.0, "deg", -80, 80, "Highest cant angle, excluded from the table.")
     feedback: bool = flag(False, "The measured angle is published on `actuator/state`.")
     joint: str = word("", "Its name there. Empty: the joint `cant`, or else the first.")
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the cant is fixed, so that there is no servo."""
+        return self.min_deg == self.max_deg
 
 
 @dataclass(frozen=True)
@@ -58,7 +70,7 @@ class MotorSettings:
 
 @dataclass(frozen=True)
 class AerodynamicsSettings:
-    """Aerodynamic terms. The defaults are assumptions, not measurements."""
+    """Aerodynamic terms. The defaults are assumptions, not measurements, and [follow the vehicle's size](airframe.md#defaults-that-follow-the-size)."""
 
     rotor_drag: float = number(0.002, "N s/(m Hz)", 0, 1, "In-plane drag of a rotor, per speed and airspeed.")
     flapping: float = number(1e-4, "N s/Hz", 0, 1, "Flapping moment of a rotor, per speed and airspeed.")
@@ -179,7 +191,7 @@ class ControllerSettings:
 
 @dataclass(frozen=True)
 class SelectorSettings:
-    """The choice of cant angle."""
+    """The choice of cant angle. The defaults of the three margins [follow the vehicle's size](airframe.md#defaults-that-follow-the-size)."""
 
     method: str = word("flight", "The paper's rule, the whole-wrench rule, or the joint SQP.", "paper", "flight", "sqp", method=True)
     margin: float = number(1.0, "N", 0.001, 100, "r*, radius of the ball around the desired force.")
@@ -260,7 +272,7 @@ class Px4Settings:
     servo_low_deg: tuple[float, ...] = number((-60.0,), "deg", -180, 180, "Cant angle at output -1, for each servo.", shape=_LIST)
     servo_high_deg: tuple[float, ...] = number((60.0,), "deg", -180, 180, "Cant angle at output +1, for each servo.", shape=_LIST)
     handover_mode: str = word("land", "Flight mode asked for at hand-over.", "land", "hold", "position", "altitude", "stabilized")
-    handover_tilt_deg: float = number(10.0, "deg", 0, 60, "Size of the cant angle left at hand-over, on the safe branch and within the servo's range.")
+    handover_tilt_deg: float = number(10.0, "deg", 0, 60, "How far from the singular angle the servo is left at hand-over, on the safe branch and within its range.")
     system_id: int = integer(1, 1, 255, "The autopilot's `MAV_SYS_ID`.")
     topic_prefix: str = word("/fmu", "Where the autopilot's `in/` and `out/` topics are.")
     versioned_topics: bool = flag(True, "Add `_v<MESSAGE_VERSION>` to topics. Never done under rmw_zenoh.")
@@ -270,10 +282,10 @@ class Px4Settings:
 class Flaws:
     """How the simulated vehicle differs from its file. Only the simulator reads these; what is "within" a size is drawn from the seed."""
 
-    centre_of_mass: Vector = vector(_ZERO, "m", -0.5, 0.5, "From the centre of the rotor plane, which stays the body frame's origin.")
+    centre_of_mass: Vector = vector(_ZERO, "m", -0.5, 0.5, "From where the file has it, which stays the body frame's origin.")
     thrust_spread: float = number(0.0, "", 0, 0.3, "Each rotor's thrust is off by a share within this.")
     rotor_shares: tuple[float, ...] = number((1.0,) * 6, "", 0.3, 2, "Each rotor's thrust over the file's, where that is known.", shape=(6,))
-    servo_zero_deg: float = number(0.0, "deg", -15, 15, "The true cant angle at a command of zero.")
+    servo_zero_deg: float = number(0.0, "deg", -15, 15, "The true cant angle minus the commanded or fixed one.")
     mounting_error_deg: float = number(0.0, "deg", 0, 10, "Each rotor leans within this, both along and across its arm.")
     motor_asymmetry: float = number(0.0, "", 0, 0.9, "The motors' lag is shorter by this share when they speed up, and longer by it when they slow down.")
     battery_sag: float = number(0.0, "1/min", 0, 0.2, "Share of rotor speed lost in a minute of running.")

@@ -6,7 +6,7 @@ from tingh_control.allocation.cant_selector import CantSelector
 from tingh_control.allocation.own_selector import Rule
 from tingh_control.chain import STAGES
 from tingh_control.guidance.mission import to_mission
-from tingh_control.model.lut_file import lut_for
+from tingh_control.model.lut_file import check_lut
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.scenario import NEED_PX4, Scenario
@@ -60,7 +60,7 @@ class DirectLoop:
 def read_experiment(options: RunOptions) -> Experiment:
     """Read and validate a run's files."""
     settings, name = options.settings(), options.scenario or DEFAULT_SCENARIO
-    lut_for(settings)
+    check_lut(settings, options.vehicle)
     scenario = load_scenario(name, settings, options.duration or None)
     if options.physics == "mujoco":
         require("mujoco", "the MuJoCo plant")

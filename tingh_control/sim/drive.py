@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import exp, radians
 
-from tingh_control.model.actuators import STOPPED, Delay, Servo
+from tingh_control.model.actuators import STOPPED, Delay, Servo, resting_angle
 from tingh_control.model.vectors import clamp
 from tingh_control.settings.scenario import Faults
 from tingh_control.settings.schema import Settings
@@ -22,15 +22,18 @@ class Drive:
         self._lags = lag * (1.0 - flaws.motor_asymmetry), lag * (1.0 + flaws.motor_asymmetry)
         self._sag, self._charge = flaws.battery_sag / 60.0, 1.0
         self._to_motors = Delay(settings.motor.delay + faults.extra_delay, STOPPED)
-        self._to_servo = Delay(
-            settings.servo.delay + faults.extra_servo_delay + faults.extra_delay, 0.0
+        servo_delay = settings.servo.delay + faults.extra_servo_delay + faults.extra_delay
+        self._to_servo = Delay(servo_delay, resting_angle(settings.servo))
+        self._has_servo, self._least = (
+            not settings.servo.is_fixed,
+            settings.airframe.min_rotor_speed_hz,
         )
         self._swapped = faults.swapped_rotors if faults.motors_swapped else ()
         self._direction = -1.0 if faults.servo_reversed else 1.0
         self.is_jammed = False
         self.speed_shares: Speeds = ()
         """The share of its commanded speed that each rotor reaches; empty while all are sound."""
-        self.place(0.0, STOPPED)
+        self.place(resting_angle(settings.servo), STOPPED)
 
     def place(self, angle: float, speeds: Speeds) -> None:
         """Put the servo at an angle, and the rotors at their speeds."""
@@ -45,8 +48,11 @@ class Drive:
     def pieces(self, duration: float, speeds: Speeds, angle: float) -> Iterator[float]:
         """Send a command, and cut `duration` where commands arrive. `move` through each piece."""
         motors, servo = self._to_motors, self._to_servo
+        if self._least:  # a running rotor cannot be slower
+            speeds = tuple([max(speed, self._least) if speed > 0.0 else 0.0 for speed in speeds])
         motors.put(self._as_wired(speeds) if self._swapped else speeds)
-        servo.put(self._direction * angle)
+        if self._has_servo:
+            servo.put(self._direction * angle)
         while duration > 0.0:
             piece = servo.steady_for(motors.steady_for(duration))
             self._target_angle = self.servo_angle if self.is_jammed else servo.value

@@ -1,12 +1,12 @@
 """The MuJoCo model of a vehicle file. It shares no geometry with `model/`, so it can check it."""
 
 from dataclasses import replace
-from math import radians
+from math import atan2, cos, hypot, radians, sin
 from typing import NamedTuple
 
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.rotations import Quaternion
-from tingh_control.model.vectors import Vector, add, unit
+from tingh_control.model.vectors import Vector, add, cross, unit
 from tingh_control.settings.scenario import Wall
 from tingh_control.settings.schema import AirframeSettings
 from tingh_control.signals.values import State
@@ -27,10 +27,26 @@ def _quat(q: Quaternion) -> str:
     return _text((q[3], *q[:3]))
 
 
+def _mount(frame: AirframeSettings, number: int) -> tuple[str, str]:
+    """Return the attributes of two nested bodies: the arm, and the rotor at zero cant."""
+    row = slice(3 * number - 3, 3 * number)
+    bearing, reach = radians(frame.first_arm_deg + 60.0 * (number - 1)), frame.arm_length
+    height, turn = frame.rotor_height, f'euler="0 {-radians(frame.dihedral_deg)!r} 0"'
+    if frame.rotor_positions:
+        x, y, height = frame.rotor_positions[row]
+        bearing, reach = atan2(y, x), hypot(x, y)
+    if frame.rotor_axes:  # its z is the axis, and its x as near to the arm as that leaves
+        x, y, z = frame.rotor_axes[row]
+        axis = unit((x * cos(bearing) + y * sin(bearing), y * cos(bearing) - x * sin(bearing), z))
+        left = (0.0, axis[2], -axis[1]) if hypot(axis[1], axis[2]) > 1e-9 else (0.0, 1.0, 0.0)
+        turn = f'xyaxes="{_text(cross(unit(left), axis))} {_text(unit(left))}"'
+    return f'euler="0 0 {bearing!r}"', f'pos="{reach!r} 0 {height!r}" {turn}'
+
+
 def _rotor(frame: AirframeSettings, number: int, errors: list[float]) -> str:
-    bearing, sign = radians(frame.first_arm_deg + 60.0 * (number - 1)), (-1) ** number
+    (arm, hub), sign = _mount(frame, number), (-1) ** number
     return f"""
-      <body euler="0 0 {bearing!r}"><body pos="{frame.arm_length!r} 0 0">
+      <body {arm}><body {hub}>
         <joint name="tilt{number}" axis="{sign} 0 0" armature="1e-4"/>
         <inertial pos="0 0 0" mass="1e-7" diaginertia="1e-9 1e-9 1e-9"/>
         <site name="rotor{number}" euler="{sign * errors[1]!r} {errors[0]!r} 0"/>
@@ -43,6 +59,8 @@ def _actuators(frame: AirframeSettings) -> str:
     rotors = []
     for number in range(1, 7):
         counter_clockwise = (number % 2 == 1) == (frame.first_rotor_spin == "ccw")
+        if frame.rotor_spins:
+            counter_clockwise = frame.rotor_spins[number - 1] == "ccw"
         reaction = -frame.torque_coefficient if counter_clockwise else frame.torque_coefficient
         gear = f"0 0 {frame.thrust_coefficient!r} 0 0 {reaction!r}"
         rotors.append(f'<general site="rotor{number}" gear="{gear}"/>')

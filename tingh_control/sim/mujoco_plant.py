@@ -29,6 +29,7 @@ class MujocoPlant(Plant):
         xml = model_xml(body, self.state, self._floor, self._wall)
         self._model = mujoco.MjModel.from_xml_string(xml)
         self._data = mujoco.MjData(self._model)
+        self._data.qpos[7:] = self.drive.cant_angle
         self._tip_geom = self._model.geom("tip").id
         self._rotor_controls = self._data.ctrl[6:36].reshape(6, 5)
         self._airspeeds = self._data.sensordata.reshape(7, 3)

@@ -1,12 +1,11 @@
 """The true rotors: no two alike, and none as strong as on the test stand."""
 
-from math import cos, radians, sin
+from math import cos, pi, radians, sin
 
 import numpy as np
 
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.vectors import (
-    UP,
     ZERO,
     Wrench,
     add,
@@ -15,7 +14,6 @@ from tingh_control.model.vectors import (
     joined,
     scale,
     scaled,
-    unit,
 )
 from tingh_control.settings.schema import AirframeSettings, Flaws
 
@@ -27,12 +25,12 @@ class _Rotor:
 
     def __init__(self, airframe: Airframe, i: int, share: float, errors: list[float]) -> None:
         (outwards, cant), size = errors, share * airframe.thrust_coefficient
-        self.hub, side = (*airframe.hubs[i], 0.0), (*airframe.tilt_directions[i], 0.0)
-        self.reaction = airframe.parities[i] * airframe.drag_arm
+        rotor, across = airframe.rotors[i], size * cos(outwards)
+        self.hub, self.reaction = rotor.position, -rotor.spin * airframe.drag_arm
         self.axes = (
-            scale(add(scale(UP, cos(cant)), side, sin(cant)), size * cos(outwards)),
-            scale(add(scale(side, cos(cant)), UP, -sin(cant)), size * cos(outwards)),
-            scale(unit(self.hub), size * sin(outwards)),
+            scale(rotor.axis(cant), across),
+            scale(rotor.axis(cant + 0.5 * pi), across),
+            scale(rotor.outward, size * sin(outwards)),
         )
 
 

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from tingh_control.model.actuators import STOPPED
+from tingh_control.model.actuators import STOPPED, resting_angle
 from tingh_control.model.vectors import (
     LARGEST,
     NO_WRENCH,
@@ -71,7 +71,8 @@ class World:
         self.outcome = self._sensor_error = ""
         self.flight = Flight()
         self._reference = 0, Reference(self.plant.state.position, self.plant.state.attitude)
-        self._command = Command(STOPPED, 0.0, NO_WRENCH, (), False, 0.0)
+        resting = resting_angle(settings.servo)
+        self._command = Command(STOPPED, resting, NO_WRENCH, (), False, resting)
         self._command_age = self.flight_age = 0.0
         self._contact = Contact()
         self.mocap_topic = topics.mocap_topics(settings.mocap.velocities)[0]

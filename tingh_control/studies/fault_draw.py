@@ -22,6 +22,7 @@ from tingh_control.settings.scenario import (
     Wind,
 )
 from tingh_control.settings.schema import Settings
+from tingh_control.settings.sizing import PAPER_MASS
 from tingh_control.sim.direct import Experiment
 from tingh_control.studies.fault_expectations import MISWIRED
 
@@ -68,7 +69,6 @@ _KINDS = (
 _NEEDS = {"imu_": "imu.enabled", "twist_": "mocap.velocities", "servo_read": "servo.feedback"}
 _NEEDS |= {"servo_wrong": "servo.feedback"}
 
-_PAPER_MASS = 3.5  # kg, for which the forces here are meant
 _CLIMB = ReferenceSpec((0.0, 3.0), (ZERO, (0.0, 0.0, 1.0)))
 _FOR_GOOD, _AFTERWARDS, _TO_LAND = 600.0, 4.0, 12.0  # s
 _WEAK_SHARES = 0.2, 0.8  # of a rotor's thrust
@@ -116,7 +116,7 @@ class _Dice:
 def draw(settings: Settings, seed: int, run: int) -> Draw:
     """Return a flight that depends on nothing else, so that a study can be resumed or extended."""
     dice, task = _Dice(seed, run), TASKS[run % len(TASKS)]
-    size = settings.airframe.mass / _PAPER_MASS
+    size = settings.airframe.mass / PAPER_MASS  # the forces here are meant for that mass
     scenario, moment = _task(task, dice, settings, size)
     if dice.chance(0.5):
         scenario = replace(scenario, wind=Wind(dice.level(dice.between(0.0, 6.0))))
@@ -124,10 +124,13 @@ def draw(settings: Settings, seed: int, run: int) -> Draw:
         key: dice.between(*span) for key, (odds, *span) in ERRORS.items() if dice.chance(odds)
     }
     errors["newest_frame_only"] = "camera_rate" in errors and dice.chance(0.5)
-    scenario, names = _with_faults(replace(scenario, faults=Faults(**errors)), dice, moment, size)
+    has_servo, scenario = not settings.servo.is_fixed, replace(scenario, faults=Faults(**errors))
+    scenario, names = _with_faults(scenario, dice, moment, size, has_servo)
     changes = _flaws(settings, dice)
     changes |= {key: True for key in ("servo.feedback", "mocap.velocities") if dice.chance(0.25)}
     changes |= {key: True for start, key in _NEEDS.items() for n in names if n.startswith(start)}
+    if not has_servo:
+        changes["servo.feedback"] = False
     if size < 1.0:
         changes["contact.force"] = min(settings.contact.force, max(5.0 * size, 0.5))
     return Draw(
@@ -202,13 +205,12 @@ def _at_a_wall(
 
 
 def _with_faults(
-    scenario: Scenario, dice: _Dice, moment: Callable[[], float], size: float
+    scenario: Scenario, dice: _Dice, moment: Callable[[], float], size: float, has_servo: bool
 ) -> tuple[Scenario, tuple[str, ...]]:
     """Add one to three. Half of the later ones begin within a second of the first."""
     first, names = moment(), dict[str, str]()
     for number in range(1 + dice.below(3)):
-        kind = _KINDS[dice.below(len(_KINDS))]
-        kind = MISWIRED[dice.below(len(MISWIRED))] if kind == _MISWIRED_KIND else kind
+        kind = _kind(dice, has_servo)
         is_near = not number or dice.chance(0.5)
         start = round(first + number * dice.between(0.0, 0.5), 2) if is_near else moment()
         if kind in PASSING or kind in LASTING:
@@ -219,6 +221,15 @@ def _with_faults(
             scenario, words = _set_up_wrongly(scenario, dice, kind)
         names[kind] = f"{kind} {words}".strip()
     return scenario, tuple(names.values())
+
+
+def _kind(dice: _Dice, has_servo: bool) -> str:
+    """Draw a kind of fault that the vehicle can have."""
+    while True:
+        kind = _KINDS[dice.below(len(_KINDS))]
+        kind = MISWIRED[dice.below(len(MISWIRED))] if kind == _MISWIRED_KIND else kind
+        if has_servo or not kind.startswith("servo_"):
+            return kind
 
 
 def _with_span(scenario: Scenario, dice: _Dice, kind: str, start: float) -> tuple[Scenario, str]:

@@ -30,7 +30,8 @@ class _Watch:
     """Holds every command against its limits, and the truth against the reference."""
 
     def __init__(self, settings: Settings) -> None:
-        self._top = settings.airframe.max_rotor_speed_hz
+        frame = settings.airframe
+        self._slowest, self._top = frame.min_rotor_speed_hz, frame.max_rotor_speed_hz
         self._low = radians(settings.servo.min_deg) - 1e-12
         self._high = radians(settings.servo.max_deg) + 1e-12
         self.bad_commands, self.restless_at = 0, -inf
@@ -46,7 +47,8 @@ class _Watch:
         return sum(self._forces) / max(len(self._forces), 1)
 
     def on_command(self, _: int, command: Command) -> None:
-        are_within = all(0.0 <= speed <= self._top for speed in command.rotor_speeds)
+        running = [speed for speed in command.rotor_speeds if speed != 0.0]
+        are_within = all(self._slowest <= speed <= self._top for speed in running)
         if not (are_within and self._low <= command.cant_angle <= self._high):
             self.bad_commands += 1
 

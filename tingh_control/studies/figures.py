@@ -15,7 +15,7 @@ from tingh_control.analysis.plotting import (
     png,
 )
 from tingh_control.model.airframe import Airframe
-from tingh_control.model.polytope import FACES, Polytope
+from tingh_control.model.polytope import Polytope
 from tingh_control.settings.errors import require
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Selection, Status
@@ -25,17 +25,26 @@ Trace = list[list[float]]
 
 
 def polytope(folder: Path, settings: Settings) -> None:
-    """Draw the zero-moment polytope at 25°."""
+    """Draw the zero-moment polytope at 25°, as the paper does, or else at the fixed cant."""
+    degrees = settings.servo.min_deg if settings.servo.is_fixed else 25.0
     figure = new_figure(5.0, 4.8)
     axes = figure.add_subplot(projection="3d")
-    corners = Polytope(Airframe(settings.airframe), radians(25.0)).vertices()
+    shape = Polytope(Airframe(settings.airframe), radians(degrees))
+    corners = shape.vertices
     solid = require("mpl_toolkits.mplot3d.art3d", "drawing", "matplotlib").Poly3DCollection
     axes.add_collection3d(
-        solid(corners[np.array(FACES)], facecolor=GREEN, edgecolor="black", alpha=0.3)
+        solid(
+            [corners[face] for face in shape.faces], facecolor=GREEN, edgecolor="black", alpha=0.3
+        )
     )
-    reach = np.abs(corners[:, :2]).max()
-    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), zlim=(0.0, corners[:, 2].max()))
-    axes.set(xlabel="x (N)", ylabel="y (N)", zlabel="z (N)", title="Zero-moment forces at α = 25°")
+    reach, top = np.abs(corners[:, :2]).max(initial=1.0), corners[:, 2].max(initial=1.0)
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), zlim=(0.0, top))
+    axes.set(
+        xlabel="x (N)",
+        ylabel="y (N)",
+        zlabel="z (N)",
+        title=f"Zero-moment forces at α = {degrees:g}°",
+    )
     axes.locator_params(nbins=5)
     axes.view_init(elev=15, azim=-50)
     (folder / "polytope.png").write_bytes(png(figure))

@@ -1,6 +1,7 @@
 """How well `tingh identify` finds random vehicles, and how often its intervals hold the truth."""
 
 from collections.abc import Iterator
+from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,6 +11,7 @@ from tingh_control.analysis.flight_run import fly
 from tingh_control.bags.reader import Bag
 from tingh_control.bags.writer import BagWriter
 from tingh_control.commissioning.identification.identify import identify
+from tingh_control.model.actuators import resting_angle
 from tingh_control.settings.loading import changed, flatten
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.settings.schema import Settings
@@ -58,8 +60,11 @@ def fly_case(case: Experiment) -> Result:
         with Bag(Path(folder, "bag")) as bag:
             findings = identify(bag, case.settings)
     vehicle = case.truth or case.settings
-    truth, shares = flatten(vehicle), Rotors(vehicle.airframe, vehicle.flaws, case.seed).shares
-    truth["flaws.rotor_shares"] = np.divide(shares, np.mean(shares))
+    truth, rotors = flatten(vehicle), Rotors(vehicle.airframe, vehicle.flaws, case.seed)
+    truth["flaws.rotor_shares"] = np.divide(rotors.shares, np.mean(rotors.shares))
+    if vehicle.servo.is_fixed:  # its wake never changes, and so is a part of the coefficients
+        for key in ("airframe.thrust_coefficient", "airframe.torque_coefficient"):
+            truth[key] *= rotors.efficiency(resting_angle(vehicle.servo), inf)
     for key in ("rotor_drag", "flapping", "frame_drag"):
         truth[f"aerodynamics.{key}"] = np.multiply(
             truth[f"aerodynamics.{key}"], vehicle.flaws.drag_scale

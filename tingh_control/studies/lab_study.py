@@ -55,6 +55,15 @@ LIMITS: dict[str, dict[str, float]] = {
 DEFAULT_SEEDS = 10
 
 
+def limits_for(settings: Settings) -> dict[str, dict[str, float]]:
+    """Return `LIMITS`. That on the cant judges the selector, and so is not for a fixed cant."""
+    left_out = "cant_mean_deg" if settings.servo.is_fixed else ""
+    return {
+        flight: {key: limit for key, limit in limits.items() if key != left_out}
+        for flight, limits in LIMITS.items()
+    }
+
+
 class Case(NamedTuple):
     """One flight with one seed."""
 
@@ -107,7 +116,7 @@ def make_case(flight: str, settings: Settings, seed: int, physics: str = "builti
 
 def fly_case(case: Case) -> Result:
     """Fly, and hold the figures against their limits."""
-    experiment, limits = case.experiment, LIMITS[case.flight]
+    experiment, limits = case.experiment, limits_for(case.experiment.settings)[case.flight]
     drift, pressed, squares, faults_reported = 0.0, 0, [], set()
 
     def note(time: int, topic: str, stamp: int, value: Any) -> None:
@@ -156,7 +165,7 @@ def lab_study(
             key: _worst([r["figures"][i] for r in results if r["flight"] == flight])
             for i, key in enumerate(limits)
         }
-        for flight, limits in LIMITS.items()
+        for flight, limits in limits_for(settings).items()
     }
     failed = [result for result in results if not result["passed"]]
     return campaign.finish(
@@ -165,7 +174,7 @@ def lab_study(
             "seed": first,
             "cases": len(results),
             "worst": worst,
-            "limits": LIMITS,
+            "limits": limits_for(settings),
             "failed": failed,
         }
     )

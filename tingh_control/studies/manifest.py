@@ -9,8 +9,11 @@ from typing import Any
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import claim_directory, write_atomically
 from tingh_control.settings.resources import VERSION
+from tingh_control.settings.schema import Settings
+from tingh_control.settings.sizing import with_unsized_defaults
 
 FORMAT_VERSION = 2
+_BEFORE_SIZING = ("0.1.0", "0.2.0")  # versions in which no default followed the vehicle's size
 
 # Format 1 is version 0.1.0's. It kept only a hash of the inputs' repr, when these were all their
 # fields. The list is history, and never changes.
@@ -47,22 +50,20 @@ def claim(folder: Path, study: str, inputs: dict[str, Any]) -> str:
 
     Only the keys that the stored study knew are compared, so a new parameter spoils none.
     """
-    path, ours = folder / "study.json", json.loads(json.dumps(_flat(inputs)))
+    path = folder / "study.json"
     if not path.is_file():
         claim_directory(folder)
         manifest = {"format_version": FORMAT_VERSION, "version": VERSION, "study": study}
-        write_atomically(path, json.dumps(manifest | {"inputs": ours}) + "\n")
+        write_atomically(path, json.dumps(manifest | {"inputs": _flat(inputs)}) + "\n")
         return VERSION
     try:
         stored = json.loads(path.read_bytes())
         if stored["format_version"] not in (1, FORMAT_VERSION):
             raise TinghError(f"{path}: format_version: it is too new; update tingh_control")
-        if stored["format_version"] == 1:
-            digest = hashlib.sha256(_format_1_repr(tuple(inputs.values())).encode()).hexdigest()
-            version = "0.1.0"
-            difference = "" if digest == stored["inputs"] else "from version 0.1.0"
-        else:
-            version, difference = str(stored["version"]), _difference(stored["inputs"], ours)
+        version = "0.1.0" if stored["format_version"] == 1 else str(stored["version"])
+        difference = _difference(stored, inputs)
+        if difference and version in _BEFORE_SIZING:
+            difference = _difference(stored, _unsized(inputs))
         difference = difference if stored["study"] == study else f"it is {stored['study']!r}"
     except (ValueError, KeyError, TypeError, AttributeError):
         raise TinghError(f"{path}: it is damaged; name a new folder") from None
@@ -94,9 +95,21 @@ def _flat(value: Any, key: str = "") -> dict[str, Any]:
     return found
 
 
-def _difference(stored: dict[str, Any], ours: dict[str, Any]) -> str:
+def _difference(manifest: dict[str, Any], inputs: dict[str, Any]) -> str:
+    """Say how the stored inputs differ from these, or return an empty string."""
+    stored = manifest["inputs"]
+    if manifest["format_version"] == 1:
+        digest = hashlib.sha256(_format_1_repr(tuple(inputs.values())).encode()).hexdigest()
+        return "" if digest == stored else "from version 0.1.0"
+    ours = json.loads(json.dumps(_flat(inputs)))
     keys = (key for key, value in stored.items() if key not in ours or ours[key] != value)
     return next((f"{key} is {stored[key]!r} there" for key in keys), "")
+
+
+def _unsized(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _unsized(item) for key, item in value.items()}
+    return with_unsized_defaults(value) if isinstance(value, Settings) else value
 
 
 def _format_1_repr(value: Any) -> str:

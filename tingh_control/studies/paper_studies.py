@@ -86,7 +86,7 @@ def monte_carlo(
     )
 
 
-def _compare(
+def fly_methods(
     campaign: Campaign,
     name: str,
     methods: dict[str, Settings],
@@ -94,6 +94,7 @@ def _compare(
     runs: int,
     seed: int,
 ) -> Result:
+    """Fly each run's scenario with every method, and return the summary by method."""
     cases = (
         Case(method, run, Experiment(settings, scenario(run), seed + run))
         for run in range(runs)
@@ -103,6 +104,18 @@ def _compare(
     campaign.run(name, inputs, fly_case, cases, runs * len(methods))
     summary = summarize(campaign.results())
     campaign.write_csv("summary.csv", summary_rows(summary))
+    return summary
+
+
+def _compare(
+    campaign: Campaign,
+    name: str,
+    methods: dict[str, Settings],
+    scenario: Callable[[int], Scenario],
+    runs: int,
+    seed: int,
+) -> Result:
+    summary = fly_methods(campaign, name, methods, scenario, runs, seed)
     shown = next((m for m in ("paper-1", "c1/c2=1") if m in methods), next(iter(methods)))
     figures.polytope(campaign.folder, methods[shown])
     figures.sections(campaign.folder, methods[shown], shown, _traces(campaign)[shown])

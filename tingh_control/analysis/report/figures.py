@@ -18,10 +18,12 @@ from tingh_control.analysis.plotting import (
 )
 from tingh_control.analysis.report.flight_log import Row
 from tingh_control.analysis.slides import wall_path
+from tingh_control.model.branches import all_branches
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.plane import on_wall
 from tingh_control.model.rotations import attitude_error, between
+from tingh_control.model.singular_angles import singular_angles
 from tingh_control.model.vectors import subtract
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import ContactPhase
@@ -113,22 +115,15 @@ class Figures:
         figure, lut = new_figure(_WIDTH, 3.4), self._lut
         axes, times = figure.subplots(), self._times(rows)
         selections = [row.selection for row in rows if row.selection]
-        for sign, label in ((-1, "force fits with margin"), (1, None)):
-            branch = lut.branch(sign)
-            fitting = (
-                branch.angles_deg[branch.margins(s.wrench) >= self._settings.selector.margin]
-                for s in selections
-            )
-            band = np.array(
-                [(angles[0], angles[-1]) if angles.size else (np.nan, np.nan) for angles in fitting]
-            )
+        radius, half_step = self._settings.selector.margin, 0.5 * self._settings.lut.step_deg
+        for number, branch in enumerate(all_branches(lut, self._settings.selector)):
+            part, label = branch.lut, None if number else "force fits with margin"
+            fitting = (part.angles_deg[part.margins(s.wrench) >= radius] for s in selections)
+            band = np.array([(a.min(), a.max()) if a.size else (np.nan, np.nan) for a in fitting])
+            band += (-half_step, half_step)  # so that a single angle shows too
             axes.fill_between(times, *band.T, color=GREEN, alpha=0.25, linewidth=0, label=label)
-        axes.axhline(
-            np.degrees(lut.airframe.yaw_singularity),
-            color=RED,
-            linestyle=":",
-            label="yaw singularity",
-        )
+        singularity = np.degrees(singular_angles(lut.airframe).yaw)
+        axes.axhline(singularity, color=RED, linestyle=":", label="yaw singularity")
         axes.plot(
             times,
             np.degrees([s.angle for s in selections]),

@@ -41,8 +41,9 @@ class Result(NamedTuple):
     widest: tuple[float, float]
 
 
-def _results(arm: float) -> dict[str, Result]:
-    return {
+def _results(settings: Settings) -> dict[str, Result]:
+    arm = settings.airframe.arm_length
+    results = {
         "airframe.thrust_coefficient": Result(lambda v: exp(v["log_thrust"]), (0.005, 0), (0.1, 0)),
         "airframe.torque_coefficient": Result(
             lambda v: exp(v["log_thrust"]) * v["drag_arm"], (0.05, 0), (0.4, 0)
@@ -63,9 +64,13 @@ def _results(arm: float) -> dict[str, Result]:
         "aerodynamics.flapping": Result(lambda v: v["flapping"], (0.05, 0), (0.5, 0)),
         "aerodynamics.frame_drag": Result(lambda v: v["frame_drag"], (0.05, 0), (0.4, 0)),
     }
+    has_servo = not settings.servo.is_fixed
+    return {key: each for key, each in results.items() if has_servo or not key.startswith("servo")}
 
 
-KEYS = [key for key in _results(1.0) if "." in key]
+def keys_of(settings: Settings) -> list[str]:
+    """Return the keys that the fit may find."""
+    return [key for key in _results(settings) if "." in key]
 
 
 class Fit:
@@ -135,12 +140,12 @@ class Fit:
         return 1.0 / (np.sqrt(_OVERLAP) * np.maximum(usual, missed / 3.0))
 
 
-def find_dynamics(fit: Fit, arm: float, findings: Findings) -> None:
+def find_dynamics(fit: Fit, settings: Settings, findings: Findings) -> None:
     """Solve, and keep what is known well enough."""
-    spread, results = fit.solve(), _results(arm)
+    spread, results, keys = fit.solve(), _results(settings), keys_of(settings)
     findings.traces[:0] = traces = fit.traces()
     if np.sqrt(np.mean((traces[2].fitted - traces[2].measured) ** 2)) > _MISFIT * GRAVITY:
-        findings.leave(KEYS, "the commands do not explain the motion: check the mass and geometry")
+        findings.leave(keys, "the commands do not explain the motion: check the mass and geometry")
         return
 
     def outputs(x: Any) -> Any:
@@ -162,14 +167,14 @@ def find_dynamics(fit: Fit, arm: float, findings: Findings) -> None:
         interval = np.hypot(sizes[own], method[0] * np.abs(values[own]) + method[1])
         interval = np.hypot(interval, late * (key in ("motor", "servo") or key.endswith("delay")))
         found[key] = values[own], interval, widest[0] * np.abs(values[own]) + widest[1]
-        alike = np.abs(spread[own]) / np.outer(sizes[own], sizes) * (np.isin(owners, KEYS) & ~own)
+        alike = np.abs(spread[own]) / np.outer(sizes[own], sizes) * (np.isin(owners, keys) & ~own)
         why = [
             f"it cannot be told from {owners[r.argmax()]}" if r.max() > 0.8 else NOT_EXCITED
             for r in alike
         ]
-        if key in KEYS:
+        if key in keys:
             findings.add(key, *found[key], why)
-    for actuator in ("motor", "servo"):
+    for actuator in (key for key in results if key not in keys):
         _keep_the_sum(actuator, *found[actuator], findings)
 
 

@@ -15,8 +15,8 @@ from tingh_control.commissioning.identification.recording import Recording, Seri
 from tingh_control.model.airframe import Airframe
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import PARAMETERS, changed
-from tingh_control.settings.overlay import rounded
 from tingh_control.settings.schema import Settings
+from tingh_control.settings.sizing import rounded
 from tingh_control.signals import topics
 
 WHAT_TO_FLY = (
@@ -70,7 +70,7 @@ def _find_in_flight(
 ) -> None:
     latency = max(findings.values.get(LATENCY, settings.mocap.latency), 0.0)
     series = {topic: Series(s.times + latency, s.values) for topic, s in recording.series.items()}
-    keys = [*dynamics.KEYS, *carried_mass.KEYS]
+    keys = [*dynamics.keys_of(settings), *carried_mass.KEYS]
     if topics.COMMAND not in series or not knows_mass:
         has_commands = topics.COMMAND in series
         findings.leave(keys, "it needs the mass: give --vehicle" if has_commands else _NO_COMMANDS)
@@ -80,7 +80,7 @@ def _find_in_flight(
         findings.leave(keys, f"the bag has under {_SHORTEST:g} s of free flight")
         return
     fit = dynamics.Fit(settings, motion, series[topics.COMMAND], is_usable)
-    dynamics.find_dynamics(fit, settings.airframe.arm_length, findings)
+    dynamics.find_dynamics(fit, settings, findings)
     if topics.RAW in series:
         carried_mass.find_carried_mass(series[topics.RAW], motion, is_usable, findings)
     else:

@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 from tingh_control.commissioning.identification.motion import STEP, Motion
 from tingh_control.commissioning.identification.recording import Series
-from tingh_control.model.actuators import Servo
+from tingh_control.model.actuators import Servo, resting_angle
 from tingh_control.model.aerodynamics import Aerodynamics
 from tingh_control.model.airframe import Airframe
 from tingh_control.settings.schema import AerodynamicsSettings, Settings
@@ -40,9 +40,10 @@ def unknowns(settings: Settings) -> dict[str, Unknown]:
     mass, arm = frame.mass, frame.arm_length
     hover = Airframe(frame).hover_speed
     drag = max(air.rotor_drag, 0.05 * mass / hover)
-    return {
+    ratio = frame.torque_coefficient / frame.thrust_coefficient
+    found = {
         "log_thrust": Unknown(log(frame.thrust_coefficient), 0.4),
-        "drag_arm": Unknown(frame.torque_coefficient / frame.thrust_coefficient, 0.08 * arm),
+        "drag_arm": Unknown(ratio, 0.08 * arm),
         "log_inertia": Unknown(np.log(frame.inertia), 0.6),
         "centre": Unknown(np.zeros(3), 0.15 * arm),
         "shares": Unknown(np.ones(6), 0.03),
@@ -61,6 +62,12 @@ def unknowns(settings: Settings) -> dict[str, Unknown]:
         "flapping": Unknown(air.flapping, max(air.flapping, 0.15 * arm * drag)),
         "frame_drag": Unknown(np.array(air.frame_drag), max(*air.frame_drag, 0.5 * arm**2)),
     }
+    if servo.is_fixed:
+        # At one angle the wake is a part of the thrust coefficient. And the drag's yaw moment is a
+        # small part of the cant's, so the file's ratio, good to a quarter, must stand in for it.
+        found["wake"] = Unknown(0.0, 1e-6)
+        found["drag_arm"] = Unknown(ratio, max(0.25 * ratio, 0.005 * arm))
+    return found
 
 
 class VehicleModel:
@@ -102,13 +109,13 @@ class VehicleModel:
 
     def _rotors(self, v: Values) -> list[Any]:
         """Return each rotor's wrench per Hz²: the parts that go with cos α, sin α and neither."""
-        airframe, up = self._airframe, np.array([[0.0, 0.0, 1.0]])
-        hubs, sides = (
-            np.pad(x, ((0, 0), (0, 1))) for x in (airframe.hubs, airframe.tilt_directions)
-        )
+        rotors = self._airframe.rotors
+        hubs, up, sides, outwards = np.array(
+            [(r.position, r.upright, r.sideways, r.outward) for r in rotors]
+        ).transpose(1, 0, 2)
         along, across = v["leans"].reshape(2, 6, 1)
-        spin = np.copysign(1.0, airframe.drag_arm) * v["drag_arm"] * np.c_[airframe.parities]
-        axes = up + across * sides, sides - across * up, along * hubs / airframe.settings.arm_length
+        spin = -v["drag_arm"] * np.c_[[rotor.spin for rotor in rotors]]
+        axes = up + across * sides, sides - across * up, along * outwards
         thrusts = exp(v["log_thrust"]) * v["shares"][:, None]
         return [thrusts * np.hstack([z, np.cross(hubs, z) + spin * z]) for z in axes]
 
@@ -130,7 +137,11 @@ class VehicleModel:
 
     def _servo(self, delay: float, lag: float, log_rate: float, backlash: float) -> Any:
         given = replace(self._settings.servo, time_constant=lag, max_rate_deg=exp(log_rate))
-        after, play, angle, linkage, angles = Servo(given).after, 0.5 * backlash, 0.0, 0.0, [0.0]
+        after, play = Servo(given).after, 0.5 * backlash
+        angle = linkage = resting_angle(given)
+        if given.is_fixed:
+            return np.full(self._motion.times.size, angle)
+        angles = [angle]
         for target in self._arriving(6, delay).tolist():
             angle = after(angle, target, STEP)
             linkage = min(max(linkage, angle - play), angle + play)

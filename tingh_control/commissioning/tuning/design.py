@@ -1,19 +1,25 @@
 """The stiffest gains that keep stated margins, and a bound on the rotors' jitter."""
 
 from dataclasses import replace
-from math import radians
 from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
 
-from tingh_control.commissioning.tuning.loop import LOOPS, AxisGains, Figures, Loop, loops_of
+from tingh_control.commissioning.tuning.loop import (
+    LOOPS,
+    AxisGains,
+    Figures,
+    Loop,
+    hover_cant,
+    loops_of,
+)
 from tingh_control.control.gain_schedule import wall_gains
-from tingh_control.model.airframe import GRAVITY, Airframe
+from tingh_control.model.airframe import Airframe
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import changed
-from tingh_control.settings.overlay import rounded
 from tingh_control.settings.schema import ContactSettings, SelectorSettings, Settings
+from tingh_control.settings.sizing import rounded, sized_defaults
 
 PHASE_MARGIN_DEG, DELAY_MARGIN, DELAY_MARGIN_AFTER_A_LOSS = 35.0, 0.045, 0.02
 JITTER = 0.024
@@ -24,8 +30,6 @@ _JITTER_SHARES = {"lateral": 0.45, "vertical": 0.12, "tilt": 0.28, "yaw": 0.15} 
 _DAMPING = 0.6  # of critical, in position: along the normal of a wall nothing else acts
 _DISTURBANCE = 0.4  # m/s², or rad/s² at the end of an arm
 _SENSOR_JITTER = 0.3  # of the bound, that the force sensor's noise may cause
-_PAPER_WEIGHT, _PAPER_ARM = 3.5 * GRAVITY, 0.385  # that the selector's default margins suit
-_LEAST_CANT = radians(8.0)
 # On p, d, the observer and the smoothing.
 _BOUNDS = np.log([(1.0, 400.0), (1.0, 40.0), (0.2, 10.0), (0.002, 0.12)])
 
@@ -65,13 +69,16 @@ def design(settings: Settings, jitter: float) -> Settings:
 
 
 def to_size(settings: Settings) -> Settings:
-    """Return the settings with the selector's margins scaled, where they are still the defaults."""
-    size, arm = settings.airframe.mass * GRAVITY / _PAPER_WEIGHT, settings.airframe.arm_length
-    scales = {"margin": size, "hysteresis": size, "moment_margin": size * arm / _PAPER_ARM}
+    """Return the settings with the selector's margins scaled, where they are still the paper's.
+
+    A file that has `paper` as its base inherits that vehicle's margin, whatever its own size.
+    """
     scaled = {
-        f"selector.{key}": rounded(default * scale)
-        for key, scale in scales.items()
-        if getattr(settings.selector, key) == (default := getattr(SelectorSettings, key))
+        key: value
+        for key, value in sized_defaults(settings.airframe).items()
+        for group, name in [key.split(".")]
+        if group == "selector"
+        and getattr(settings.selector, name) == getattr(SelectorSettings, name)
     }
     return changed(settings, scaled, "tuning")
 
@@ -98,11 +105,7 @@ def _densities(settings: Settings, key: str) -> list[float]:
 
 def _shaking(settings: Settings) -> Any:
     """Return by axis the RMS share by which a unit acceleration changes the rotors' speeds."""
-    airframe, servo = Airframe(settings.airframe), settings.servo
-    calm = radians(settings.selector.smoothing_tilt_deg) if settings.motor.time_constant else 0.0
-    cant = np.clip(
-        airframe.safe_sign * max(calm, _LEAST_CANT), *np.radians((servo.min_deg, servo.max_deg))
-    )
+    airframe, cant = Airframe(settings.airframe), hover_cant(settings)
     squares = np.linalg.pinv(airframe.allocation_matrix(cant)) * (
         *[airframe.mass] * 3,
         *airframe.inertia,

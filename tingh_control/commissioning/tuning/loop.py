@@ -1,18 +1,33 @@
 """One axis of the controller around hover, as a linear system."""
 
-from math import inf, pi
+from functools import lru_cache
+from math import degrees, inf, pi, radians
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tingh_control.commissioning.tuning.responses import estimator_response, frequencies
-from tingh_control.control.look_ahead import POSITION_SHARE
+from tingh_control.control.look_ahead import POSITION_SHARE, LookAhead
 from tingh_control.estimation.wrench_filter import observer_bandwidth
+from tingh_control.model.branches import flight_branches
+from tingh_control.model.lut_file import lut_for
+from tingh_control.model.vectors import clamp
 from tingh_control.settings.schema import Gains, Settings
 
 LOOPS = {"lateral": (0, 1), "vertical": (2,), "tilt": (3, 4), "yaw": (5,)}
 """The axes of each: x, y, z, roll, pitch and yaw."""
 _SLOW = 0.5  # rad/s: a disturbance is taken as steady below this
+_LEAST_CANT = 8.0  # degrees: about what the selector's margins ask for in a hover
+
+
+@lru_cache(maxsize=1)
+def hover_cant(settings: Settings) -> float:
+    """Return the cant angle in radians at which a noisy vehicle hovers."""
+    safe, servo = flight_branches(lut_for(settings), settings.selector)[0], settings.servo
+    calm = settings.selector.smoothing_tilt_deg if settings.motor.time_constant else 0.0
+    flat, start = degrees(safe.lut.airframe.flat_angle), degrees(safe.start)
+    tilt = max(calm, abs(start - flat) + _LEAST_CANT)
+    return radians(clamp(flat + safe.direction * tilt, servo.min_deg, servo.max_deg))
 
 
 class AxisGains(NamedTuple):
@@ -70,6 +85,7 @@ class Loop:
         self._modelled = self._motors * np.exp(-0.5 * s * dt)
         self._estimate = estimator_response(settings, axis, uses_imu)
         self._rejects = options.reject_disturbances
+        self._smoothing_share = LookAhead(settings).smoothing_share(hover_cant(settings))
         self._lag = (motor.delay + motor.time_constant) * (POSITION_SHARE if axis < 3 else 1.0)
         is_cancelled = options.compensate_force if axis < 3 else options.compensate_moment
         from_sensor = 1.0 if is_cancelled and uses_sensor else 0.0
@@ -85,7 +101,7 @@ class Loop:
         """Close the loop."""
         s, back, dt, estimate = self._s, self._back, self._dt, self._estimate
         p, d, i, observer, smoothing = gains
-        rejects, smoothing = self._rejects, smoothing * self._rejects
+        rejects, smoothing = self._rejects, smoothing * self._smoothing_share * self._rejects
         ahead, fast = (self._lag + smoothing) * rejects, self._low_pass(observer * rejects)
         smooth = dt / (dt + smoothing * (1 - back))
         learnt = smooth * (1 + d * ahead) * (self._observed + fast * (1 - self._observed))

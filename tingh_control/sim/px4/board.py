@@ -7,7 +7,7 @@ from types import ModuleType
 
 import numpy as np
 
-from tingh_control.model.actuators import STOPPED
+from tingh_control.model.actuators import STOPPED, resting_angle
 from tingh_control.model.airframe import AT_REST, GRAVITY
 from tingh_control.model.rotations import between, log, unrotate
 from tingh_control.model.vectors import add, limit, scale, subtract
@@ -47,7 +47,7 @@ class Board:
     def __init__(self, settings: Settings, seed: int, start: State) -> None:
         self._mavlink = mavlink().MAVLink(None, 1, 51)
         self._mavlink.robust_parsing = True
-        self._outputs, self._pins = Px4Outputs(settings.px4, 12, 15), output_pins(settings.px4)
+        self._outputs, self._pins = Px4Outputs(settings, 12, 15), output_pins(settings)
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._listener.setblocking(False)
         self.port: int = self._listener.getsockname()[1]
@@ -61,7 +61,11 @@ class Board:
         self._time = self._slow_at = self._answered_at = 0
         # Disarmed in Offboard, PX4 sends no outputs. Armed, it would have taken over by then.
         self._longest_silence = float(px4_parameters(settings)["COM_OF_LOSS_T"]) + 1.0
-        self.armed, self.rotor_speeds, self.cant_angle = False, STOPPED, 0.0
+        self.armed, self.rotor_speeds, self.cant_angle = (
+            False,
+            STOPPED,
+            resting_angle(settings.servo),
+        )
 
     @property
     def lag(self) -> float:
@@ -117,7 +121,8 @@ class Board:
             self._answered_at, self.armed = newest.time_usec, bool(newest.mode & _ARMED)
             motors, servos = ([newest.controls[pin - 1] for pin in pins] for pins in self._pins)
             self.rotor_speeds = self._outputs.speeds_for(motors) if self.armed else STOPPED
-            self.cant_angle = self._outputs.angle_for(servos) if self.armed else self.cant_angle
+            if self.armed and servos:
+                self.cant_angle = self._outputs.angle_for(servos)
         return bool(outputs)
 
     def close(self) -> None:
