@@ -9,9 +9,13 @@
       thrust_coefficient: 1.5e-3       # N per Hz^2
       torque_coefficient: 4.59e-5      # N m per Hz^2
       max_rotor_speed_hz: 108
+      min_rotor_speed_hz: 0
+      rotor_radius: 0.154              # m
       first_arm_deg: 30
       first_rotor_spin: ccw
-    servo:
+      dihedral_deg: 0
+      rotor_height: 0                  # m, of the hubs above the centre of mass
+    servo:                             # for a fixed cant, keep only min_deg and max_deg, and make them equal
       time_constant: 0.02
       max_rate_deg: 300
       min_deg: -60

@@ -12,7 +12,7 @@ from tingh_control.commissioning.rotor_loss import LANDS, TURNS, rotor_loss
 from tingh_control.settings.scenario import Push, RotorStop
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals import topics
-from tingh_control.sim.direct import Experiment
+from tingh_control.sim.direct import DirectLoop, Experiment
 from tingh_control.studies.lab_study import fly_case, make_case
 
 NEW = ("fixed_tilt", "dihedral")
@@ -107,3 +107,16 @@ def test_a_stopped_rotor_ends_as_the_check_has_said(settings, told, rotor):
     assert kpis["outcome"] == f"failsafe, landed: rotor {rotor} has stopped"
     assert (kpis["tilt_max_deg"] < 30, kpis["touchdown_speed"] < 0.6) == (True, True)
     assert abs(np.mean(descent)) < (0.1 if told == LANDS else 3.0)
+
+
+def test_noise_at_the_edge_of_a_fixed_polytope_is_no_error_but_a_lasting_lack_is():
+    def errors(force):
+        loop, found = DirectLoop(Experiment(fixed(-25), hovering(8.0, force))), set()
+        while not loop.world.outcome:
+            loop.answer()
+            loop.world.advance()
+            error = loop.stages["cant_selector"].status()[1]
+            found |= {error[:10]} if loop.world.time > 3.0 else set()
+        return found - {""}
+
+    assert (errors((10.0, 0.0, 0.0)), errors((22.0, 0.0, 8.0))) == (set(), {"infeasible"})

@@ -17,8 +17,10 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.stopped_rotor import StoppedRotor
-from tingh_control.signals.timing import Interval, Previous
+from tingh_control.signals.timing import Interval, Previous, Timer
 from tingh_control.signals.values import AIRBORNE, Flight, Mode, Selection, Status
+
+_LEAN_TIME = 0.2  # s in which a lean answers: a shorter lack is noise at the edge of a polytope
 
 
 class CantSelector(Stage):
@@ -45,6 +47,7 @@ class CantSelector(Stage):
             StoppedRotor(),
             plans_on_five(self.lut.airframe, settings.servo),
         )
+        self._infeasible = Timer(_LEAN_TIME if settings.controller.lean else 0.0)
         self._flights: Previous[Flight] = Previous()
         self._flight, self._scale, self._least_margin, self._error = AIRBORNE, 1.0, inf, ""
 
@@ -82,7 +85,8 @@ class CantSelector(Stage):
         self.publish(topics.SELECTION, stamp, selection)
         if selection.margin < self._least_margin:
             self._least_margin = selection.margin
-        if selection.status == Status.INFEASIBLE and not self._error:
+        is_infeasible = selection.status == Status.INFEASIBLE
+        if self._infeasible.has_lasted(is_infeasible, dt) and not self._error:
             self._report_infeasible(wrench)
 
     def _on_five(self, wrench: Wrench) -> Selection | None:
