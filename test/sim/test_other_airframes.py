@@ -119,4 +119,4 @@ def test_noise_at_the_edge_of_a_fixed_polytope_is_no_error_but_a_lasting_lack_is
             found |= {error[:10]} if loop.world.time > 3.0 else set()
         return found - {""}
 
-    assert (errors((10.0, 0.0, 0.0)), errors((22.0, 0.0, 8.0))) == (set(), {"infeasible"})
+    assert (errors((0.0, -9.0, 5.0)), errors((22.0, 0.0, 8.0))) == (set(), {"infeasible"})
