@@ -166,3 +166,16 @@ def test_px4_gets_the_true_mixer_although_it_ignores_the_axes(settings):
     its = np.linalg.pinv(effectiveness(found, upright=True)[2:] * thrusts)
     assert found["CA_AIRFRAME"] == 8
     np.testing.assert_allclose(*(m / np.linalg.norm(m, axis=0) for m in (its, ours)), atol=0.01)
+
+
+def test_px4s_yaw_gain_is_lowered_to_a_usual_loop_where_the_cant_makes_yaw_strong():
+    """On PX4's defaults, `fixed_tilt` swings by 15° in yaw after a hand-over."""
+    assert "MC_YAWRATE_P" not in read(settings_for(EXAMPLE)) | read(settings_for("realistic"))
+    settings = with_some_calibration(settings_for("fixed_tilt"))
+    found, airframe = read(settings), Airframe(settings.airframe)
+    yaw = np.linalg.inv(effectiveness(found))[:, 5]
+    signals = found["MPC_THR_HOVER"] + 0.01 * found["MC_YAWRATE_P"] * yaw / yaw.max()
+    speeds = Px4Outputs(settings, 12, 8).speeds_for(signals.tolist())
+    bandwidth = airframe.wrench(np.radians(-30), speeds)[5] / 0.01 / airframe.inertia[2]
+    assert bandwidth == pytest.approx(8.0, rel=0.02)
+    assert "MC_YAWRATE" in " ".join(cautions(settings))

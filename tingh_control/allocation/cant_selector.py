@@ -43,10 +43,8 @@ class CantSelector(Stage):
         self._settings, self.lut = settings, lut_for(settings)
         self._selector = make_selector(settings, self.lut)
         self._interval = Interval(settings.mocap.rate)
-        self._stopped, self._plans = (
-            StoppedRotor(),
-            plans_on_five(self.lut.airframe, settings.servo),
-        )
+        self._stopped = StoppedRotor()
+        self._plans = plans_on_five(self.lut.airframe, settings.servo)
         self._infeasible = Timer(_LEAN_TIME if settings.controller.lean else 0.0)
         self._flights: Previous[Flight] = Previous()
         self._flight, self._scale, self._least_margin, self._error = AIRBORNE, 1.0, inf, ""

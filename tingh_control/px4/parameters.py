@@ -25,6 +25,10 @@ _MOST_TILT_SERVOS = 4  # that PX4's allocator takes
 # The values of COM_OBL_RC_ACT, by `px4.handover_mode`.
 _ON_OFFBOARD_LOSS = {"position": 0, "altitude": 1, "stabilized": 2, "land": 4, "hold": 5}
 _LINK_DELAY = 0.04  # s that PX4 waits beyond our own timeout, so that the bridge acts first
+_YAW_RATE_GAINS = {"MC_YAWRATE_P": 0.2, "MC_YAWRATE_I": 0.1}  # PX4's defaults
+# In rad/s² for a full yaw command. With PX4's default gains, the paper's vehicle is calm at 40, and
+# a vehicle with 125 swings by 15°.
+_USUAL_YAW_RESPONSE, _MOST_YAW_RESPONSE = 40.0, 50.0
 _INT32, _FLOAT = 6, 9  # MAVLink's parameter types
 
 
@@ -49,6 +53,7 @@ def px4_parameters(settings: Settings) -> Parameters:
         **_resting_servos(settings, outputs.servos(angle)),
         "THR_MDL_FAC": px4.thrust_model_factor,
         "MPC_THR_HOVER": -outputs.thrust(outputs.motors(hover))[2],
+        **_yaw_rate_gains(outputs, airframe, angle, hover),
         "COM_OF_LOSS_T": settings.supervisor.timeout + _LINK_DELAY,
         "COM_OBL_RC_ACT": _ON_OFFBOARD_LOSS[px4.handover_mode],
         "COM_DISARM_LAND": 2.0,
@@ -85,6 +90,11 @@ def cautions(settings: Settings) -> list[str]:
             "PX4 cannot move these servos to the hand-over angle by itself, so after a killed "
             f"bridge or a lost link they stay; it needs servo numbers up to {_MOST_TILT_SERVOS}"
         )
+    if "MC_YAWRATE_P" in px4_parameters(settings):
+        found.append(
+            "the cant makes yaw so strong that PX4's default gains would oscillate, so the file "
+            "lowers MC_YAWRATE_*; delete those lines if you have tuned them on this vehicle"
+        )
     return found
 
 
@@ -111,6 +121,27 @@ def _hover_speeds(settings: Settings, airframe: Airframe, angle: float) -> tuple
     if not 0.0 < min(thrusts) <= max(thrusts) < airframe.max_thrust:
         raise TinghError(f"{key}: at {degrees(angle):.0f}° the vehicle cannot hover; lower it")
     return tuple(sqrt(thrust / airframe.thrust_coefficient) for thrust in thrusts)
+
+
+def _yaw_rate_gains(
+    outputs: Px4Outputs, airframe: Airframe, angle: float, hover: tuple[float, ...]
+) -> Parameters:
+    """Return lower gains, where the cant gives several times the yaw moment that PX4 expects.
+
+    PX4 scales its mixer so that a full yaw command moves the motors' outputs by up to 1.
+    """
+    shares = Mixer(airframe, angle, NEARLY_SINGULAR).yaw.column
+    slower = tuple(0.99 * speed for speed in hover)
+    output, lower_output = (-outputs.thrust(outputs.motors(each))[2] for each in (hover, slower))
+    thrust = airframe.thrust_coefficient * sum(speed**2 for speed in hover) / 6.0
+    slope = thrust * (1.0 - 0.99**2) / max(output - lower_output, 1e-9)  # N for a unit of output
+    response = slope / max(shares) / airframe.inertia[2]
+    if response <= _MOST_YAW_RESPONSE:
+        return {}
+    lowered = {
+        name: gain * _USUAL_YAW_RESPONSE / response for name, gain in _YAW_RATE_GAINS.items()
+    }
+    return {"MC_YAWRATE_K": 1.0, **lowered}
 
 
 def _functions(settings: Settings) -> Parameters:
