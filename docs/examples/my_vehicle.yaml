@@ -11,24 +11,34 @@
       max_rotor_speed_hz: 108
       min_rotor_speed_hz: 0
       rotor_radius: 0.154              # m
+      leg_height: 0                    # m, of the centre of mass above the floor; 0 has it guessed
       first_arm_deg: 30
       first_rotor_spin: ccw
       dihedral_deg: 0
       rotor_height: 0                  # m, of the hubs above the centre of mass
     servo:                             # for a fixed cant, keep only min_deg and max_deg, and make them equal
       time_constant: 0.02
+      delay: 0
       max_rate_deg: 300
       min_deg: -60
       max_deg: 60
     motor:
       time_constant: 0.03
+      delay: 0
     mocap:
       velocities: false
       latency: 0.012
       scale: 1.0
       up_axis: z
       marker_position: [0, 0, 0.05]
-    force_sensor:
+    imu:
+      enabled: false                   # true, if one publishes on imu: PX4's does
+    wrench_filter:
+      source: sensor                   # observer, if there is no force sensor
+    contact:
+      force: 5                         # N
+      force_limit: 25                  # N
+    force_sensor:                      # how it is mounted; delete these without one
       sign: -1
       rpy_deg: [0, 90, 0]
       position: [0.15, 0, 0]

@@ -4,12 +4,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from geometries import fixed, star_rotors
+from geometries import fixed, listed, star_rotors
 from support import ROOT, TEMPLATE, settings_for, sized
 
 from tingh_control.cli.main import main
 from tingh_control.commissioning.plausibility import implausible_values
 from tingh_control.commissioning.rotor_loss import FALLS, HANDS_OVER, LANDS, TURNS, rotor_loss
+
+PAPER, POSITIONS = settings_for(), "airframe__rotor_positions"
 
 
 def sets(**changes):
@@ -105,6 +107,10 @@ def test_real_vehicles_of_any_size_raise_no_question():
         ({"airframe__rotor_spins": ["cw"] * 4 + ["ccw"] * 2}, "airframe.rotor_spins"),
         ({"aerodynamics__rotor_drag": 0.02}, "aerodynamics.rotor_drag"),
         ({"selector__margin": 5}, "selector.margin"),
+        ({"airframe__rotor_height": 2}, "airframe.rotor_height"),
+        ({"airframe__dihedral_deg": 0.17}, "airframe.dihedral_deg"),
+        ({"servo__min_deg": -25, "servo__max_deg": -25, **listed(PAPER, -0.4)}, "canted already"),
+        ({POSITIONS: listed(PAPER, order=(4, 1, 0, 3, 5, 2))[POSITIONS]}, "do not go round"),
         ({"tool__tip": [0.4, 0, 0]}, "tool.tip"),
     ],
 )

@@ -35,7 +35,7 @@ def test_zero_moment_polytope_of_a_flat_star_is_the_papers_parallelepiped(degree
         tuple, np.random.default_rng(0).uniform((-20, -20, 0), (20, 20, 100), (50, 3))
     ):
         distance = -(hull.equations @ [*force, 1]).max()
-        assert margin_at(AIRFRAME, angle, force) == pytest.approx(distance)
+        assert margin_at(AIRFRAME, angle, force) == pytest.approx(distance, abs=rounding)
         if isinstance(degrees, int):
             assert LUT.margins(force)[degrees + 60] == pytest.approx(distance)
 

@@ -57,6 +57,7 @@ def test_rotors_may_be_listed_nested_or_flat_and_then_need_no_arm_length():
         (STAR | {"dihedral_deg": 10}, {}, "the axes hold the dihedral"),
         (STAR | {"rotor_height": 0.1}, {}, "the positions hold the height"),
         ({"min_rotor_speed_hz": 1000}, {}, "min_rotor_speed_hz: .* not in rpm"),
+        ({"cant_deg": 25}, {}, "cant_deg'; give a fixed cant as both 'servo.min_deg'"),
         ({}, {"min_deg": 30, "max_deg": 20}, "min must not be above max"),
         ({}, {"min_deg": 30, "max_deg": 30, "feedback": True}, "no servo to measure"),
     ],

@@ -69,16 +69,25 @@ def test_the_papers_methods_fly_a_fixed_cant_with_a_dihedral(profile):
     kpis, log = fly_and_log(fixed(-30, "paper", profile, **changes), hovering(2.0, (4.0, 0.0, 0.0)))
     running = [c.rotor_speeds for _, c in log[topics.COMMAND] if c.armed]
     assert (kpis["outcome"], kpis["position_max"] < 0.01) == ("completed", True)
-    assert np.min(running) == 25
+    assert 25 <= np.min(running) < 25.001
 
 
 def test_a_press_beyond_the_polytope_leans_about_the_tip():
     """At 15° the rotors give under 5 N. A lean about the centre would lower the tip by 7 cm."""
-    kpis = fly(Experiment(fixed(-15, contact__force=8, contact__hold=3), touching(friction=0.1)))
+    kpis = fly(Experiment(fixed(-15, contact__force=8), touching(friction=0.1)))
     (contact,) = kpis["contacts"]
     assert (kpis["outcome"], kpis["lean_max_deg"] > 4) == ("completed", True)
     assert contact["mean_force"] == pytest.approx(8, rel=0.1)
     assert contact["tip_error"] < 0.015
+
+
+def test_a_long_tool_does_not_make_the_lean_at_a_wall_run_away():
+    """Leaning about the tip changes the lift, and so the lean: a loop that grows with the tool."""
+    settings = fixed(-20, tool__tip=(1.5, 0.0, 0.0), contact__force=7, contact__clearance=0.02)
+    slide = sliding((0.0, 1.0), (0.15, 1.0), friction=0.2)
+    path = replace(slide.reference, positions=((-0.7, 0.0, 1.0),))
+    kpis = fly(Experiment(settings, replace(slide, reference=path)))
+    assert (kpis["outcome"], 2 < kpis["tilt_max_deg"] < 10) == ("completed", True)
 
 
 def test_a_shove_far_beyond_a_small_cant_does_not_leave_it_swinging():

@@ -188,3 +188,11 @@ def test_a_failure_that_shows_after_the_scenarios_end_is_repeated_to_its_end(tin
     (failure,) = summary["excused"] + summary["failed"]
     assert failure["flown_for"] > scenario.duration + 0.1
     assert tingh(*shlex.split(failure["repeat"])[1:])[1]["outcome"] == failure["outcome"]
+
+
+def test_a_fixed_cant_is_drawn_no_fault_of_a_servo():
+    draws = [draw(settings_for("fixed_tilt"), 0, run) for run in range(150)]
+    assert not any("servo" in fault for each in draws for fault in each.faults)
+    assert any(
+        "motors_swapped" in fault or "rotor_stop" in fault for d in draws for fault in d.faults
+    )

@@ -19,6 +19,7 @@ from tingh_control.launching.runner import await_kpis, free_domain, running
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.scenario import Faults
 from tingh_control.settings.scenario_file import dump_scenario
+from tingh_control.signals import topics
 from tingh_control.signals.values import ArmingState, Mode
 from tingh_control.studies.handover_study import scenario_of
 
@@ -60,6 +61,20 @@ def test_after_a_killed_bridge_px4_itself_rests_the_servo_and_lands():
         angles = np.degrees([value.cant_angle for *_, value in bag.messages(["sim/plant"])])
     assert (angles.min() < -20, angles[-1]) == (True, pytest.approx(-10, abs=0.2))
     assert kpis["touchdown_speed"] <= 1.0
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"vehicle": "fixed_tilt"}, {"vehicle": "lab", "set": "servo.min_deg=0 servo.max_deg=35"}],
+    ids=["fixed cant", "beyond the yaw singularity"],
+)
+def test_px4_lands_another_airframe_with_a_calm_yaw(options):
+    kpis = fly(hover(agent_stall=((8.0, 0.4),)), record="bag", **options)
+    with Bag(Path("bag")) as bag:
+        states = [value for *_, value in bag.messages([topics.TRUTH])]
+    assert kpis["outcome"].startswith("failsafe, handed over: the link to PX4 is lost")
+    assert kpis["touchdown_speed"] <= 1.0
+    assert max(abs(state.rate[2]) for state in states if state.position[2] > 0.3) < 0.3
 
 
 def test_without_the_thrust_setpoint_px4_says_landed_and_drops_the_vehicle():

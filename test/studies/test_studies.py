@@ -78,3 +78,14 @@ def test_an_interrupted_study_leaves_no_traceback_and_keeps_its_flights():
         wait_until(lambda: not any(map(is_running, children)))
     assert "Traceback" not in terminal.text
     assert runs("s")[0]["outcome"] == "completed"
+
+
+def test_the_cant_study_holds_the_selector_against_each_fixed_angle(tingh):
+    words = ("study", "cant", "--vehicle", "paper", "--runs", 1, "--duration", 6, "--jobs", 1)
+    code, found = tingh(*words, "--out", "s")
+    power = {name: each["kpis"]["power_index"]["mean"] for name, each in found["methods"].items()}
+    assert (code, list(power)[:2]) == (0, ["selector", "fixed at -15°"])
+    for tilt in (15, 30, 45):  # in a hover, thrust goes as 1 / cos α, and power as its 1.5th power
+        expected = (np.cos(np.radians(4)) / np.cos(np.radians(tilt))) ** 1.5
+        assert power[f"fixed at -{tilt}°"] / power["selector"] == pytest.approx(expected, rel=0.02)
+    assert "no selector to compare" in tingh("study", "cant", "--vehicle", "fixed_tilt")[1]

@@ -112,7 +112,8 @@ def run(arguments: Namespace) -> Answer:
     kpis |= {"seed": options.seed, "physics": options.physics}
     if kpis.get("infeasible_steps"):
         print(
-            f"tingh: no cant angle held the force with margin in {kpis['infeasible_steps']} steps",
+            f"tingh: no cant angle held the force with margin in {kpis['infeasible_steps']} steps; "
+            "a few are harmless, and many mean that the task is beyond the rotors",
             file=sys.stderr,
         )
     if out:

@@ -39,7 +39,9 @@ def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
         safe = flight_branches(lut, settings.selector)[0]
         _require_hover(settings, safe, name)
     except TinghError as error:  # a wrong unit is then the likelier cause
-        raise TinghError(". ".join([str(error), *(f"But first: {q}" for q in questions)])) from None
+        raise TinghError(
+            f"{error}. But first, {questions[0]}" if questions else str(error)
+        ) from None
     airframe, hover, loss = lut.airframe, safe.hover_margins, rotor_loss(settings)
     first = int(np.argmax(hover >= settings.selector.margin))
     thrust_to_weight, loops = 6.0 * airframe.max_thrust / airframe.weight, loop_margins(settings)
@@ -73,8 +75,9 @@ def _require_hover(settings: Settings, safe: Branch, name: str) -> None:
         return
     best, airframe = int(safe.hover_margins.argmax()), safe.lut.airframe
     thrusts = safe.lut.gains[best, :, 2] * airframe.weight
-    if thrusts.max() > MAX_THRUST_USED * airframe.max_thrust:
-        remedy = f"rotor {thrusts.argmax() + 1} lacks thrust, so carry less mass"
+    is_even = thrusts.min() > 0.5 * thrusts.max()
+    if is_even and thrusts.max() > MAX_THRUST_USED * airframe.max_thrust:
+        remedy = "the rotors lack thrust, so carry less mass"
     else:
         remedy = "the cant is too near a singular angle, or the rotors are lopsided"
     raise TinghError(
@@ -120,7 +123,8 @@ def _warnings(settings: Settings, lift: float, pushes: dict[str, float]) -> list
     share = settings.contact.force / (settings.airframe.mass * GRAVITY)
     checks = {
         "thrust is under 1.5 times the weight: little is left for tilt or gusts": lift < 1.5,
-        "servo.max_rate_deg is 0, an ideal servo: measure yours": is_servo_ideal,
+        "servo.max_rate_deg is 0, an ideal servo: measure yours; if you have none, give your fixed "
+        "cant as both servo.min_deg and max_deg": is_servo_ideal,
         "motor.time_constant is 0, ideal motors: measure yours": not settings.motor.time_constant,
         "the geofence is over 50 m wide: set it to your room": width > 50.0,
         f"contact.force is {share:.0%} of the weight, and leaves little for friction: lower it": (

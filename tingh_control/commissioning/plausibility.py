@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from math import dist, pi
+from math import atan2, dist, pi
 
 from tingh_control.model.airframe import Airframe
+from tingh_control.model.geometry import Rotor
 from tingh_control.model.vectors import dot, norm, unit
 from tingh_control.settings.schema import Settings
 from tingh_control.settings.sizing import sized_defaults
@@ -17,13 +18,16 @@ _MOST_TIP_SPEED = 300.0  # m/s: near the speed of sound
 _MOST_THRUST_TO_WEIGHT = 10.0
 _MOST_DRAG_RATE = 1.0  # 1/s of rotor drag over the mass, in hover: 0.1 to 0.5 is usual
 _MOST_MARGIN = 0.1  # of the weight: the paper's is 0.03
+_LEAST_ANGLE = 1.0  # degrees: nobody builds less on purpose
+_CANTED = 0.1  # the sine of a tilt that is no error of mounting
 _AIR_DENSITY = 1.2  # kg/m³
 
 
 def implausible_values(settings: Settings) -> list[str]:
     """Return a question about each."""
     airframe = Airframe(settings.airframe)
-    return [*_of_the_body(airframe), *_of_the_rotors(airframe), *_of_the_rest(settings, airframe)]
+    questions = [*_of_the_body(airframe), *_of_the_rotors(airframe)]
+    return [*questions, *_of_the_angles(settings, airframe), *_of_the_rest(settings, airframe)]
 
 
 def _of_the_body(airframe: Airframe) -> Iterator[str]:
@@ -34,6 +38,9 @@ def _of_the_body(airframe: Airframe) -> Iterator[str]:
             f"airframe.inertia is far from mass times arm squared, {usual:.2g} kg m², of which a "
             "hexarotor has about a third: is it in kg m², and the arm in m?"
         )
+    if max(abs(rotor.position[2]) for rotor in airframe.rotors) > airframe.arm:
+        key = "rotor_positions" if airframe.settings.rotor_positions else "rotor_height"
+        yield f"airframe.{key} puts the hubs further above or below than out: is it in m?"
     if 6.0 * airframe.max_thrust > _MOST_THRUST_TO_WEIGHT * airframe.weight:
         yield "thrust is over 10 times the weight: is the thrust coefficient per Hz²?"
 
@@ -71,6 +78,30 @@ def _of_the_rotors(airframe: Airframe) -> Iterator[str]:
         )
     if sum(rotor.spin for rotor in rotors):
         yield "airframe.rotor_spins does not have three of each direction: is one mistyped?"
+
+
+def _of_the_angles(settings: Settings, airframe: Airframe) -> Iterator[str]:
+    frame, servo = settings.airframe, settings.servo
+    angles = {"airframe.dihedral_deg": frame.dihedral_deg, "servo.min_deg": servo.min_deg}
+    for key, angle in (angles | {"servo.max_deg": servo.max_deg}).items():
+        if 0.0 < abs(angle) < _LEAST_ANGLE:
+            yield f"{key} is only {angle:g}°: is it in degrees, and not in radians?"
+    if servo.is_fixed and servo.min_deg and airframe.tilt_sine(0.0) > _CANTED:
+        yield (
+            "airframe.rotor_axes are canted already, and servo.min_deg cants them again: should "
+            "servo.min_deg and max_deg be 0?"
+        )
+    spins = [rotor.spin for rotor in sorted(airframe.rotors, key=_bearing)]
+    is_numbered_freely = spins[0::2] != [spins[0]] * 3 or spins[1::2] != [spins[1]] * 3
+    if frame.rotor_positions and is_numbered_freely and not frame.rotor_spins:
+        yield (
+            "airframe.rotor_positions do not go round the vehicle, but spins and cants alternate "
+            "in their order: list them counter-clockwise, or give rotor_axes and rotor_spins too"
+        )
+
+
+def _bearing(rotor: Rotor) -> float:
+    return atan2(rotor.position[1], rotor.position[0])
 
 
 def _of_the_rest(settings: Settings, airframe: Airframe) -> Iterator[str]:

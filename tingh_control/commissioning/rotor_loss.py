@@ -61,15 +61,20 @@ def rotor_loss(settings: Settings) -> RotorLoss:
     low, high = min(neutral) - degrees(0.5 * STEERING), max(neutral) + degrees(0.5 * STEERING)
     if servo.min_deg <= low and high <= servo.max_deg:
         return RotorLoss(LANDS, "", "it lands on the other five, and the servo steers the yaw")
-    landing = f"it lands on the other five, leaning by {degrees(lean):.0f}°"
+    lack = f"the servo must reach from {low:.1f}° to {high:.1f}°, where it steers the yaw"
+    if any(plan.steers for plan in plans):
+        words = "it lands on the other five, but may turn, since the servo steers only in part"
+        return RotorLoss(TURNS, lack, words)
+    landing = (
+        f"it lands on the other five, with a lean of {degrees(lean):.0f}° that is larger at first"
+    )
     balance = min(hover.largest_imbalance(bound) for hover in hovers)
-    if balance >= _LEAST_BALANCE * airframe.arm and not any(plan.steers for plan in plans):
+    if balance >= _LEAST_BALANCE * airframe.arm:
         within = f"if its centre of mass is within {1e3 * balance:.0f} mm of the file's"
         return RotorLoss(LANDS, "", f"{landing}; it stops turning {within}")
-    lack = f"the servo must reach from {low:.1f}° to {high:.1f}°, where it steers the yaw"
     if servo.is_fixed:
         lack = "without a servo, only a dihedral or rotors above the centre of mass keep the yaw"
-    return RotorLoss(TURNS, lack, f"it gives up its heading; {landing} and turning")
+    return RotorLoss(TURNS, lack, f"{landing}; it gives up its heading, and turns on the way")
 
 
 class _Hover:

@@ -71,7 +71,8 @@ def _from_above(view: _View, settings: Settings, angle: float) -> None:
         view.line(spin[:-2], colour)
         view.arrow(spin[-5], spin[-1], colour)
         label = f"{number}\n{'ccw' if rotor.spin > 0.0 else 'cw'}"
-        view.text(hub * (1.0 + (radius + 0.16 * arm) / arm), label, colour, fontweight="bold")
+        place = hub * (1.0 + (radius + 0.18 * arm) / np.hypot(*hub[:2]))
+        view.text(place, label, colour, fontweight="bold", backgroundcolor="white")
     corner = np.array([1.25 * arm, 1.25 * arm, 0.0])  # ahead of the vehicle and to its left
     for label, direction, distance in zip(("x, forward", "y, left"), np.eye(3), (0.37, 0.47)):
         view.arrow(corner, corner + 0.3 * arm * direction, RED)

@@ -22,6 +22,9 @@ from tingh_control.signals.values import Reference
 
 _BANDWIDTH = 6.0  # rad/s: slower than the attitude loop, which must follow it
 _BANDWIDTH_ON_FIVE = 10.0  # rad/s: the position loop then acts through the lean, and lags with it
+# Leaning about the tip raises or lowers the centre. That changes the lift, and so the reach and
+# the lean. This loop's gain grows with the tool's length and with the square of the bandwidth.
+_BANDWIDTH_ABOUT_THE_TIP = 2.0  # rad/s
 _MORE_ON_FIVE = 1.5  # times `controller.max_lean_deg`, since the lean is then all that there is
 _SHARE_OF_TILT = 2.0 / 3.0  # of `supervisor.max_tilt_deg` at most: the rest is for overshoot
 _PIVOT_TIME = 2.0  # s in which the pivot moves between the centre and the tip: slow beside a goal
@@ -113,14 +116,15 @@ class Lean:
             branch = self._positive if cant > self._flat_angle else self._negative
             direction = x / lateral, y / lateral
             reach = branch.lateral_reach(lift, steady_moment, direction, self._radius)
-        self._follow(dt, self._target(x, y, reach), self._bound, self._bound, _BANDWIDTH)
+        bandwidth = _BANDWIDTH + self._pivot_share * (_BANDWIDTH_ABOUT_THE_TIP - _BANDWIDTH)
+        self._follow(dt, self._target(x, y, reach), self._bound, self._bound, bandwidth)
 
     def step_on_five(
         self, dt: float, lacking: Vector, attitude: Quaternion, unleaned: Quaternion, share: float
     ) -> None:
         """Move towards the lean that gives a lacking body force, within a share of the bound."""
         x, y = self._upright_force(lacking, attitude, unleaned)
-        bound = self._bound_on_five
+        bound, self._pivot_share = self._bound_on_five, 0.0  # the tip no longer matters
         self._follow(dt, self._target(x, y, 0.0), share * bound, bound, _BANDWIDTH_ON_FIVE)
 
     def _upright_force(

@@ -192,10 +192,10 @@ class PoseController(Stage):
             wrench = self._look_ahead.smooth(dt, state.attitude, wrench)
 
         # 5. Lean towards any lateral force that the rotors cannot give.
-        self.lean.move_pivot(dt, mode != ControlMode.FREE_FLIGHT)
         if self._rotors.stopped_rotor:
             self._lean_on_five(dt, force_of(wrench), state, unleaned)
         elif self._options.lean and flight.is_airborne:
+            self.lean.move_pivot(dt, mode != ControlMode.FREE_FLIGHT)
             steady_moment = scale(moment_of(cancelled), -1.0)
             force, cant = force_of(wrench), command.cant_angle
             self.lean.step(dt, force, steady_moment, state.attitude, unleaned.attitude, cant)

@@ -120,8 +120,12 @@ class Navigator:
         self._check_inspection(inspection)
         task, geofence = ContactTask(self._settings, inspection, self.guidance), self._geofence
         staging = task.staging_points()
-        if not all(map(geofence.contains, staging)):
-            raise RefusedError("the approach to the wall leaves the geofence")
+        if outside := [point for point in staging if not geofence.contains(point)]:
+            x, y, z = outside[0]
+            raise RefusedError(
+                f"the approach to the wall leaves the geofence, at ({x:.2f}, {y:.2f}, {z:.2f}): "
+                "check supervisor.geofence_min and geofence_max"
+            )
         geofence.check(self.guidance.position.value, staging, staging[-1])
         self.reset()
         task.start()

@@ -12,6 +12,8 @@ REQUIRED: Any = dataclasses.MISSING
 ANY_LENGTH = -1
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+# What a user would guess for the one value that has no key of its own.
+_CANT_KEY = re.compile(r"(airframe|servo)\.(fixed_)?(cant|tilt|angle)(_angle)?(_deg)?")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _T = TypeVar("_T")
 
@@ -146,10 +148,10 @@ def build(group: type[_T], entries: dict[str, Any], source: str) -> _T:
         if key not in declared:
             if inner := [name for name in declared if name.startswith(key + ".")]:
                 raise TinghError(f"{origin}: {key}: expected indented keys, such as {inner[0]}")
-            raise TinghError(
-                f"{origin}: unknown key {key[:80]!r}; "
-                f"the nearest is {nearest(key[:80], declared)!r}"
-            )
+            hint = f"the nearest is {nearest(key[:80], declared)!r}"
+            if _CANT_KEY.fullmatch(key) and "servo.min_deg" in declared:
+                hint = "give a fixed cant as both 'servo.min_deg' and 'servo.max_deg'"
+            raise TinghError(f"{origin}: unknown key {key[:80]!r}; {hint}")
         try:
             values[key] = declared[key].coerce(value)
         except ValueError as error:

@@ -7,6 +7,7 @@ from math import inf
 from pathlib import Path
 
 from tingh_control.bags.configuration import save_configuration
+from tingh_control.model.vectors import norm
 from tingh_control.settings.resources import VERSION
 from tingh_control.settings.schema import Settings
 from tingh_control.sim.direct import Experiment
@@ -26,10 +27,12 @@ def fly_case(case: Draw) -> Result:
     """Fly and judge. A failure is `excused` if a limit that the flight is beyond allows for it."""
     verdict = fly_and_judge(case.experiment)
     excuse = _excuse(case.experiment, verdict["kind"])
+    wind = case.experiment.scenario.wind
     return {
         "run": case.run,
         "situation": case.task,
         "fault": ", ".join(case.faults),
+        "wind": round(norm(wind.velocity), 1) if wind else 0.0,
         "expected": ", or ".join(sorted(endings_called_for(case.experiment, inf))),
         "survived": verdict["kind"] not in BAD,
         **verdict,
@@ -113,7 +116,8 @@ def failure_lines(summary: Result) -> list[str]:
     for word in ("excused", "failed"):
         for row in summary[word]:
             how = f"{row['kind']} ({row['outcome']})" if "kind" in row else row["outcome"]
-            lines.append(f"{word}: run {row['run']}, {row['situation']} with {row['fault']}: {how}")
+            task = row["situation"] + (f" in wind of {row['wind']} m/s" if row.get("wind") else "")
+            lines.append(f"{word}: run {row['run']}, {task} with {row['fault']}: {how}")
             lines += [f"  {row['repeat']}"] if "repeat" in row else []
     return lines
 

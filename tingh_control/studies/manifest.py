@@ -69,7 +69,8 @@ def claim(folder: Path, study: str, inputs: dict[str, Any]) -> str:
         raise TinghError(f"{path}: it is damaged; name a new folder") from None
     if difference:
         raise TinghError(
-            f"{folder}: it holds a study with other settings ({difference}); name a new folder"
+            f"{folder}: it holds a study with other settings ({difference}); "
+            "name a new folder with --out"
         )
     return version
 
