@@ -37,7 +37,7 @@
       attitude_d: [18.7, 18.7, 9.26]
       attitude_i: [7.39, 7.39, 5.66]
       force_observer: [4.8, 4.8, 6.09]
-      force_smoothing: [0.0434, 0.0434, 0.0]
+      force_smoothing: [0.08, 0.08, 0.0]  # twice what it chose, for calmer rotors
       moment_observer: [6.17, 6.17, 2.31]
     estimator:
       jerk_density: 58.96

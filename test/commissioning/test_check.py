@@ -1,11 +1,14 @@
 """What `tingh check` says of a geometry."""
 
+import os
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 from geometries import fixed, listed, star_rotors
 from support import ROOT, TEMPLATE, settings_for, sized
+from terminal import TINGH
 
 from tingh_control.cli.main import main
 from tingh_control.commissioning.plausibility import implausible_values
@@ -121,3 +124,9 @@ def test_a_value_in_a_wrong_unit_is_questioned(changes, key):
 def test_an_implausible_vehicle_is_not_called_valid(capsys):
     assert main(["check", *sets(airframe__inertia=[147, 155, 251])]) == 0
     assert capsys.readouterr().out.startswith("paper loads, but 1 value is implausible")
+
+
+def test_a_terminal_without_unicode_gets_the_figures_all_the_same():
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    printed = subprocess.run([*TINGH, "check"], env=environment, capture_output=True, check=True)
+    assert b"Hover margin      1.20 N at -4?" in printed.stdout

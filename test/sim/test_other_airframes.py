@@ -74,11 +74,12 @@ def test_the_papers_methods_fly_a_fixed_cant_with_a_dihedral(profile):
 
 def test_a_press_beyond_the_polytope_leans_about_the_tip():
     """At 15° the rotors give under 5 N. A lean about the centre would lower the tip by 7 cm."""
-    kpis = fly(Experiment(fixed(-15, contact__force=8), touching(friction=0.1)))
+    kpis, log = fly_and_log(fixed(-15, contact__force=8), touching(friction=0.1))
     (contact,) = kpis["contacts"]
+    forces = [plant.contact_force for _, plant in log[topics.PLANT] if plant.contact_force]
     assert (kpis["outcome"], kpis["lean_max_deg"] > 4) == ("completed", True)
-    assert contact["mean_force"] == pytest.approx(8, rel=0.1)
-    assert contact["tip_error"] < 0.015
+    assert np.mean(forces[-250:-50]) == pytest.approx(8, rel=0.03)
+    assert (contact["peak_force"] < 11, contact["tip_error"] < 0.005) == (True, True)
 
 
 def test_a_long_tool_does_not_make_the_lean_at_a_wall_run_away():

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import json
 import os
 import signal
@@ -58,6 +59,8 @@ def _run(words: list[str]) -> int:
 def main(words: list[str] | None = None) -> int:
     """Return 0 on success, 1 on a failed flight, 2 on bad input and 130 if interrupted."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # more only slow matrices this small
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack "°", or the arrows
+        sys.stdout.reconfigure(errors="replace")
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return _run(sys.argv[1:] if words is None else words)

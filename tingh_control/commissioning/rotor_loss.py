@@ -73,7 +73,7 @@ def rotor_loss(settings: Settings) -> RotorLoss:
         within = f"if its centre of mass is within {1e3 * balance:.0f} mm of the file's"
         return RotorLoss(LANDS, "", f"{landing}; it stops turning {within}")
     if servo.is_fixed:
-        lack = "without a servo, only a dihedral or rotors above the centre of mass keep the yaw"
+        lack = "without a servo, keeping the yaw takes more dihedral, or higher rotors"
     return RotorLoss(TURNS, lack, f"{landing}; it gives up its heading, and turns on the way")
 
 
