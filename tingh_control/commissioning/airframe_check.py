@@ -20,7 +20,7 @@ from tingh_control.settings.schema import Settings
 from tingh_control.settings.thresholds import MAX_THRUST_USED
 
 _THIN = {"phase_margin_deg": 25.0, "delay_margin": 0.025, "delay_margin_after_a_loss": 0.005}
-_MOST_PRESSED = 0.5  # of the largest forward force, with the lean
+_MOST_PRESSED = 0.5  # of the largest forward force, with the lean: the rest is for friction
 _DIRECTIONS = {
     "+x": (1.0, 0.0, 0.0),
     "-x": (-1.0, 0.0, 0.0),

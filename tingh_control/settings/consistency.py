@@ -9,9 +9,7 @@ from tingh_control.settings.schema import AirframeSettings, Settings
 
 GRAVITY: Final = 9.81
 MAX_SHARE_OF_LIMIT = 0.8
-_MOST_IDLE_THRUST = (
-    0.6  # of the weight, as for `supervisor.idle_thrust`: it must stay on the ground
-)
+_MOST_IDLE_THRUST = 0.6  # of the weight: with more, the vehicle would not stay on the ground
 _NEAREST_HUB = 0.005  # m from body z: a rotor on that axis has no arm to be canted about
 
 

@@ -24,10 +24,8 @@ class Drive:
         self._to_motors = Delay(settings.motor.delay + faults.extra_delay, STOPPED)
         servo_delay = settings.servo.delay + faults.extra_servo_delay + faults.extra_delay
         self._to_servo = Delay(servo_delay, resting_angle(settings.servo))
-        self._has_servo, self._least = (
-            not settings.servo.is_fixed,
-            settings.airframe.min_rotor_speed_hz,
-        )
+        self._has_servo = not settings.servo.is_fixed
+        self._least = settings.airframe.min_rotor_speed_hz
         self._swapped = faults.swapped_rotors if faults.motors_swapped else ()
         self._direction = -1.0 if faults.servo_reversed else 1.0
         self.is_jammed = False

@@ -61,11 +61,8 @@ class Board:
         self._time = self._slow_at = self._answered_at = 0
         # Disarmed in Offboard, PX4 sends no outputs. Armed, it would have taken over by then.
         self._longest_silence = float(px4_parameters(settings)["COM_OF_LOSS_T"]) + 1.0
-        self.armed, self.rotor_speeds, self.cant_angle = (
-            False,
-            STOPPED,
-            resting_angle(settings.servo),
-        )
+        self.armed, self.rotor_speeds = False, STOPPED
+        self.cant_angle = resting_angle(settings.servo)
 
     @property
     def lag(self) -> float:
