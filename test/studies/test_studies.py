@@ -8,6 +8,7 @@ import pytest
 from terminal import PATIENCE, TINGH, Terminal, is_running, wait_until
 
 from tingh_control.studies import lab_study
+from tingh_control.studies.cant_study import power_ratios
 from tingh_control.studies.paper_studies import random_push
 
 pytest.importorskip("joblib")
@@ -83,9 +84,20 @@ def test_an_interrupted_study_leaves_no_traceback_and_keeps_its_flights():
 def test_the_cant_study_holds_the_selector_against_each_fixed_angle(tingh):
     words = ("study", "cant", "--vehicle", "paper", "--runs", 1, "--duration", 6, "--jobs", 1)
     code, found = tingh(*words, "--out", "s")
-    power = {name: each["kpis"]["power_index"]["mean"] for name, each in found["methods"].items()}
+    power = found["power_ratios"]
     assert (code, list(power)[:2]) == (0, ["selector", "fixed at -15°"])
     for tilt in (15, 30, 45):  # in a hover, thrust goes as 1 / cos α, and power as its 1.5th power
         expected = (np.cos(np.radians(4)) / np.cos(np.radians(tilt))) ** 1.5
-        assert power[f"fixed at -{tilt}°"] / power["selector"] == pytest.approx(expected, rel=0.02)
+        assert power[f"fixed at -{tilt}°"] == pytest.approx(expected, rel=0.02)
     assert "no selector to compare" in tingh("study", "cant", "--vehicle", "fixed_tilt")[1]
+
+
+def test_a_fixed_cant_gains_no_power_by_failing_on_the_hard_pushes():
+    flights = [  # the method, the run, its power, and its worst error in m
+        *[("selector", 0, 1.0, 0.01), ("selector", 1, 2.0, 0.01)],
+        *[("small", 0, 0.9, 0.01), ("small", 1, 1.0, 2.0)],
+        *[("tiny", 0, 0.8, 2.0), ("tiny", 1, 0.9, 2.0)],
+    ]
+    keys = "method", "run", "power_index", "position_max"
+    results = [dict(zip(keys, flight), outcome="completed") for flight in flights]
+    assert power_ratios(results) == {"selector": 1.0, "small": 0.9}

@@ -1,5 +1,7 @@
 """Whether the servo is worth its weight: the selector against each fixed cant."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from math import degrees
 
@@ -11,8 +13,10 @@ from tingh_control.settings.loading import changed
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.settings.sizing import PAPER_MASS
+from tingh_control.sim.outcome import COMPLETED
 from tingh_control.studies.campaign import Campaign, Result
 from tingh_control.studies.paper_studies import fly_methods, random_push
+from tingh_control.studies.statistics import judged_outcome
 
 DEFAULT_RUNS = 30
 SELECTOR = "selector"
@@ -47,22 +51,42 @@ def cant_study(
         )
 
     summary = fly_methods(campaign, "cant", methods, pushed, runs, seed)
-    return campaign.finish({"study": "cant", "seed": seed, "methods": summary})
+    ratios = power_ratios(campaign.results())
+    return campaign.finish(
+        {"study": "cant", "seed": seed, "methods": summary, "power_ratios": ratios}
+    )
+
+
+def power_ratios(results: Iterable[Result]) -> dict[str, float]:
+    """Return each method's power over the selector's, on the pushes that both have flown.
+
+    A small cant fails on the hardest pushes, so a plain mean of the rest would flatter it.
+    """
+    powers: dict[str, dict[int, float]] = defaultdict(dict)
+    for result in results:
+        if judged_outcome(result) == COMPLETED and result["power_index"]:
+            powers[result["method"]][result["run"]] = result["power_index"]
+    selector, ratios = powers[SELECTOR], {}
+    for method, own in powers.items():
+        if both := own.keys() & selector.keys():
+            ratios[method] = sum(own[run] for run in both) / sum(selector[run] for run in both)
+    return ratios
 
 
 def cant_rows(summary: Result) -> list[tuple[str, ...]]:
     """Return the table. Its figures are means over the flights that did not fail."""
     shown = {
-        "power_index": ("Power, flat hover = 1", "{:.2f}", 1.0),
         "position_rms": ("Position RMS (mm)", "{:.1f}", 1e3),
         "position_max": ("Worst error (mm)", "{:.0f}", 1e3),
         "tilt_max_deg": ("Largest tilt (°)", "{:.1f}", 1.0),
     }
-    rows = [("Cant", "Failures", *(label for label, _, _ in shown.values()))]
+    rows = [("Cant", "Failures", "Power, selector = 1", *(label for label, _, _ in shown.values()))]
     for method, entry in summary["methods"].items():
         cells = [
             form.format(factor * entry["kpis"][key]["mean"]) if key in entry["kpis"] else ""
             for key, (_, form, factor) in shown.items()
         ]
-        rows.append((method, f"{entry['failures']} of {entry['runs']}", *cells))
+        ratio = summary["power_ratios"].get(method)
+        power = f"{ratio:.2f}" if ratio else ""
+        rows.append((method, f"{entry['failures']} of {entry['runs']}", power, *cells))
     return rows

@@ -35,6 +35,16 @@ class _Running:
         return {"mean": self.mean, "ci95": half, "max": self.largest}
 
 
+def judged_outcome(result: Result) -> str:
+    """Return a flight's outcome. One that strayed, or was overruled, has not completed."""
+    outcome: str = result["outcome"]
+    if outcome == COMPLETED and result["position_max"] > WORST_ERROR:
+        return f"strayed by more than {WORST_ERROR:g} m"
+    if outcome == COMPLETED and result.get("overruled_steps"):
+        return "the selector was overruled"
+    return outcome
+
+
 def summarize(results: Iterable[Result]) -> Result:
     """Return, by method, the failures by outcome and the KPIs of the completed flights.
 
@@ -44,11 +54,7 @@ def summarize(results: Iterable[Result]) -> Result:
     kpis: dict[str, dict[str, _Running]] = defaultdict(lambda: defaultdict(_Running))
     worst: dict[str, float] = defaultdict(float)
     for result in results:
-        method, outcome = result["method"], result["outcome"]
-        if outcome == COMPLETED and result["position_max"] > WORST_ERROR:
-            outcome = f"strayed by more than {WORST_ERROR:g} m"
-        if outcome == COMPLETED and result.get("overruled_steps"):
-            outcome = "the selector was overruled"
+        method, outcome = result["method"], judged_outcome(result)
         outcomes[method][outcome] += 1
         worst[method] = max(worst[method], result["position_max"] or 0.0)
         for key in DESCRIPTIONS:
