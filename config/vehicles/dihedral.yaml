@@ -1,4 +1,4 @@
-# Vehicle `fixed_tilt` with its arms raised by 15°, which lets it land on five rotors without turning.
+# Vehicle `fixed_tilt` with its arms raised by 15°, which lets it stop turning on five rotors.
 /**:
   ros__parameters:
     format_version: 1
