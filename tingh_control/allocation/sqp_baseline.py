@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, OptimizeResult, minimize
 from tingh_control.allocation.selector import Selector
 from tingh_control.model.actuators import STOPPED
 from tingh_control.model.airframe import Array
-from tingh_control.model.branches import flight_branches
+from tingh_control.model.branches import safe_branch
 from tingh_control.model.lut import Lut
 from tingh_control.model.polytope import margin_at
 from tingh_control.model.vectors import Wrench, is_sane_wrench
@@ -40,7 +40,7 @@ class SqpBaseline(Selector):
             radians(a) / _ANGLE_UNIT for a in (settings.servo.min_deg, settings.servo.max_deg)
         )
         self._bounds = Bounds([airframe.min_thrust] * 6 + [low], [airframe.max_thrust] * 6 + [high])
-        direction = flight_branches(lut, settings.selector)[0].direction
+        direction = safe_branch(lut, settings.selector).direction
         self._second_start = (airframe.flat_angle + direction * _FLAT) / _ANGLE_UNIT
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
         self.reset()

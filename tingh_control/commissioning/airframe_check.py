@@ -11,7 +11,7 @@ from tingh_control.commissioning.rotor_loss import LANDS, rotor_loss
 from tingh_control.commissioning.tuning.loop import hover_cant
 from tingh_control.commissioning.tuning.loop import margins as loop_margins
 from tingh_control.model.airframe import GRAVITY
-from tingh_control.model.branches import Branch, flight_branches
+from tingh_control.model.branches import Branch, safe_branch
 from tingh_control.model.lut_file import check_lut
 from tingh_control.model.singular_angles import singular_angles
 from tingh_control.model.vectors import Vector
@@ -36,7 +36,7 @@ def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
     questions = implausible_values(settings)
     try:
         lut = check_lut(settings, name)
-        safe = flight_branches(lut, settings.selector)[0]
+        safe = safe_branch(lut, settings.selector)
         _require_hover(settings, safe, name)
     except TinghError as error:  # a wrong unit is then the likelier cause
         raise TinghError(
@@ -46,12 +46,12 @@ def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
     first = int(np.argmax(hover >= settings.selector.margin))
     thrust_to_weight, loops = 6.0 * airframe.max_thrust / airframe.weight, loop_margins(settings)
     pushes = {way: _largest_push(settings, safe, push) for way, push in _DIRECTIONS.items()}
-    singular = singular_angles(airframe).by_kind
+    singular, cant = singular_angles(airframe).by_kind, hover_cant(settings)
     return {
         "thrust_to_weight": thrust_to_weight,
         "fixed_cant": settings.servo.is_fixed,
-        "rotors_at_deg": degrees(hover_cant(settings)),
-        "rotors": rotor_facts(airframe, hover_cant(settings)),
+        "rotors_at_deg": degrees(cant),
+        "rotors": rotor_facts(airframe, cant),
         "hover_angle_deg": float(safe.lut.angles_deg[first]),
         "hover_margin": float(hover[first]),
         "best_hover_margin": float(hover.max()),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from tingh_control.guidance.mission import Mission
 from tingh_control.guidance.smoother import Smoother
 from tingh_control.guidance.trajectories import STILL, Motion, to_reference
-from tingh_control.model.branches import flight_branches
+from tingh_control.model.branches import safe_branch
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
 from tingh_control.model.rotations import rotate
@@ -21,7 +21,7 @@ _LIFT = 0.025  # m: smoothed, a tenth of this is flown by then
 
 def acceleration_limit(settings: Settings, lut: Lut) -> float:
     """Return the limit set by the user, or by the largest ball around the hover force."""
-    safe = flight_branches(lut, settings.selector)[0].lut
+    safe = safe_branch(lut, settings.selector).lut
     ball = float(safe.margins((0.0, 0.0, lut.airframe.weight)).max())
     allowed = _SHARE_OF_POLYTOPE * ball / lut.airframe.mass
     return max(min(settings.supervisor.max_acceleration, allowed), 0.01)

@@ -66,3 +66,8 @@ def flight_branches(lut: Lut, options: SelectorSettings) -> list[Branch]:
     safe, *others = sorted(all_branches(lut, options), key=rank)
     opposite = [b for b in others if b.direction != safe.direction and not b.is_narrow]
     return [safe, *opposite[:1]]
+
+
+def safe_branch(lut: Lut, options: SelectorSettings) -> Branch:
+    """Return the branch on which a flight starts and hovers. `flight_branches` says which it is."""
+    return flight_branches(lut, options)[0]

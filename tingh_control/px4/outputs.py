@@ -6,7 +6,7 @@ from math import degrees, isnan, nan, radians, sqrt
 import numpy as np
 
 from tingh_control.model.airframe import Airframe
-from tingh_control.model.branches import flight_branches
+from tingh_control.model.branches import safe_branch
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import clamp
 from tingh_control.settings.errors import TinghError
@@ -19,7 +19,7 @@ def hand_over_angle(settings: Settings) -> float:
     It is on the safe branch, and as far from that branch's singular angle as
     `px4.handover_tilt_deg` says, or as the servo's range allows.
     """
-    safe = flight_branches(lut_for(settings), settings.selector)[0]
+    safe = safe_branch(lut_for(settings), settings.selector)
     angle = degrees(safe.start) + safe.direction * settings.px4.handover_tilt_deg
     return radians(clamp(angle, settings.servo.min_deg, settings.servo.max_deg))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from math import degrees
 
-from tingh_control.model.branches import flight_branches
+from tingh_control.model.branches import safe_branch
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import scale
 from tingh_control.settings.errors import TinghError
@@ -30,7 +30,7 @@ def methods_for(settings: Settings, vehicle: str) -> dict[str, Settings]:
             f"{vehicle}: servo.min_deg, servo.max_deg: the cant is fixed, so there is no selector "
             "to compare; give the range that a servo would have, as with --set"
         )
-    safe, methods = flight_branches(lut_for(settings), settings.selector)[0], {SELECTOR: settings}
+    safe, methods = safe_branch(lut_for(settings), settings.selector), {SELECTOR: settings}
     for tilt in _TILTS:
         angle = round(degrees(safe.lut.airframe.flat_angle) + safe.direction * tilt, 1)
         fixed = {"servo.min_deg": angle, "servo.max_deg": angle, "servo.feedback": False}

@@ -9,7 +9,7 @@ import numpy as np
 from tingh_control.commissioning.tuning.responses import estimator_response, frequencies
 from tingh_control.control.look_ahead import POSITION_SHARE, LookAhead
 from tingh_control.estimation.wrench_filter import observer_bandwidth
-from tingh_control.model.branches import flight_branches
+from tingh_control.model.branches import safe_branch
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import clamp
 from tingh_control.settings.schema import Gains, Settings
@@ -23,7 +23,7 @@ _LEAST_CANT = 8.0  # degrees: about what the selector's margins ask for in a hov
 @lru_cache(maxsize=1)
 def hover_cant(settings: Settings) -> float:
     """Return the cant angle in radians at which a noisy vehicle hovers."""
-    safe, servo = flight_branches(lut_for(settings), settings.selector)[0], settings.servo
+    safe, servo = safe_branch(lut_for(settings), settings.selector), settings.servo
     calm = settings.selector.smoothing_tilt_deg if settings.motor.time_constant else 0.0
     flat, start = degrees(safe.lut.airframe.flat_angle), degrees(safe.start)
     tilt = max(calm, abs(start - flat) + _LEAST_CANT)
