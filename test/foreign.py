@@ -55,9 +55,9 @@ def write(path, rows, storage="MCAP"):
     plugin, connections = rosbag2.StoragePlugin[storage], {}
     with rosbag2.Writer(Path(path), version=8, storage_plugin=plugin) as writer:
         for time, topic, kind, data in sorted(rows, key=lambda row: row[0]):
-            if topic not in connections:
-                connections[topic] = writer.add_connection(topic, kind, typestore=store())
-            writer.write(connections[topic], time, data)
+            if (topic, kind) not in connections:
+                connections[topic, kind] = writer.add_connection(topic, kind, typestore=store())
+            writer.write(connections[topic, kind], time, data)
     return Path(path)
 
 

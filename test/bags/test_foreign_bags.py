@@ -187,3 +187,23 @@ def test_our_file_has_a_name_that_ros2_bag_reindex_takes(recorded):
     assert re.fullmatch(r".+_\d+\.mcap", name)
     with pytest.importorskip("rosbags.rosbag2").Reader(recorded / "bag") as reader:
         assert sum(1 for _ in reader.messages()) == reader.message_count > 0
+
+
+@pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
+@pytest.mark.parametrize("lead", [-1000, 1000])
+@pytest.mark.parametrize("topic", ["/mocap/pose", "/vicon"])
+def test_a_topic_with_two_types_gives_the_one_that_we_need(storage, lead, topic):
+    forces = rows("wrench/raw", [t - lead for t in stamps(80)], lambda t: (1.0,) * 6)
+    mixed = [(time, topic, *rest) for time, _, *rest in poses(stamps(50)) + forces]
+    remaps = {"mocap/pose": topic} if topic == "/vicon" else {}
+    with Bag(write("b", mixed, storage), remaps) as bag:
+        assert [time for time, *_ in bag.messages(["mocap/pose"])] == list(stamps(50))
+        assert bag.count(["mocap/pose"]) == 50
+        assert bag.problems == [f"{topic} also holds geometry_msgs/msg/WrenchStamped"]
+
+
+def test_a_body_is_found_on_a_topic_that_mostly_carries_another_type(tingh):
+    frames = [(t, "/tf", TF, many_bodies(TF, t, {"hexa": place(t)})) for t in stamps(50)]
+    forces = rows("wrench/raw", [t - 1000 for t in stamps(80)], lambda t: (1.0,) * 6)
+    write("b", frames + [(time, "/tf", *rest) for time, _, *rest in forces])
+    assert tingh("replay", "b", "--set", "mocap.body=hexa")[1]["states"] == 50

@@ -48,7 +48,8 @@ def parse_remaps(words: list[str]) -> dict[str, str]:
 class Bag(AbstractContextManager["Bag"]):
     """`names` maps each of our topics that the bag has to its name there.
 
-    What cannot be read is left out and named in `problems`, and costs nothing else.
+    What cannot be read is left out and named in `problems`, and costs nothing else. A topic may
+    carry several types: `types` and `counts` are those of the one that is read.
     """
 
     def __init__(
@@ -59,6 +60,7 @@ class Bag(AbstractContextManager["Bag"]):
         self.path = path / "bag" if (path / "bag").is_dir() else path  # the --out folder of a run
         self.types: dict[str, str] = {}
         self.counts: Counter[str] = Counter()
+        self._carried: dict[str, Counter[str]] = {}  # each topic's messages, by their type
         self._unread: dict[str, str] = {}
         self._body = ""
         with ExitStack() as stack:
@@ -90,7 +92,7 @@ class Bag(AbstractContextManager["Bag"]):
         there = ", ".join(
             f"{name!r} ({kind.split('/')[-1]})" for name, kind in sorted(self.types.items())
         )
-        has_bodies = not MANY_BODIES.keys().isdisjoint(self.types.values())
+        has_bodies = any(MANY_BODIES.keys() & kinds.keys() for kinds in self._carried.values())
         return TinghError(
             f"{self.path}: no messages on {wanted}; "
             + "".join(f"{problem}; " for problem in self.problems)
@@ -103,11 +105,14 @@ class Bag(AbstractContextManager["Bag"]):
 
         A bag with no MoCap topic of ours is searched for a body that is named.
         """
-        offered = [name for kind in MANY_BODIES for name in self.types if self.types[name] == kind]
         if topics.POSE in self.names:
-            offered = [name for name in offered if name == self.names[topics.POSE]]
+            name = self.names[topics.POSE]
+            offered = [name] if self.types[name] in MANY_BODIES else []
         elif topics.ODOMETRY in self.names or not body:
             return
+        else:
+            offered = [name for name in self.types if self._choose_type(name, MANY_BODIES)]
+            offered.sort(key=lambda name: list(MANY_BODIES).index(self.types[name]))
         for name in offered:
             moves = self._bodies(name)
             lone = [each for each in moves if moves[each]] or list(moves)
@@ -135,9 +140,17 @@ class Bag(AbstractContextManager["Bag"]):
     def _list_topics(self) -> None:
         for part in self._storage.parts:
             for number, (name, kind, _) in part.channels.items():
-                if part.counts[number] or name not in self.types:
-                    self.types[name] = self.types[name] if self.counts[name] else kind
-                    self.counts[name] += part.counts[number]
+                self._carried.setdefault(name, Counter())[kind] += part.counts[number]
+        for name, kinds in self._carried.items():
+            self.types[name], self.counts[name] = kinds.most_common(1)[0]
+
+    def _choose_type(self, name: str, wanted: Collection[str]) -> bool:
+        """Read a topic as the most frequent of the wanted types. Tell whether it carries any."""
+        for kind, count in self._carried.get(name, Counter()).most_common():
+            if count and kind in wanted:
+                self.types[name], self.counts[name] = kind, count
+                return True
+        return False
 
     def _decoded(self, ours: dict[str, str]) -> Iterator[tuple[int, str, Any]]:
         """Yield time, name and content. `ours` gives our topic for each of the bag's names."""
@@ -192,12 +205,13 @@ class Bag(AbstractContextManager["Bag"]):
         names = found.get(self._namespace(found, namespace.strip("/")), {})
         if topics.POSE in chosen or topics.ODOMETRY in chosen:
             names = {k: v for k, v in names.items() if k not in (topics.POSE, topics.ODOMETRY)}
-        if self.types.get(topics.DIAGNOSTICS) == "diagnostic_msgs/msg/DiagnosticArray":
+        if self._choose_type(topics.DIAGNOSTICS, ("diagnostic_msgs/msg/DiagnosticArray",)):
             names[topics.DIAGNOSTICS] = topics.DIAGNOSTICS
         return names | chosen
 
     def _suits(self, ours: str, name: str) -> bool:
-        return self.types[name] in (READERS if ours == topics.POSE else (CODECS[ours].type_name,))
+        wanted = READERS if ours == topics.POSE else (CODECS[ours].type_name,)
+        return self._choose_type(name, wanted)
 
     def _namespace(self, found: dict[str, dict[str, str]], asked: str) -> str:
         if asked:
