@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from support import PERIOD, SECOND, SHORT_PUSH, settings_for, shared_data
+from support import PERIOD, ROOT, SECOND, SHORT_PUSH, settings_for, shared_data
 
 from tingh_control.analysis.report.flight_log import read_log
 from tingh_control.bags.reader import Bag
-from tingh_control.bags.typestore import typestore
+from tingh_control.bags.typestore import REQUIREMENT, rosbags, typestore
 from tingh_control.bags.writer import BagWriter
 from tingh_control.signals import topics
 from tingh_control.signals.topics import CODECS
@@ -199,7 +199,12 @@ def test_a_real_imu_bridges_a_second_without_mocap_in_every_three(tingh, flight)
     assert tingh("replay", "b", "--out", "out")[0] == 0
     with Bag(Path("out")) as bag:
         found = {stamp: state.position for *_, stamp, state in bag.messages([topics.STATE])}
-    errors = [np.linalg.norm(found.get(stamps[k], np.inf) - rows[k, 1:4]) for k in ends]
+    # A state's stamp is the IMU's, shifted onto MoCap's clock by up to two periods.
+    nearest = [min(found, key=lambda stamp, k=k: abs(stamp - stamps[k])) for k in ends]
+    errors = [
+        np.linalg.norm(found[stamp] - rows[k, 1:4]) if abs(stamp - stamps[k]) < 2e7 else np.inf
+        for stamp, k in zip(nearest, ends)
+    ]
     print(f"median {np.median(errors):.3f} m over {len(errors)} gaps")
     assert np.median(errors) <= 0.15
 
@@ -280,3 +285,19 @@ def test_a_report_shows_no_command_after_a_hand_over():
         log = read_log(bag, settings_for(), None)
     assert [bool(row.command) for row in log.rows] == [True] * 50 + [False] * 150
     assert log.kpis()["duration"] == 0.5
+
+
+@pytest.mark.parametrize("found", ["0.9.23", "0.12.0"])
+def test_a_version_of_rosbags_that_does_not_fit_gets_one_line(tingh, monkeypatch, recorded, found):
+    monkeypatch.setattr("tingh_control.bags.typestore.version", lambda _: found)
+    rosbags.cache_clear()
+    for words in (("report", recorded), ("sim", "hover", "--out", "new")):
+        code, message = tingh(*words)
+        assert (code, message.count("\n"), Path("new").exists()) == (2, 1, False)
+        assert f"this is {found}" in message
+        assert f"pip install '{REQUIREMENT}'" in message
+
+
+@pytest.mark.parametrize("name", ["README.md", "setup.py"])
+def test_each_way_to_install_pins_rosbags(name):
+    assert f'"{REQUIREMENT}"' in (ROOT / name).read_text(encoding="utf-8")

@@ -6,7 +6,7 @@ from tingh_control.estimation.momentum import MomentumBalance
 from tingh_control.estimation.observer import Observer
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.rotations import Quaternion, rotate
-from tingh_control.model.vectors import ZERO, Vector, Wrench, force_of, moment_of
+from tingh_control.model.vectors import ZERO, Vector, Wrench, across, add, dot, force_of, moment_of
 from tingh_control.settings.schema import Gains, Settings
 
 _LARGEST_FORCE = 0.6  # of the weight: the rotors could not cancel more, so more would wind up
@@ -27,6 +27,7 @@ class Disturbance:
         lever = weight * settings.airframe.arm_length
         self._observer = Observer(_LARGEST_FORCE * weight, _LARGEST_MOMENT * lever)
         self._past = deque([(ZERO, ZERO)], maxlen=round(_DETECTION_TIME * settings.mocap.rate))
+        self._is_at_wall = False
 
     def reset(self) -> None:
         """Start a flight."""
@@ -48,6 +49,11 @@ class Disturbance:
         that a sensor measures and that the push does not explain.
         """
         observer, bandwidths = self._observer, (gains.force_observer, gains.moment_observer)
+        if wall_normal and not self._is_at_wall:
+            # What is held from here on must not be one sample's noise, which can outweigh the push.
+            mean = sum([dot(force, wall_normal) for force, _ in self._past]) / len(self._past)
+            observer.force_world = add(across(observer.force_world, wall_normal), wall_normal, mean)
+        self._is_at_wall = wall_normal is not None
         share = _SHARE_AT_WALL if shows_at_wall else 0.0
         observer.learn(dt, bandwidths, attitude, unmeasured, wall_normal, share)
         self._past.append((observer.force_world, observer.moment))

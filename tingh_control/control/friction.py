@@ -47,7 +47,8 @@ class Friction:
         way = scale(way, moving / max(norm(way), speed))
         if measured:
             drag = subtract(across(measured, normal), self._slant)
-            change = (norm(drag) - self._coefficient * norm(way)) * norm(way) * dt / _FRICTION_TIME
+            # A sliding tip meets all of μ, also while it is ahead and so is pushed on with less.
+            change = (norm(drag) - self._coefficient) * dot(way, way) * dt / _FRICTION_TIME
             self._coefficient = clamp(self._coefficient + change, 0.0, MAX_FRICTION)
             aside = across(add(drag, way, self._coefficient), scale(velocity, 1.0 / speed))
             self._slant = limit(add(self._slant, aside, speed * dt / _SLANT_LENGTH), _MOST_SLANT)

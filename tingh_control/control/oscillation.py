@@ -10,6 +10,7 @@ from tingh_control.signals.values import Reference, State
 
 _LEAST_SWING = 0.08  # m/s of velocity error, or of rate error at the arm's length: above any noise
 _LONGEST_SWING = 0.7  # s for half a cycle: anything slower is a gust, and not the loop
+_SMOOTHING = 0.03  # s: it stops an estimate's noise, which on top of a gust would pass for swings
 _FREE_SWINGS = 2  # that do not count, since a shove has these too
 _TOLERATED = 0.45  # m/s: the later peaks of one run, summed, so that large swings need fewer
 _STEP = 0.8  # of the bandwidth is left after each run: a few runs calm a very slow vehicle
@@ -28,10 +29,11 @@ class _Axis:
 
     def __init__(self) -> None:
         self._swing, self._swings = Timer(_LONGEST_SWING), 0
-        self._peak = self._peak_sum = 0.0
+        self._error = self._peak = self._peak_sum = 0.0
 
     def oscillates(self, dt: float, error: float) -> bool:
         """Take the error in m/s, and tell whether a swing has ended that shows an oscillation."""
+        self._error = error = self._error + (error - self._error) * dt / (dt + _SMOOTHING)
         if self._swing.has_lasted(True, dt):  # the run is over
             self._swing.restart()
             self._peak, self._peak_sum, self._swings = 0.0, 0.0, 0

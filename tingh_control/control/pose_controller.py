@@ -38,7 +38,7 @@ from tingh_control.settings.schema import Gains, Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval, ageing
-from tingh_control.signals.values import ContactPhase, FlightPhase, Reference, State
+from tingh_control.signals.values import ContactPhase, FlightPhase, Mode, Reference, State
 
 _DERATING_TIME = 2.0  # s: until the observer has found the force, stiff gains must hold it
 _OSCILLATES = "the loop oscillated, and the gains were softened: check the motors' lag and delay"
@@ -210,7 +210,8 @@ class PoseController(Stage):
 
     def _gains_for(self, dt: float, mode: ControlMode) -> Gains:
         """Return the gains: stiffer near a wall, and softer for whatever makes the loop slower."""
-        if self._options.reject_disturbances:  # what stands in for a lost sensor lags more
+        # What stands in for a lost sensor lags more. One that is back by take-off costs nothing.
+        if self._options.reject_disturbances and self.inputs.flight.mode != Mode.ARMED:
             if self.inputs.is_imu_dropped:
                 self._guard.derate()
             elif self.inputs.is_force_sensor_dropped:

@@ -24,7 +24,7 @@ class CorrectionFade:
 
     def add(self, before: Track, after: Track, gap: float) -> None:
         """Take the present track before and after the correction that ended `gap` seconds."""
-        left = self._share_left(after.time)
+        left = self.share_left(after.time)
         self._position = add(subtract(before.position, after.position), self._position, left)
         self._turn = add(log(between(after.attitude, before.attitude)), self._turn, left)
         self._velocity = add(subtract(before.velocity, after.velocity), self._velocity, left)
@@ -33,7 +33,7 @@ class CorrectionFade:
 
     def apply(self, time: int, best: State) -> State:
         """Return the state to fly by, given the best estimate for a time in nanoseconds."""
-        left = self._share_left(time)
+        left = self.share_left(time)
         if left < _NEGLIGIBLE:
             return best
         position = add(best.position, self._position, left)
@@ -41,5 +41,6 @@ class CorrectionFade:
         velocity = add(best.velocity, self._velocity, left)
         return State(position, attitude, velocity, best.rate, best.position_variance)
 
-    def _share_left(self, time: int) -> float:
+    def share_left(self, time: int) -> float:
+        """Return how much of the last correction is still held back, from 1 down to 0."""
         return decay(min(self._start - time, 0) / SECOND / self._time_constant)

@@ -15,6 +15,7 @@ from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import state_lag
 from tingh_control.signals.values import (
     SECOND,
+    Command,
     Flight,
     Imu,
     Mocap,
@@ -55,7 +56,10 @@ class StateEstimator(Stage):
                 Input(expected, self._on_expected, depth=_BURST),
                 Input(other, self._on_other, depth=_BURST, backup_for=expected),
             ],
-            side_inputs=[Input(topics.FLIGHT, self._on_flight, required=False, depth=1)],
+            side_inputs=[
+                Input(topics.FLIGHT, self._on_flight, required=False, depth=1),
+                Input(topics.COMMAND, self._on_command, False, depth=1, used=self._is_inertial),
+            ],
             outputs=[
                 topics.STATE,
                 topics.MEASURED,
@@ -74,7 +78,8 @@ class StateEstimator(Stage):
         self._tracker = Tracker(settings, self._imu)
         self._gate = PoseGate(settings, self._tracker)
         self._bridge = GapBridge(settings, self._clock, self._imu)
-        self._hears_expected = self._is_armed = False
+        self._is_inertial = settings.imu.enabled and settings.estimator.inertial
+        self._hears_expected, self._flight = False, Flight()
         self._rejection = ""  # why the newest sample was rejected, if it was
         self._measured: State | None = None  # the newest state, if a pose has just corrected it
 
@@ -86,6 +91,8 @@ class StateEstimator(Stage):
             stamp = self._clock.time_at(now)
         flaw = self._checks.flaw_of(sample)
         rejection = self._check_stamp(stamp, now) or flaw
+        if self._is_inertial and not rejection:
+            self._imu.on_pose_arrival(stamp, now)
         frames = [] if rejection else self._clock.frames(stamp, sample)
         for time, frame in frames:
             rejection = self._filter_if_plausible(time, frame)
@@ -103,7 +110,7 @@ class StateEstimator(Stage):
 
     def on_imu(self, stamp: int, sample: Imu, now: int) -> Estimate | None:
         """Take an IMU's sample. It is answered with a state only while MoCap is missing."""
-        self._imu.take(stamp if stamp > 0 else now, sample)
+        self._imu.take(stamp if stamp > 0 else now, sample, now)
         return self._stand_in(self._bridge.stamp_for_imu(now), now)
 
     def tick(self, now: int) -> Estimate | None:
@@ -111,7 +118,8 @@ class StateEstimator(Stage):
         return self._stand_in(self._bridge.stamp_for_timer(now), now)
 
     def status(self) -> tuple[Mapping[str, object], str]:
-        return {"inertial": self._imu.can_predict(self._bridge.last_stamp)}, ""
+        values: dict[str, object] = {"inertial": self._imu.can_predict(self._bridge.last_stamp)}
+        return values | (self._imu.status() if self._settings.imu.enabled else {}), ""
 
     def _on_imu(self, stamp: int, sample: Imu) -> None:
         self._send(self.on_imu(stamp, sample, self.now))
@@ -125,9 +133,12 @@ class StateEstimator(Stage):
             self._send(self.step(stamp, sample, self.now))
 
     def _on_flight(self, _: int, flight: Flight) -> None:
-        self._is_armed = flight.mode != Mode.DISARMED
-        if not self._is_armed:
+        self._flight = flight
+        if flight.mode == Mode.DISARMED:
             self._gate.has_jumped = False
+
+    def _on_command(self, _: int, command: Command) -> None:
+        self._imu.commanded.on_command(command)
 
     def _on_timer(self) -> None:
         self._send(self.tick(self.now))
@@ -150,7 +161,8 @@ class StateEstimator(Stage):
         pose = self._tracker.in_body_frame(frame)
         verdict = self._gate.judge(time, pose, self._bridge.longest_gap_so_far(time))
         if verdict == Verdict.ACCEPTED:
-            self._tracker.correct(time, pose, self._gate.max_angle, self._is_armed)
+            is_armed = self._flight.mode != Mode.DISARMED
+            self._tracker.correct(time, pose, self._gate.max_angle, is_armed)
         elif verdict in (Verdict.POSITION_JUMP, Verdict.ATTITUDE_JUMP):
             return verdict.value
         else:
@@ -169,7 +181,11 @@ class StateEstimator(Stage):
     def _estimate(self, stamp: int | None, now: int, is_measured: bool) -> Estimate | None:
         if stamp is None:
             return None
-        state, best = self._tracker.predict(stamp, self._bridge.note_state(stamp, now), is_measured)
+        dt = self._bridge.note_state(stamp, now)
+        state, best = self._tracker.predict(stamp, dt, is_measured)
+        if self._is_inertial:
+            is_airborne = self._flight.is_airborne
+            self._imu.commanded.follow(stamp - self._lag, dt, best, is_measured, is_airborne)
         self._measured = best if is_measured else None
         return max(stamp - self._lag, 0), state
 

@@ -21,6 +21,7 @@ _LEAST_OBSERVED = 0.2  # of a measured change: even a lagging observer shows thi
 _MODEL_ERROR = 0.3  # of a measured force, by which the observer's may differ with a poor file
 _LEAST_FORCE = 0.02  # of the weight: a smaller force is noise, and has no direction
 _GUST_TIME = 8.0  # s over which the size of gusts is learnt: several of them
+_NOISE_TIME = 0.1  # s over which they are smoothed first: the observer's own noise is no gust
 _GUST_SIGMAS = 4.0  # standard deviations of the gusts, which widen every tolerance
 _PRESSING = 0.25  # of the commanded force: a dead sensor's noise stays below this
 _IN_FULL = 0.8  # of the commanded force: enough to compare the sensor and the observer by
@@ -42,7 +43,7 @@ class ForceSensorMonitor:
 
     def reset(self) -> None:
         """Start a flight."""
-        self._measured = self._measured_level = self._observed_level = ZERO
+        self._measured = self._measured_level = self._observed_level = self._gust = ZERO
         self._gust_variance = self._gust_window = 0.0
         self._settling = Timer(_SETTLING_TIME)
         self._suspicion = Timer(thresholds.FORCE_CONTRADICTION_TIME)
@@ -105,5 +106,6 @@ class ForceSensorMonitor:
         has_direction = dot(measured, measured) > (_LEAST_FORCE * self._weight) ** 2
         gust = across(observed, unit(measured)) if has_direction else subtract(observed, measured)
         self._gust_window = min(self._gust_window + dt, _GUST_TIME)
+        self._gust = gust = add(self._gust, subtract(gust, self._gust), dt / (dt + _NOISE_TIME))
         change = gust[0] ** 2 + gust[1] ** 2 - self._gust_variance
         self._gust_variance += change * dt / self._gust_window

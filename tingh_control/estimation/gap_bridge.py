@@ -69,7 +69,9 @@ class GapBridge:
     def stamp_for_imu(self, now: int) -> int | None:
         """Answer the IMU's sample that is nearest to each period, while MoCap is missing."""
         imu = self._imu
-        is_missing = imu.time - self._imu_time_at_sample >= IMU_TAKES_OVER * self._period
+        # An IMU that is not in step with the cameras may send twice between two punctual poses.
+        waited = min(imu.time - self._imu_time_at_sample, now - self._clock.arrival)
+        is_missing = waited >= IMU_TAKES_OVER * self._period
         is_due = imu.time - self.last_stamp > self._period - imu.interval // 2
         if is_missing and is_due and imu.can_predict(imu.time):
             return self._if_allowed(imu.time, now, 0)

@@ -46,7 +46,7 @@ class GyroscopeCheck:
 class Gyroscope:
     """Improves the pose filter's state, for as long as the inertial filter cannot be used.
 
-    A rate from poses lags and is noisy, so the gyroscope's replaces it, less a bias that is learnt
+    A rate from poses lags and is noisy, so this gives the gyroscope's, less a bias that is learnt
     from the poses. During a gap the attitude turns by it too.
     """
 
@@ -64,10 +64,10 @@ class Gyroscope:
         """Note that a pose has given the attitude again."""
         self._turn_in_gap = ZERO
 
-    def improve(self, state: State, is_measured: bool, dt: float) -> State:
+    def improve(self, state: State, is_measured: bool, dt: float) -> State | None:
         """Return a state, dt seconds after the last, with the gyroscope's rate if that is good."""
         if not (self._uses_left and self.check.is_consistent):
-            return state
+            return None
         self._uses_left -= 1
         rate = subtract(self._rate, self.bias)
         surplus = subtract(rate, state.rate)

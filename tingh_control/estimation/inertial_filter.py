@@ -5,9 +5,11 @@ from math import copysign, radians
 from math import exp as grow
 from typing import ClassVar
 
+from tingh_control.estimation.imu_weights import LEAST_FORCE_NOISE, LEAST_RATE_NOISE
 from tingh_control.estimation.kalman import VectorFilter
 from tingh_control.model.airframe import FALLING
 from tingh_control.model.rotations import (
+    IDENTITY,
     Quaternion,
     between,
     exp,
@@ -32,11 +34,11 @@ from tingh_control.settings.schema import MocapSettings
 from tingh_control.signals.record import Record
 from tingh_control.signals.values import SECOND, Mocap, State
 
-# The least, the first and the largest density of the IMU's white noise. They span from a good
-# sensor at rest to one that is bolted to a vibrating frame.
-_FORCE_NOISE = 1e-4, 2e-3, 1.0  # m²/s³
-_RATE_NOISE = 1e-7, 4e-6, 1e-2  # rad²/s
-_ADAPTATION = 4.0  # 1/s: the density can grow fiftyfold in the second that the rotors spin up in
+# The least, the first and the largest density of the IMU's error, as the poses show it.
+_FORCE_NOISE = LEAST_FORCE_NOISE, 2e-3, 1.0  # m²/s³
+_RATE_NOISE = LEAST_RATE_NOISE, 4e-6, 1e-2  # rad²/s
+_ADAPTATION = 4.0  # 1/s: the density can grow fiftyfold in a second
+_QUIET_FORCE = 1e-2  # m²/s³: under more noise the bias is followed more slowly, or it would wander
 _FORCE_BIAS = 0.3  # m/s²: a typical accelerometer's bias. The estimate may reach four times that.
 _RATE_BIAS = 0.02  # rad/s: likewise for a gyroscope
 _FORCE_BIAS_TIME = 3.0  # s in which that bias is followed: it changes with the rotors' vibration
@@ -71,7 +73,7 @@ class Sample(Record):
 
 
 class _Noise:
-    """Learns the density of an IMU's error in flight, since vibration changes it a thousandfold.
+    """Learns the density of an IMU's error from the poses. Its samples alone show only their noise.
 
     A filter that trusts the IMU too much misses on the same side time after time, and one that
     trusts it too little misses on alternate sides.
@@ -109,8 +111,14 @@ class InertialFilter:
         self._timing_noise = 0.0
         self._samples: deque[Sample] = deque(maxlen=4096)
         self._newest = first
-        self._corrected = 0
-        self._past = self.present = Track(first.time, ZERO, (0.0, 0.0, 0.0, 1.0), ZERO)
+        self._corrected = self._past = self.present = Track(first.time, ZERO, IDENTITY, ZERO)
+        self.turn = ZERO
+        """What the gyroscope has measured between the last two poses, in rad."""
+
+    @property
+    def errors(self) -> tuple[float, float]:
+        """The densities of the IMU's errors, as the poses have shown them: m²/s³ and rad²/s."""
+        return self._force_noise.density, self._rate_noise.density
 
     def reset(self, time: int, state: State) -> None:
         """Start from another filter's state, at the time of a pose."""
@@ -137,18 +145,26 @@ class InertialFilter:
         self._past = track
         return track
 
-    def correct(self, time: int, pose: Mocap) -> None:
-        """Use a pose."""
+    def correct(
+        self, time: int, pose: Mocap, force_noise: Vector = ZERO, rate_noise: Vector = ZERO
+    ) -> None:
+        """Use a pose. The noises are the densities that the samples show: see `ImuWeights`."""
         track, linear, angular = self.expected(time), self._linear, self._angular
         attitude, velocity = track.attitude, track.velocity
-        dt, missed = (time - self._corrected) / SECOND, subtract(pose.position, track.position)
+        dt, missed = (time - self._corrected.time) / SECOND, subtract(pose.position, track.position)
         turned = log(between(attitude, pose.attitude))
         extra_variance = scale(times(velocity, velocity), self._jitter(dt, missed, velocity))
-        noise = self._force_noise.learn(dt, missed)
-        linear.add_process_noise(dt, 0.0, noise, noise / (_FORCE_BIAS_TIME * _FORCE_BIAS_TIME))
+        self.turn = log(between(self._corrected.attitude, attitude))
+        learnt = self._force_noise.learn(dt, missed)
+        for axis, shown in zip(linear.axes, force_noise):
+            noise = max(learnt, shown)
+            of_bias = max(learnt, min(shown, _QUIET_FORCE)) / (_FORCE_BIAS_TIME * _FORCE_BIAS_TIME)
+            axis.add_process_noise(dt, 0.0, noise, of_bias)
         linear.step(dt, missed, None, extra_variance)
-        noise = self._rate_noise.learn(dt, turned)
-        angular.add_process_noise(dt, noise, noise / (_RATE_BIAS_TIME * _RATE_BIAS_TIME), 0.0)
+        learnt = self._rate_noise.learn(dt, turned)
+        for axis, shown in zip(angular.axes, rate_noise):
+            noise = max(learnt, shown)
+            axis.add_process_noise(dt, noise, noise / (_RATE_BIAS_TIME * _RATE_BIAS_TIME), 0.0)
         angular.step(dt, turned, None)
         force_error = unrotate(attitude, linear.acceleration)
         self.force_bias = limit(subtract(self.force_bias, force_error), 4.0 * _FORCE_BIAS)
@@ -171,7 +187,7 @@ class InertialFilter:
         track = self.present
         if time != track.time:
             track = self._carry(track, newest, time)
-        ahead = max(time - self._corrected, 0) / SECOND
+        ahead = max(time - self._corrected.time, 0) / SECOND
         drift = self._force_noise.density * ahead * ahead * ahead / 3.0
         variance = self._linear.x.variance(ahead) + drift
         return State(track.position, track.attitude, track.velocity, rate, variance)
@@ -186,7 +202,7 @@ class InertialFilter:
         return max(self._timing_noise, 0.0)
 
     def _restart_from(self, track: Track) -> None:
-        self._past, self._corrected = track, track.time
+        self._past = self._corrected = track
         for sample in self._samples:
             track = self._carry(track, sample, sample.time)
         self.present = track

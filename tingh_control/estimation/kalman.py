@@ -82,6 +82,7 @@ class VectorFilter:
 
     def __init__(self, density: float, value_noise: Vector, rate_noise: Vector) -> None:
         self.x, self.y, self.z = [AxisFilter(density, *n) for n in zip(value_noise, rate_noise)]
+        self.axes = self.x, self.y, self.z
 
     @property
     def value(self) -> Vector:
@@ -102,12 +103,6 @@ class VectorFilter:
         self.y.reset(value[1], rate[1] if rate else None, variances)
         self.z.reset(value[2], rate[2] if rate else None, variances)
 
-    def add_process_noise(
-        self, dt: float, on_value: float, on_rate: float, on_acceleration: float
-    ) -> None:
-        for axis in (self.x, self.y, self.z):
-            axis.add_process_noise(dt, on_value, on_rate, on_acceleration)
-
     def step(
         self, dt: float, value: Vector, rate: Vector | None, extra_variance: Vector = ZERO
     ) -> None:
@@ -117,7 +112,7 @@ class VectorFilter:
 
     def zero(self, with_rates: bool) -> None:
         """Take the estimate to have been folded into something else. The covariance stays."""
-        for axis in (self.x, self.y, self.z):
+        for axis in self.axes:
             axis.value = 0.0
             if with_rates:
                 axis.rate = axis.acceleration = 0.0

@@ -12,10 +12,10 @@ from tingh_control.signals.values import SECOND, Mocap, State
 
 
 class Tracker:
-    """Runs two filters on every accepted pose, and predicts from the better one.
+    """Runs two filters on every accepted pose, and predicts from both.
 
     The `PoseFilter` needs poses alone, so it is always ready. The inertial filter in `ImuAid` is
-    used whenever that `can_predict`. Times are MoCap's stamps, in nanoseconds: a pose shows the
+    mixed in whenever that `can_predict`. Times are MoCap's stamps, in nanoseconds: a pose shows the
     vehicle as it was one `mocap.latency` before its time.
     """
 
@@ -66,10 +66,12 @@ class Tracker:
 
     def predict(self, stamp: int, dt: float, is_measured: bool) -> tuple[State, State]:
         """Return the state to fly by and the best estimate, dt seconds after the last ones."""
-        if self._imu.can_predict(stamp):
-            return self._imu.predict(stamp - self._lag)
-        state = self._filter.predict((stamp - self.time + self._latency - self._lag) / SECOND)
-        state = self._imu.gyroscope.improve(state, is_measured, dt)
+        imu, age = self._imu, (stamp - self.time + self._latency - self._lag) / SECOND
+        state = self._filter.predict(age)
+        if imu.can_predict(stamp):
+            return imu.predict(stamp - self._lag, state, age)
+        if by_gyroscope := imu.gyroscope.improve(state, is_measured, dt):
+            state = imu.weights.mixed(by_gyroscope, state, age)
         return state, state
 
     def _was_on_imu_alone(self, time: int) -> bool:

@@ -28,6 +28,9 @@ _IMU_BIAS = 0.25  # m/s² that an accelerometer may drift as the rotors spin up
 _IMU_CLIMB = 0.1  # m/s that a quiet IMU must measure: more than the legs' stretching gives
 _IMU_NOISE_MARGIN = 5.0  # so that noise alone passes for a climb once in e¹⁰ tries
 _IMU_NOISE_TIME = 0.2  # s over which the vibration is measured: it grows with the thrust
+# As the rotors spin up, a tone of theirs passes the sample rate, and for a moment it aliases to a
+# steady acceleration. It lasts 0.13 s if the tone rises by 60 Hz each second, and may be 2 RMS.
+_ALIASED_TIME = 0.25  # s, times the vibration's RMS
 _LEAST_REST_SAMPLES = 5  # so that one noisy sample is not taken for gravity
 
 
@@ -150,7 +153,8 @@ class ImuClimb:
         if not self._is_standing:
             lowest = min(seen_climb, 0.0)
             self._speed = max(self._speed + (acceleration - _IMU_BIAS) * dt, lowest)
-        return self._speed > _IMU_CLIMB + _IMU_NOISE_MARGIN * self._variance * dt / _IMU_BIAS
+        by_noise = _IMU_NOISE_MARGIN * self._variance * dt / _IMU_BIAS
+        return self._speed > _IMU_CLIMB + by_noise + _ALIASED_TIME * sqrt(self._variance)
 
     def _upward_acceleration(self, force: Vector) -> float:
         return (dot(force, self._rest) / (dot(self._rest, self._rest) + 1e-12) - 1.0) * GRAVITY
