@@ -6,7 +6,7 @@ The responses are written out here, and not read from the table, so that a chang
 from collections.abc import Callable
 from typing import NamedTuple
 
-from support import TEMPLATE, Cockpit, settings_for
+from support import CALM, TEMPLATE, Cockpit, settings_for
 
 from tingh_control.model.plane import facing
 from tingh_control.model.vectors import ZERO, add
@@ -218,7 +218,9 @@ TRIALS = {
         ),
     ),
     Event.SENSOR_DROPPED: Trial(
-        WARN, "the IMU's rate contradicts", lambda: flying("lab", faults={"imu_reversed": FOR_GOOD})
+        WARN,
+        "the IMU's rate contradicts",
+        lambda: flying("lab", faults={"imu_reversed": FOR_GOOD}, **CALM),
     ),
     Event.COMMAND_LATE: Trial(HAND_OVER, "comes later than", late_commands),
     Event.COMMAND_SILENT: Trial(

@@ -26,6 +26,7 @@ ROOT = Path(__file__).resolve().parents[1]
 HOVER = (0.0, 0.0, 3.5 * 9.81, 0.0, 0.0, 0.0)
 PERIOD = SECOND // 100
 NAN = float("nan")
+CALM = {"vibration__acceleration": (0, 0, 0), "vibration__rate": (0, 0, 0)}
 TEMPLATE = str(ROOT / "docs/examples/my_vehicle.yaml")
 SHORT_PUSH = """
 duration: 4
@@ -154,7 +155,7 @@ def sized(mass, lag, base="lab"):
     factors = {
         "airframe.mass": k,
         **dict.fromkeys(("airframe.arm_length", "airframe.rotor_radius"), length),
-        "airframe.inertia": k * length**2,
+        **dict.fromkeys(("airframe.inertia", "airframe.rotor_inertia"), k * length**2),
         "airframe.thrust_coefficient": k * length,
         "airframe.torque_coefficient": k * length**2,
         "airframe.max_rotor_speed_hz": length**-0.5,

@@ -28,20 +28,21 @@
     # The lean is all that it has beyond its one polytope, so it may lean further than `lab`.
     controller:
       max_lean_deg: 30.0
-    # From here to the flaws, the values are those of `tingh tune`.
+    # From here to the flaws, the values began as those of `tingh tune`. They are stiffer than what
+    # it chooses under this vibration, for as much rotor jitter as `lab` has.
     gains:
-      position_p: [43.0, 43.0, 53.6]
-      position_d: [11.2, 11.2, 12.5]
+      position_p: [50.0, 50.0, 53.6]
+      position_d: [10.0, 10.0, 10.5]
       position_i: [3.44, 3.44, 4.29]
       attitude_p: [92.4, 92.4, 70.8]
-      attitude_d: [18.7, 18.7, 9.26]
+      attitude_d: [13.0, 13.0, 8.5]
       attitude_i: [7.39, 7.39, 5.66]
-      force_observer: [4.8, 4.8, 6.09]
-      force_smoothing: [0.08, 0.08, 0.0]  # twice what it chose, for calmer rotors
-      moment_observer: [6.17, 6.17, 2.31]
+      force_observer: [4.6, 4.6, 4.5]
+      force_smoothing: [0.1, 0.1, 0.0]
+      moment_observer: [4.0, 4.0, 2.3]
     estimator:
-      jerk_density: 58.96
-      angular_jerk_density: 1020.0
+      jerk_density: 18.0
+      angular_jerk_density: 250.0
     wrench_filter:
       cutoff_hz: 6.1
     selector:

@@ -37,12 +37,16 @@
     contact:
       approach_speed: 0.02
     # The controller knows nothing of these.
+    vibration:
+      acceleration: [0.9, 2.4, 1.5]
+      rate: [0.05, 0.06, 0.03]
+    battery:
+      full_voltage: 25.2
     flaws:
       centre_of_mass: [0.010, -0.005, -0.020]
       thrust_spread: 0.04
       mounting_error_deg: 1.0
       motor_asymmetry: 0.25
-      battery_sag: 0.01
       wake_loss: 0.08
       ground_effect: 0.08
       servo_backlash_deg: 1.0
@@ -52,3 +56,4 @@
       force_drift: 0.3
       stamp_jitter: 0.001
       leg_height: 0.2
+      rotor_inertia_scale: 1.0

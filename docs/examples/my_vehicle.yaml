@@ -58,8 +58,13 @@
     px4:
       calibration_speeds_hz: [12, 35, 60, 85, 110]
       calibration_signals: [0, 0.2, 0.45, 0.72, 1]
+      calibration_voltage: 24.0        # V, under load, while those were measured
+      motor_pulses_us: [1100, 1900]    # at the signals 0 and 1; [] for DShot or CAN
       thrust_model_factor: 0
       motor_order: [1, 2, 3, 4, 5, 6]
+      motor_port: main
+      servo_port: aux                  # on MAIN 7 it would share the motors' timer
+      servo_pulses_us: [1000, 2000]
       servo_channels: [1]
       servo_low_deg: [-65]
       servo_high_deg: [65]

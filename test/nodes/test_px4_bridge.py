@@ -117,6 +117,25 @@ def test_the_bridge_arms_flies_warns_and_hands_over_when_commands_stop(bench):
     assert not peer.violations
 
 
+def test_the_bridge_says_what_it_sees_of_the_link_and_of_the_battery(bench):
+    questions = []
+    kind, topic = bench._port("in/message_format_request", "MessageFormatRequest")
+    bench.ros.probe.create_subscription(kind, topic, questions.append, qos_profile_sensor_data)
+
+    def is_told():
+        bench.say("sensor_combined", "SensorCombined", gyro_integral_dt=5000)
+        bench.say("battery_status", "BatteryStatus", connected=True, voltage_v=12.0)
+        while questions:
+            name = questions.pop().topic_name
+            bench.say("message_format_response", "MessageFormatResponse", topic_name=name)
+        bench.bridge.status()
+        said = " ".join(bench.bridge.faults)
+        return all(w in said for w in ("IMU_INTEG_RATE", "px4_msgs differs", "not between 16.8 V"))
+
+    bench.until(is_told, Flight())
+    assert bench.bridge.status()[0]["voltage compensated for (V)"] == "none"
+
+
 def test_the_imu_comes_in_our_frames_unless_another_driver_publishes_one(bench):
     heard = bench.ros.listen("imu")
 

@@ -10,10 +10,14 @@ from support import ROOT, px4_build, settings_for
 
 from tingh_control.model.airframe import Airframe
 from tingh_control.px4.outputs import Px4Outputs, hand_over_angle, with_some_calibration
-from tingh_control.px4.parameters import cautions, parameter_file
+from tingh_control.px4.parameters import cautions, parameter_file, px4_parameters
+from tingh_control.settings.loading import load_settings
+from tingh_control.sim.px4 import board, pilot
+from tingh_control.sim.px4.px4_world import on_simulated_board
 
 EXAMPLE = str(ROOT / "docs/examples/my_vehicle.yaml")
 SIX_SERVOS = {
+    "px4__servo_port": "main",
     "px4__servo_channels": (1, 2, 3, 4, 5, 6),
     "px4__servo_low_deg": (-65, 65) * 3,
     "px4__servo_high_deg": (65, -65) * 3,
@@ -49,6 +53,7 @@ def test_px4_gets_our_geometry_at_the_hand_over_angle(seed):
         airframe__first_arm_deg=random.uniform(-180, 180),
         airframe__first_rotor_spin=("ccw", "cw")[seed % 2],
         px4__motor_order=order.tolist(),
+        px4__servo_port="main",
         px4__handover_tilt_deg=random.uniform(2, 40),
     )
     found, airframe = read(settings), Airframe(settings.airframe)
@@ -117,7 +122,7 @@ def test_the_command_prints_or_writes_the_file_and_overwrites_nothing(tingh):
 def test_the_real_px4_has_every_parameter_with_that_type_and_range(settings):
     listed = json.loads(Path(px4_build(), "parameters.json").read_text())["parameters"]
     known = {parameter["name"]: parameter for parameter in listed}
-    for name, value in read(settings).items():
+    for name, value in read(on_simulated_board(settings)).items():
         assert known[name]["type"] == ("Int32" if isinstance(value, int) else "Float"), name
         assert known[name].get("min", -np.inf) <= value <= known[name].get("max", np.inf), name
 
@@ -179,3 +184,35 @@ def test_px4s_yaw_gain_is_lowered_to_a_usual_loop_where_the_cant_makes_yaw_stron
     bandwidth = airframe.wrench(np.radians(-30), speeds)[5] / 0.01 / airframe.inertia[2]
     assert bandwidth == pytest.approx(8.0, rel=0.02)
     assert "MC_YAWRATE" in " ".join(cautions(settings))
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_a_released_wiring_keeps_its_pins_and_limits_and_is_told_of_the_shared_timer(release):
+    stored = load_settings(str(ROOT / "test/released" / release / "configuration/vehicle.yaml"))
+    for settings in (stored, settings_for()):
+        settings = with_some_calibration(settings)
+        pins = {name: value for name, value in read(settings).items() if name.startswith("PWM")}
+        assert pins == {f"PWM_MAIN_FUNC{n}": 100 + n for n in range(1, 7)} | {"PWM_MAIN_FUNC7": 201}
+        said = " ".join(cautions(settings))
+        assert all(words in said for words in ("MAIN 7", "motor_pulses_us", "calibration_voltage"))
+
+
+def test_the_template_gives_the_servo_a_timer_of_its_own_and_fixes_the_pulses():
+    found = read(settings_for(EXAMPLE))
+    assert (found["PWM_AUX_FUNC1"], "PWM_MAIN_FUNC7" in found) == (201, False)
+    limits = ("PWM_MAIN_MIN6", "PWM_MAIN_MAX6", "PWM_AUX_MIN1", "PWM_AUX_MAX1")
+    assert [found[name] for name in limits] == [1100, 1900, 1000, 2000]
+    assert cautions(settings_for(EXAMPLE)) == []
+    other = settings_for(EXAMPLE, px4__motor_pulses_us=(1050, 1950))
+    assert "load it again" in cautions(other)[0]
+
+
+def test_a_real_board_gets_all_that_the_simulated_one_needs(tingh):
+    """The simulator adds only its own radio, its isolation, and that it keeps no log."""
+    assert set(board.PARAMETERS) == {"SDLOG_MODE", "UXRCE_DDS_PTCFG"}
+    assert all(name.startswith(("RC_", "COM_RC_", "COM_FLTMODE")) for name in pilot.PARAMETERS)
+    found = px4_parameters(settings_for(EXAMPLE))
+    expected = {"SYS_HAS_MAG": 0, "IMU_INTEG_RATE": 100, "MC_YR_INT_LIM": 0.0}
+    assert (expected.items() <= found.items(), "MAN_OVERRIDE_SPD" in found) == (True, False)
+    assert "MC_YR_INT_LIM" not in px4_parameters(settings_for("dihedral"))
+    assert tingh("px4", "params", "--firmware", "1.18")[1]["parameters"]["MAN_OVERRIDE_SPD"] == -1

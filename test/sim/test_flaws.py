@@ -38,7 +38,9 @@ def test_lab_has_every_flaw():
     absent = [
         field.name for field in fields(Flaws) if getattr(LAB.flaws, field.name) == field.default
     ]
-    assert absent == ["rotor_shares", "servo_zero_deg"]  # measured values, where lab draws its own
+    # Two are measured values, where lab draws its own. For the third it has a battery.
+    assert absent == ["rotor_shares", "servo_zero_deg", "battery_sag"]
+    assert min(LAB.battery.full_voltage, *LAB.vibration.acceleration, *LAB.vibration.rate) > 0
 
 
 def test_only_the_simulator_names_the_flaws():
@@ -58,7 +60,7 @@ def test_motors_answer_late_and_slow_down_more_slowly_than_they_speed_up():
 
 
 def test_the_battery_sags_only_while_the_rotors_turn():
-    drive = Drive(LAB, Faults())
+    drive = Drive(settings_for("lab", flaws__battery_sag=0.01), Faults())
     run(drive, 60.0, 0.0)
     assert [run(drive, 0.1, 60.0) for _ in range(600)][-1] == pytest.approx(59.4, abs=0.01)
 

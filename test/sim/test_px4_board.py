@@ -10,12 +10,14 @@ from support import ROOT, hovering, settings_for
 from terminal import PATIENCE, is_running, wait_until
 
 from tingh_control.model.rotations import exp
+from tingh_control.settings.schema import VibrationSettings
 from tingh_control.signals.values import Command, State
 from tingh_control.sim.builtin_plant import BuiltinPlant
 from tingh_control.sim.px4.board import Board
 from tingh_control.sim.px4.installation import find_installation
-from tingh_control.sim.px4.px4_world import Px4World
+from tingh_control.sim.px4.px4_world import Px4World, on_simulated_board
 from tingh_control.sim.touchdown import Touchdown
+from tingh_control.sim.vibration import Vibration
 from tingh_control.sim.world import World
 
 dialect = pytest.importorskip("pymavlink.dialects.v20.common")
@@ -29,7 +31,7 @@ class Wire:
         wait_until(board.connect)
 
     def sense(self, state):
-        self.board.sense(0.005, state, [1500] * 5)
+        self.board.sense(0.005, state, Vibration(VibrationSettings(), 60.0, 0), [1500] * 5)
         while True:
             for message in self.mavlink.parse_buffer(self.socket.recv(4096)) or ():
                 if message.get_type() == "HIL_SENSOR":
@@ -43,7 +45,8 @@ class Wire:
 
 @pytest.fixture
 def wire():
-    board = Board(settings_for(EXAMPLE, px4__motor_order=(6, 5, 4, 3, 2, 1)), 0, State())
+    settings = settings_for(EXAMPLE, px4__motor_order=(6, 5, 4, 3, 2, 1))
+    board = Board(on_simulated_board(settings), 0, State())
     made = Wire(board)
     yield made
     made.socket.close()
@@ -69,13 +72,16 @@ def test_an_impact_stays_within_the_accelerometers_range_and_loses_no_impulse(wi
 def test_outputs_go_through_the_wiring_and_stop_when_px4_disarms_or_falls_silent(wire):
     board, controls = wire.board, [0, 0.2, 0.45, 0.72, 1, 0.1, -0.5]
     wire.output(controls)
-    assert board.rotor_speeds == pytest.approx((23.5, 110, 85, 60, 35, 12))
+    assert board.rotor_speeds(24.0) == pytest.approx((23.5, 110, 85, 60, 35, 12))
     wire.output([0] * 7, armed=False)
-    assert (board.rotor_speeds, board.cant_angle) == ((0,) * 6, pytest.approx(np.radians(-32.5)))
+    assert (board.rotor_speeds(24.0), board.cant_angle) == (
+        (0,) * 6,
+        pytest.approx(np.radians(-32.5)),
+    )
     wire.output(controls)
     for _ in range(250):
         wire.sense(State())
-    assert (board.armed, board.rotor_speeds) == (False, (0,) * 6)
+    assert (board.armed, board.rotor_speeds(24.0)) == (False, (0,) * 6)
 
 
 def test_a_period_in_parts_is_the_same_flight():
@@ -109,6 +115,7 @@ def test_a_touchdown_is_measured_from_the_failsafe_and_from_the_end_of_the_push(
             "touchdown_tilt_deg": np.degrees(0.1),
             "failsafe_tilt_deg": np.degrees(0.2),
             "failsafe_drift": 3,
+            "failsafe_reach": 3,
             "travel_after_push": 1,
         }
     )
@@ -150,7 +157,7 @@ def test_px4_is_started_cut_off_obeyed_alone_and_ended(installation):
         assert world.plant.drive.speeds == (0,) * 6
         wire.output([1] * 7)
         world.advance()
-        assert world.plant.drive.speeds == (108,) * 6
+        assert world.plant.drive.speeds == pytest.approx((108,) * 6)
         wire.socket.close()
     finally:
         world.close()

@@ -203,7 +203,9 @@ def test_a_shove_at_lift_off_is_no_swap(seed):
     ids=str,
 )
 def test_a_wrongly_mounted_imu_is_blamed_and_the_vehicle_flies_on_without_it(turn):
-    path = ReferenceSpec((0.0, 3.0), (ZERO, (0.0, 0.0, 1.0)))
+    """A shaken IMU counts for too little to rock the vehicle, so only a real turn shows it."""
+    up = (0.0, 0.0, 1.0)
+    path = ReferenceSpec((0.0, 3.0, 4.0), (ZERO, up, up), roll_deg=(0.0, 0.0, 5.0))
     faults = Faults(imu_turned_deg=tuple(map(float, turn)))
     kpis, log = fly_and_log(
         settings_for("lab"), Scenario(duration=5.0, reference=path, faults=faults)

@@ -46,6 +46,7 @@ DESCRIPTIONS = {
     "touchdown_speed": ("Speed at touch-down, worst", "m/s", 1.0),
     "touchdown_tilt_deg": ("Tilt at touch-down, worst", "°", 1.0),
     "failsafe_tilt_deg": ("Largest tilt since the failsafe", "°", 1.0),
+    "failsafe_reach": ("Farthest from the failsafe's place", "m", 1.0),
     "failsafe_drift": ("Drift, failsafe to touch-down", "m", 1.0),
     "travel_after_push": ("From the push's end to touch-down", "m", 1.0),
     "duration": ("Flight time", "s", 1.0),

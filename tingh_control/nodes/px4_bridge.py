@@ -13,6 +13,7 @@ from tingh_control.px4.sample_clock import SampleClock
 from tingh_control.px4.vision import Vision
 from tingh_control.ros.node import TinghNode
 from tingh_control.ros.ports import Output
+from tingh_control.ros.px4_link_watch import LinkWatch
 from tingh_control.ros.px4_ports import Px4Ports, constant_name
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input
@@ -71,6 +72,7 @@ class Px4BridgeNode(TinghNode):
             ports.input("vehicle_command_ack", "VehicleCommandAck", self._on_answer, 4),
             ports.input("vehicle_land_detected", "VehicleLandDetected", self._on_landed, 1),
         ]
+        self._watch, self._has_described_link = LinkWatch(self, ports), False
         now = self.steady_time
         self.listen(
             [
@@ -96,6 +98,7 @@ class Px4BridgeNode(TinghNode):
             constant_name(kind, "NAVIGATION_STATE_", message.nav_state_user_intention),
         )
         self._px4.on_status(self.steady_time(), message.timestamp, status)
+        self._watch.land_detector.on_status(self.steady_time())
 
     def _on_flags(self, message: Any) -> None:
         self._px4.lost_heartbeat = message.offboard_control_signal_lost
@@ -103,9 +106,12 @@ class Px4BridgeNode(TinghNode):
 
     def _on_battery(self, message: Any) -> None:
         self._px4.on_battery(message.connected, message.warning)
+        voltage = message.voltage_v if message.connected else 0.0
+        self._link.voltage.on_reading(self.steady_time(), voltage, self._px4.status.armed)
 
     def _on_landed(self, message: Any) -> None:
         self._px4.on_landed(self.steady_time(), message.landed)
+        self._watch.land_detector.on_report()
 
     def _on_answer(self, message: Any) -> None:
         if message.target_component not in (0, COMPONENT):
@@ -119,6 +125,7 @@ class Px4BridgeNode(TinghNode):
 
     def _on_imu(self, message: Any) -> None:
         self._px4.on_stream(self.steady_time(), message.timestamp)
+        self._watch.stream.take(self.steady_time(), message.timestamp, message.gyro_integral_dt)
         if self._imu_is_ours:
             # The estimator turns every sample by imu.rpy_deg, and PX4's is in the body frame.
             rate, force = (
@@ -133,6 +140,7 @@ class Px4BridgeNode(TinghNode):
         now = self.steady_time()
         if self._link.is_trusted and self._vision.accepts(now, state, self._px4.status.armed):
             timestamp = self._px4.timestamp(now)
+            self._watch.formats.note_traffic(now)
             self._send_vision(
                 timestamp=timestamp,
                 timestamp_sample=max(timestamp - self._lag, 0),
@@ -147,6 +155,7 @@ class Px4BridgeNode(TinghNode):
     def tick(self) -> float:
         now, link = self.steady_time(), self._link
         self._send(now, link.step(now))
+        self._watch.tick(now, self._px4.timestamp(now))
         alarm, arming = link.alarm(now), link.arming(now)
         if (alarm, arming) != (self._alarm, self._arming) or self._since_report.has_run_out_at(now):
             self._publish_arming(0, arming)
@@ -176,6 +185,7 @@ class Px4BridgeNode(TinghNode):
             self._send_motors(control=traffic.motors, **stamps)
             self._send_thrust(xyz=traffic.thrust, **stamps)
         if traffic.heartbeat is not None:
+            self._watch.formats.note_traffic(now)
             self._send_heartbeat(timestamp=timestamp, direct_actuator=traffic.heartbeat)
         for request in traffic.requests:
             self._send_request(
@@ -198,14 +208,29 @@ class Px4BridgeNode(TinghNode):
             self.faults["vision is withheld from PX4 after a jump of the pose"] += 1
         if self._link.state == Link.ACTIVE and self._px4.lacks_position:
             self.faults["PX4 has no position, and would drift after a hand-over"] += 1
+        self._report_on_link()
+        voltage = self._link.voltage.value
         values = {
             "link": self._said,
             "alarm": self._alarm.reason or "none",
             "PX4's mode": self._px4.status.mode or "unknown",
             "PX4's last answer": self._link.answer or "none",
             "imu": "PX4's" if self._imu_is_ours else "left to another driver",
+            "voltage compensated for (V)": f"{voltage:.2f}" if voltage else "none",
         }
-        return values, self._link.error
+        return values | self._watch.values(), self._link.error
+
+    def _report_on_link(self) -> None:
+        """Warn of what is wrong with a link that is up, and describe it in the log once."""
+        now, watch = self.steady_time(), self._watch
+        if self._px4.status.mode:
+            for words in filter(None, [*watch.warnings(), self._link.voltage.warning(now)]):
+                if not self.faults[words]:  # the diagnostics log nothing while the nodes start
+                    self.log("warning", words)
+                self.faults[words] += 1
+        if watch.stream.rate and watch.formats.is_complete and not self._has_described_link:
+            self._has_described_link = True
+            self.log("info", "; ".join(f"{key}: {value}" for key, value in watch.values().items()))
 
     def close(self) -> None:
         now = self.steady_time()

@@ -7,6 +7,10 @@ from tingh_control.signals.values import Arming, ArmingState
 
 _STATUS_LIFE = 1.5  # s: PX4 sends its status twice a second, so two may be lost
 _BACKLOG_TIME = 0.1  # s in which a link that resumes delivers what it had held up
+_LINK_LOST = (
+    "the link to PX4 is lost: check the agent and its cable; "
+    "on Ethernet, a PX4 before 1.18 may need a reboot"
+)
 _BATTERY = {1: "low", 2: "critically low", 3: "nearly empty", 4: "failed"}  # PX4's numbers
 
 
@@ -64,7 +68,7 @@ class Autopilot:
         if not self._status_age.was_started:
             return "PX4 is silent: check the agent, px4.topic_prefix and the version of px4_msgs"
         if self._is_stalled(now):
-            return "the link to PX4 is lost: check the agent and its cable"
+            return _LINK_LOST
         return "PX4's vehicle_status is silent" if self._status_age.has_run_out_at(now) else ""
 
     def is_status_held_up(self, now: float) -> bool:

@@ -27,3 +27,9 @@ def px4_attitude(attitude: Quaternion) -> Quaternion:
     """Return our attitude as PX4 has it, with w first."""
     x, y, z, w = normalized(multiply(multiply(_SWAP_WORLD, attitude), _SWAP_BODY))
     return w, x, y, z
+
+
+def our_attitude(attitude: Quaternion) -> Quaternion:
+    """Return PX4's attitude, which has w first, as we have it."""
+    w, x, y, z = attitude
+    return multiply(multiply(_SWAP_WORLD, (x, y, z, w)), _SWAP_BODY)

@@ -7,6 +7,7 @@ from tingh_control.px4.autopilot import Autopilot
 from tingh_control.px4.link_inputs import LinkInputs
 from tingh_control.px4.outputs import Px4Outputs, hand_over_angle
 from tingh_control.px4.protocol import ACCEPTED, ARM, DISARM, HAND_OVER, TO_OFFBOARD, Request
+from tingh_control.px4.voltage import Voltage
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.timing import NEVER, ROUNDING, Timer
 from tingh_control.signals.values import (
@@ -89,6 +90,7 @@ class Px4Link:
         }
         self._hand_over_servos = outputs.servos(hand_over_angle(settings))
         self.inputs, self.px4 = LinkInputs(timeout), Autopilot(timeout)
+        self.voltage = Voltage(settings.px4.calibration_voltage)
         self.state, self._release, self.reason = Link.IDLE, Release.DONE, ""
         self.answer = ""
         """PX4's last answer to a request of ours."""
@@ -131,6 +133,7 @@ class Px4Link:
         command, traffic = self.inputs.take_command(), Traffic()
         was_active = self.state == Link.ACTIVE
         self._change_state(now)
+        self.voltage.step(now, self.px4.status.armed)
         if self.state in (Link.IDLE, Link.RELEASED):
             if was_active and (self.px4.status.failsafe or self.px4.is_status_held_up(now)):
                 # Our old heartbeats may be waiting in the link, and would bring PX4 back into
@@ -253,7 +256,8 @@ class Px4Link:
         traffic.heartbeat = True
         self._heartbeat.restart(now)
         if px4.in_offboard:
-            traffic.motors = self._outputs.motors(command.rotor_speeds if command.armed else None)
+            speeds = command.rotor_speeds if command.armed else None
+            traffic.motors = self._outputs.motors(speeds, self.voltage.value)
             traffic.servos = self._outputs.servos(command.cant_angle)
             self._has_moved_servo = True
         if self.state == Link.ENGAGING and self._warm_up.has_run_out_at(now):

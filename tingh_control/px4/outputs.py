@@ -1,5 +1,6 @@
 """Between rotor speeds and a cant angle, and PX4's normalised outputs."""
 
+from bisect import bisect
 from dataclasses import replace
 from math import degrees, isnan, nan, radians, sqrt
 
@@ -46,6 +47,10 @@ class Px4Outputs:
     """Converts between our commands and PX4's outputs, by the calibration in `px4.*`.
 
     NaN stops a motor and disarms a servo, so every output that we do not own is NaN.
+
+    An ESC gives its motor a share of the battery's voltage, and the speed follows that product.
+    The share is the signal, counted from where the calibration, extended downwards, reaches a speed
+    of zero. A `voltage` is in V. If it or `px4.calibration_voltage` is 0, the two count as equal.
     """
 
     def __init__(self, settings: Settings, motor_count: int, servo_count: int) -> None:
@@ -60,16 +65,32 @@ class Px4Outputs:
             raise TinghError(
                 f"px4.servo_channels: this PX4 has {servo_count} servos; use a lower one"
             )
+        speeds, signals = settings.px4.calibration_speeds_hz, settings.px4.calibration_signals
+        self._signal_at_rest = _extended(0.0, speeds[:2], signals[:2])
+        self._fixed_angle = radians(settings.servo.min_deg)
 
-    def motors(self, speeds_hz: tuple[float, ...] | None) -> list[float]:
+    def motors(self, speeds_hz: tuple[float, ...] | None, voltage: float = 0.0) -> list[float]:
         """Return `ActuatorMotors.control`. None stops the motors."""
         control, px4 = [nan] * self._motor_count, self._settings
         if speeds_hz is not None:
             signals = np.interp(speeds_hz, px4.calibration_speeds_hz, px4.calibration_signals)
-            factor = px4.thrust_model_factor
-            for number, signal in zip(px4.motor_order, signals.tolist()):
+            factor, gain = px4.thrust_model_factor, 1.0 / self._share_of_calibration(voltage)
+            for number, calibrated in zip(px4.motor_order, signals.tolist()):
+                signal = clamp(self._amplified(calibrated, gain), 0.0, 1.0)
                 control[number - 1] = factor * signal**2 + (1.0 - factor) * signal
         return control
+
+    def signals_of(self, control: list[float]) -> list[float]:
+        """Return each rotor's signal, as PX4 makes it of an `ActuatorMotors.control`."""
+        factor, signals = self._settings.thrust_model_factor, []
+        for number in self._settings.motor_order:
+            thrust = control[number - 1]
+            if not thrust > 0.0:
+                signals.append(nan if isnan(thrust) else 0.0)
+                continue
+            root = sqrt((1.0 - factor) ** 2 + 4.0 * factor * min(thrust, 1.0))
+            signals.append(2.0 * min(thrust, 1.0) / (1.0 - factor + root))
+        return signals
 
     def thrust(self, control: list[float]) -> list[float]:
         """Return the `VehicleThrustSetpoint.xyz` that goes with an `ActuatorMotors.control`.
@@ -90,15 +111,30 @@ class Px4Outputs:
             control[number - 1] = clamp(2.0 * share - 1.0, -1.0, 1.0)
         return control
 
-    def speeds_for(self, signals: list[float]) -> tuple[float, ...]:
+    def speeds_for(self, signals: list[float], voltage: float = 0.0) -> tuple[float, ...]:
         """Return the rotor speeds that the ESCs make of PX4's signals, one for each rotor."""
-        px4 = self._settings
+        known, speeds = self._settings.calibration_signals, self._settings.calibration_speeds_hz
+        gain = self._share_of_calibration(voltage)
         return tuple(
-            np.interp(signals, px4.calibration_signals, px4.calibration_speeds_hz).tolist()
+            max(_extended(self._amplified(signal, gain), known, speeds), 0.0) for signal in signals
         )
 
     def angle_for(self, outputs: list[float]) -> float:
         """Return the mean angle in radians that the servos make of PX4's outputs, one for each."""
         ends = zip(outputs, self._settings.servo_low_deg, self._settings.servo_high_deg)
         angles = [low + 0.5 * (output + 1.0) * (high - low) for output, low, high in ends]
-        return radians(sum(angles) / len(angles))
+        return radians(sum(angles) / len(angles)) if self._channels else self._fixed_angle
+
+    def _share_of_calibration(self, voltage: float) -> float:
+        calibrated = self._settings.calibration_voltage
+        return voltage / calibrated if voltage and calibrated else 1.0
+
+    def _amplified(self, signal: float, gain: float) -> float:
+        """Return the signal that gives a motor `gain` times the voltage."""
+        return signal + (gain - 1.0) * (signal - self._signal_at_rest)
+
+
+def _extended(x: float, xs: tuple[float, ...], ys: tuple[float, ...]) -> float:
+    """Interpolate in a rising table, and go on beyond it along its first or last segment."""
+    i = min(max(bisect(xs, x), 1), len(xs) - 1)
+    return ys[i - 1] + (x - xs[i - 1]) * (ys[i] - ys[i - 1]) / (xs[i] - xs[i - 1])

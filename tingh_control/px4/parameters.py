@@ -11,6 +11,7 @@ from tingh_control.px4.outputs import (
     servo_channels,
     with_some_calibration,
 )
+from tingh_control.px4.pins import pin_cautions, pin_parameters
 from tingh_control.px4.rotor_parameters import Px4Rotor, rotors_taken_as_upright, true_rotors
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.schema import Px4Settings, Settings
@@ -18,7 +19,9 @@ from tingh_control.settings.schema import Px4Settings, Settings
 Parameters = dict[str, float]
 """An int stands for PX4's INT32, and a float for its FLOAT."""
 
-_MOTOR, _SERVO = 100, 200  # output functions count from these
+FIRMWARES = "1.15", "1.16", "1.17", "1.18"
+DEFAULT_FIRMWARE = "1.16"
+
 _MULTIROTOR, _WITH_TILT = 0, 8  # of CA_AIRFRAME
 _MOST_THRUST = 100.0  # that CA_ROTORn_CT may be; only the ratios between the rotors count
 _MOST_TILT_SERVOS = 4  # that PX4's allocator takes
@@ -32,14 +35,7 @@ _USUAL_YAW_RESPONSE, _MOST_YAW_RESPONSE = 40.0, 50.0
 _INT32, _FLOAT = 6, 9  # MAVLink's parameter types
 
 
-def output_pins(settings: Settings) -> tuple[list[int], list[int]]:
-    """Return the pin of each rotor's motor, and of each servo, on their ports."""
-    px4 = settings.px4
-    first = max(px4.motor_order) if px4.servo_port == px4.motor_port else 0
-    return list(px4.motor_order), [first + number for number in servo_channels(settings)]
-
-
-def px4_parameters(settings: Settings) -> Parameters:
+def px4_parameters(settings: Settings, firmware: str = DEFAULT_FIRMWARE) -> Parameters:
     """Return the parameters, or refuse a vehicle that PX4 could not fly."""
     settings = with_some_calibration(settings)
     px4, airframe, angle = settings.px4, Airframe(settings.airframe), hand_over_angle(settings)
@@ -48,7 +44,7 @@ def px4_parameters(settings: Settings) -> Parameters:
     return {
         "MAV_SYS_ID": px4.system_id,
         "MAV_TYPE": 13,  # a hexarotor
-        **_functions(settings),
+        **pin_parameters(settings),
         **_rotors(rotors(airframe, angle), px4),
         **_resting_servos(settings, outputs.servos(angle)),
         "THR_MDL_FAC": px4.thrust_model_factor,
@@ -58,8 +54,24 @@ def px4_parameters(settings: Settings) -> Parameters:
         "COM_OBL_RC_ACT": _ON_OFFBOARD_LOSS[px4.handover_mode],
         "COM_DISARM_LAND": 2.0,
         "COM_DISARM_PRFLT": 30.0,  # time enough to type `takeoff`
+        **_HOLDING_A_PLACE,
+        **_SENSORS,
         **_VISION,
+        # From 1.18 on, a brushed stick would end Offboard. The pilot takes over by the mode switch.
+        **({"MAN_OVERRIDE_SPD": -1.0} if firmware == "1.18" else {}),
     }
+
+
+# The vehicle may be handed over in a push. PX4's defaults of 0.95, 1.8 and 0.4 are made for GPS,
+# and give way to 8 N by over a metre.
+_HOLDING_A_PLACE: Parameters = {"MPC_XY_P": 1.5, "MPC_XY_VEL_P_ACC": 3.5, "MPC_XY_VEL_I_ACC": 2.0}
+
+# The link sends an IMU's sample every 10 ms. Means over any less would alias the vibration.
+_SENSORS: Parameters = {
+    "IMU_INTEG_RATE": 100,
+    "SYS_HAS_MAG": 0,  # else a board without a compass does not arm; the estimator uses neither
+    "SYS_HAS_GPS": 0,
+}
 
 
 # Our state is that of the centre of mass, and is stamped with the instant that it describes.
@@ -78,13 +90,19 @@ _VISION: Parameters = {
 }
 
 
-def cautions(settings: Settings) -> list[str]:
+def cautions(settings: Settings, is_simulated: bool = False) -> list[str]:
     """Return what the parameters cannot do for this vehicle."""
     found = []
     if not settings.px4.calibration_speeds_hz:
         found.append(
             "px4.calibration_speeds_hz is empty, so MPC_THR_HOVER is a guess: for simulation only"
         )
+    elif not is_simulated:
+        found += pin_cautions(settings)
+        if not settings.px4.calibration_voltage:
+            found.append(
+                "px4.calibration_voltage is not given, so thrust fades by a fifth with the battery"
+            )
     if not (settings.servo.is_fixed or _px4_can_rest_servos(settings)):
         found.append(
             "PX4 cannot move these servos to the hand-over angle by itself, so after a killed "
@@ -98,14 +116,16 @@ def cautions(settings: Settings) -> list[str]:
     return found
 
 
-def parameter_file(settings: Settings) -> str:
+def parameter_file(
+    settings: Settings, firmware: str = DEFAULT_FIRMWARE, is_simulated: bool = False
+) -> str:
     """Return the file that QGroundControl loads."""
     lines = [
-        "# PX4 parameters for a tilting hexarotor, from `tingh px4 params`.",
-        *(f"# Caution: {words}" for words in cautions(settings)),
+        f"# Parameters of PX4 {firmware} for a hexarotor, from `tingh px4 params`.",
+        *(f"# Caution: {words}" for words in cautions(settings, is_simulated)),
         "# Vehicle-Id Component-Id Name Value Type",
     ]
-    for name, value in px4_parameters(settings).items():
+    for name, value in px4_parameters(settings, firmware).items():
         kind = _INT32 if isinstance(value, int) else _FLOAT
         text = str(value) if kind == _INT32 else f"{round(value, 6) + 0.0:.6f}"
         lines.append(f"{settings.px4.system_id}\t1\t{name}\t{text}\t{kind}")
@@ -144,13 +164,6 @@ def _yaw_rate_gains(
     return {"MC_YAWRATE_K": 1.0, **lowered}
 
 
-def _functions(settings: Settings) -> Parameters:
-    px4, (motor_pins, servo_pins) = settings.px4, output_pins(settings)
-    wires = [(px4.motor_port, pin, _MOTOR + n) for pin, n in zip(motor_pins, px4.motor_order)]
-    wires += [(px4.servo_port, pin, _SERVO + n) for pin, n in zip(servo_pins, px4.servo_channels)]
-    return {f"PWM_{port.upper()}_FUNC{pin}": function for port, pin, function in sorted(wires)}
-
-
 def _rotors(rotors: list[Px4Rotor], px4: Px4Settings) -> Parameters:
     found: Parameters = {"CA_ROTOR_COUNT": max(px4.motor_order), "CA_R_REV": 0}
     strongest = max(rotor.thrust for rotor in rotors)
@@ -178,12 +191,15 @@ def _resting_servos(settings: Settings, control: list[float]) -> Parameters:
     """Have PX4 itself hold the servos at the hand-over angle whenever it flies.
 
     Its "multirotor with tilt" holds an unused tilt servo where the range from MINA to MAXA
-    passes zero. That type ignores the rotors' axes: see `rotors_taken_as_upright`.
+    passes zero. That type ignores the rotors' axes: see `rotors_taken_as_upright`. It also
+    reports yaw as saturated one way at all times, so the integral of the yaw rate could only fall,
+    and would turn the vehicle. It is switched off.
     """
     if not _px4_can_rest_servos(settings):
         return {"CA_AIRFRAME": _MULTIROTOR}
     channels = settings.px4.servo_channels
     found: Parameters = {"CA_AIRFRAME": _WITH_TILT, "CA_SV_TL_COUNT": max(channels)}
+    found["MC_YR_INT_LIM"] = 0.0
     for index in range(max(channels)):
         low = -45.0 * (1.0 + (control[index] if index + 1 in channels else 0.0))
         name = f"CA_SV_TL{index}_"

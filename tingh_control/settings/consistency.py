@@ -10,6 +10,7 @@ from tingh_control.settings.schema import AirframeSettings, Settings
 GRAVITY: Final = 9.81
 MAX_SHARE_OF_LIMIT = 0.8
 _MOST_IDLE_THRUST = 0.6  # of the weight: with more, the vehicle would not stay on the ground
+_LEAST_VOLTAGE = 3.0  # V, of one empty lithium cell
 _NEAREST_HUB = 0.005  # m from body z: a rotor on that axis has no arm to be canted about
 
 
@@ -90,6 +91,12 @@ def _rotor_conflicts(frame: AirframeSettings) -> Iterator[tuple[tuple[str, ...],
 def _px4_conflicts(settings: Settings) -> Iterator[tuple[tuple[str, ...], str]]:
     px4, frame = settings.px4, settings.airframe
     idle = settings.supervisor.idle_thrust * frame.mass * GRAVITY
+    for name in ("motor_pulses_us", "servo_pulses_us"):
+        pulses = getattr(px4, name)
+        if pulses and not (len(pulses) == 2 and pulses[0] <= 1400 and pulses[1] >= 1600):
+            yield (f"px4.{name}",), "give two pulses: PX4 takes one up to 1400, and one from 1600"
+    if px4.calibration_voltage and px4.calibration_voltage < _LEAST_VOLTAGE:
+        yield ("px4.calibration_voltage",), "no battery has so few volts; 0 switches it off"
     speeds, signals = px4.calibration_speeds_hz, px4.calibration_signals
     if not speeds and not signals:
         return

@@ -2,10 +2,14 @@
 
 import itertools
 import os
+import sys
 import time
 from pathlib import Path
+from typing import IO, Any
 
 from tingh_control.settings.errors import TinghError
+
+_LOCKED_BYTE = 2**31 - 2  # Windows bars others from what is locked, so it is past any file's end
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -50,3 +54,22 @@ def new_file(path: Path) -> Path:
     if path.exists():
         raise TinghError(f"{path}: it exists already; name another with --out, or move it")
     return path
+
+
+def try_lock(file: IO[Any]) -> bool:
+    """Lock an open file for as long as it stays open. Tell whether no other process held it."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(_LOCKED_BYTE)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    except ImportError:  # a Python without locks, as in a browser, has no second process either
+        pass
+    return True

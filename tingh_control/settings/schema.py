@@ -39,6 +39,7 @@ class AirframeSettings:
     rotor_axes: tuple[float, ...] = number((), "", -100, 100, "Each rotor's [x, y, z] direction of thrust at zero cant, of any length, in place of `dihedral_deg`.", shape=_LIST, row_length=3)
     rotor_spins: tuple[str, ...] = word((), "Each rotor seen from the side that its thrust points to, in place of `first_rotor_spin`.", "ccw", "cw", shape=_LIST)
     rotor_radius: float = number(0.154, "m", 0.001, 5, "Of a propeller. The default grows with the arm.")
+    rotor_inertia: float = number(1e-4, "kg m²", 0, 10, "Of a propeller and its motor's bell, about their axis. The default grows with the propeller. The simulator uses it times `flaws.rotor_inertia_scale`.")
     leg_height: float = number(0.0, "m", 0, 5, "Of the centre of mass above the floor on which the vehicle stands. 0: it is [guessed from where it takes off](deployment.md#requests).")
 
 
@@ -264,11 +265,14 @@ class Px4Settings:
 
     calibration_speeds_hz: tuple[float, ...] = number((), "Hz", 0, 2000, "Measured rotor speeds, rising, up to the airframe's limit. On a vehicle the bridge needs them.", shape=_LIST)
     calibration_signals: tuple[float, ...] = number((), "", 0, 1, "The output signal that gave each of those speeds.", shape=_LIST)
+    calibration_voltage: float = number(0.0, "V", 0, 100, "The voltage at the ESCs, under load, at which those were measured. The bridge then [makes up for the battery's sag](px4.md#the-battery). 0: it does not.")
     thrust_model_factor: float = number(0.0, "", 0, 1, "The autopilot's `THR_MDL_FAC`.")
     motor_order: tuple[int, ...] = integer((1, 2, 3, 4, 5, 6), 1, 12, "PX4's motor number for rotors 1 to 6.", shape=(6,))
     servo_channels: tuple[int, ...] = integer((1,), 1, 15, "PX4's servo numbers: one shared, or six.", shape=_LIST)
     motor_port: str = word("main", "Where `tingh px4 params` puts the motors: motor n on pin n.", "main", "aux")
-    servo_port: str = word("main", "The same for the servos: servo n on pin n, or on the motors' port n pins after them.", "main", "aux")
+    servo_port: str = word("main", "The same for the servos: servo n on pin n, or on the motors' port n pins after them. Most boards need `aux`: see [PX4](px4.md#setting-it-up).", "main", "aux")
+    motor_pulses_us: tuple[int, ...] = integer((), 800, 2200, "The shortest and the longest pulse in µs with which the motors were calibrated, for `tingh px4 params`. Empty: PX4 keeps its own, as DShot and CAN do.", shape=_LIST)
+    servo_pulses_us: tuple[int, ...] = integer((), 800, 2200, "The same for the servos, at outputs -1 and +1.", shape=_LIST)
     servo_low_deg: tuple[float, ...] = number((-60.0,), "deg", -180, 180, "Cant angle at output -1, for each servo.", shape=_LIST)
     servo_high_deg: tuple[float, ...] = number((60.0,), "deg", -180, 180, "Cant angle at output +1, for each servo.", shape=_LIST)
     handover_mode: str = word("land", "Flight mode asked for at hand-over.", "land", "hold", "position", "altitude", "stabilized")
@@ -276,6 +280,25 @@ class Px4Settings:
     system_id: int = integer(1, 1, 255, "The autopilot's `MAV_SYS_ID`.")
     topic_prefix: str = word("/fmu", "Where the autopilot's `in/` and `out/` topics are.")
     versioned_topics: bool = flag(True, "Add `_v<MESSAGE_VERSION>` to topics. Never done under rmw_zenoh.")
+
+
+@dataclass(frozen=True)
+class VibrationSettings:
+    """How the frame shakes in hover, which the IMU and the force sensor read. Only the simulator and `tingh tune` use these: in flight the estimator measures the noise."""
+
+    acceleration: Vector = vector(_ZERO, "m/s²", 0, 30, "RMS along the body axes, of means over 5 ms. That is what `tingh report` finds in a PX4 log.")
+    rate: Vector = vector(_ZERO, "rad/s", 0, 2, "The same about the body axes.")
+    window: float = number(0.005, "s", 0.001, 0.05, "A driver's sample is the mean over this time. If that is less than the time between two samples, the vibration aliases.")
+
+
+@dataclass(frozen=True)
+class BatterySettings:
+    """The simulated battery, a lithium polymer pack. Only the simulator reads these."""
+
+    full_voltage: float = number(0.0, "V", 0, 100, "At rest and fully charged: 4.2 V for each cell. 0: the supply is ideal.")
+    hover_time: float = number(1200.0, "s", 1, 36000, "For how long a full charge lasts in hover, with the rotors upright.")
+    load_drop: float = number(0.018, "", 0, 0.2, "Share of the full voltage that the internal resistance takes in hover.")
+    charge: float = number(1.0, "", 0, 1, "Share of a full charge at the start.")
 
 
 @dataclass(frozen=True)
@@ -288,7 +311,7 @@ class Flaws:
     servo_zero_deg: float = number(0.0, "deg", -15, 15, "The true cant angle minus the commanded or fixed one.")
     mounting_error_deg: float = number(0.0, "deg", 0, 10, "Each rotor leans within this, both along and across its arm.")
     motor_asymmetry: float = number(0.0, "", 0, 0.9, "The motors' lag is shorter by this share when they speed up, and longer by it when they slow down.")
-    battery_sag: float = number(0.0, "1/min", 0, 0.2, "Share of rotor speed lost in a minute of running.")
+    battery_sag: float = number(0.0, "1/min", 0, 0.2, "Share of rotor speed lost in a minute of running, for a cause that no voltage shows. [`battery`](#battery) is the truer model.")
     wake_loss: float = number(0.0, "", 0, 0.4, "Share of thrust lost at a cant of 45°; it goes as sin² α.")
     ground_effect: float = number(0.0, "", 0, 0.5, "Share of thrust gained on the ground; it falls with the square of the rotors' height.")
     servo_backlash_deg: float = number(0.0, "deg", 0, 10, "Whole width of the play between the servo and the rotors.")
@@ -298,6 +321,7 @@ class Flaws:
     force_drift: float = number(0.0, "N/min", 0, 10, "Each axis of the force sensor drifts at a rate within this.")
     stamp_jitter: float = number(0.0, "s", 0, 0.005, "Standard deviation of MoCap's stamps, as from a driver that stamps on receipt.")
     leg_height: float = number(0.0, "m", 0, 2, "The vehicle stands on three sprung legs that end this far below the origin. 0: the ground grips the origin.")
+    rotor_inertia_scale: float = number(0.0, "", 0, 10, "The rotors' true inertia over `airframe.rotor_inertia`. It takes a torque to spin them up, and to turn them. 0: they have none.")
 
 
 # fmt: on
@@ -323,4 +347,6 @@ class Settings:
     contact: ContactSettings
     supervisor: SupervisorSettings
     px4: Px4Settings
+    vibration: VibrationSettings
+    battery: BatterySettings
     flaws: Flaws

@@ -24,14 +24,15 @@ def sized_defaults(frame: AirframeSettings) -> dict[str, Any]:
     """Return the defaults for an airframe, by their dotted keys.
 
     Margins are shares of the weight. A rotor's drag grows with the cube of its radius, and its
-    flapping moment with the fourth power, as its thrust coefficient does. The frame's drag grows
-    with its area. So a payload changes the margins, and not the drag.
+    flapping moment with the fourth power, as its thrust coefficient does. Its inertia grows with
+    the fifth, and the frame's drag with its area. So a payload changes the margins alone.
     """
     mass, length = frame.mass / PAPER_MASS, frame.arm_length / PAPER_ARM
     propeller = frame.thrust_coefficient / PAPER_THRUST_COEFFICIENT
     air, selector = AerodynamicsSettings(), SelectorSettings()
     defaults = {
         "airframe.rotor_radius": AirframeSettings.rotor_radius * length,
+        "airframe.rotor_inertia": AirframeSettings.rotor_inertia * propeller * length,
         "aerodynamics.rotor_drag": air.rotor_drag * propeller / length,
         "aerodynamics.flapping": air.flapping * propeller,
         "aerodynamics.frame_drag": tuple(drag * length**2 for drag in air.frame_drag),

@@ -37,9 +37,8 @@ class BuiltinPlant(Plant):
         cant, speeds = self.drive.after(elapsed)
         airspeed = unrotate(attitude, subtract(velocity, self.wind))
         thrust = self.rotors.wrench(cant, speeds, position[2] - self.ground)
-        return plus(
-            plus(thrust, self._aerodynamics.wrench(airspeed, rate, cant, speeds)), self.push
-        )
+        air = self._aerodynamics.wrench(airspeed, rate, cant, speeds)
+        return plus(plus(plus(thrust, air), self.push), self._reaction)
 
     def derivative(self, body: Body, wrench: Wrench) -> Body:
         """Return how the body changes under a wrench, and under what it touches."""

@@ -8,7 +8,7 @@ from tingh_control.model.vectors import add, clamp, mix, subtract
 from tingh_control.settings.scenario import Faults
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import SECOND, State
-from tingh_control.sim.sensors import noise
+from tingh_control.sim.noise import noise
 
 _BACK_TO_BACK = 20_000  # ns between the stamps of samples that come together
 

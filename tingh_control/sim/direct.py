@@ -6,6 +6,7 @@ from tingh_control.allocation.cant_selector import CantSelector
 from tingh_control.allocation.own_selector import Rule
 from tingh_control.chain import STAGES
 from tingh_control.guidance.mission import to_mission
+from tingh_control.model.airframe import Array
 from tingh_control.model.lut_file import check_lut
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.run_options import RunOptions
@@ -13,6 +14,7 @@ from tingh_control.settings.scenario import NEED_PX4, Scenario
 from tingh_control.settings.scenario_file import DEFAULT_SCENARIO, load_scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.bus import Bus
+from tingh_control.sim.unmodelled import Unmodelled
 from tingh_control.sim.world import World
 from tingh_control.supervision.supervisor import Supervisor
 
@@ -29,6 +31,10 @@ class Experiment:
     """The vehicle, where it is not as the controller's `settings` say."""
     rule: Rule | None = None
     """A user's own selector."""
+    vibration: Array | None = None
+    """A real flight's, in place of the settings': see `RecordedVibration`."""
+    has_other_form: bool = False
+    """Whether the plant gets the `Unmodelled` effects that the seed draws."""
 
 
 class DirectLoop:
@@ -37,8 +43,14 @@ class DirectLoop:
     def __init__(self, experiment: Experiment) -> None:
         settings, scenario = experiment.settings, experiment.scenario
         self.world = World(
-            experiment.truth or settings, scenario, experiment.seed, experiment.physics
+            experiment.truth or settings,
+            scenario,
+            experiment.seed,
+            experiment.physics,
+            experiment.vibration,
         )
+        if experiment.has_other_form:
+            self.world.unmodelled = Unmodelled(experiment.truth or settings, experiment.seed)
         mission = None if scenario.on_request else to_mission(scenario)
         self.supervisor = Supervisor(settings, mission, simulated=True)
         self.stages = {stage.NAME: stage(settings) for stage in STAGES}

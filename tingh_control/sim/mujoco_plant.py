@@ -6,7 +6,7 @@ import numpy as np
 
 from tingh_control.model.airframe import Array
 from tingh_control.model.rotations import rotate, unrotate
-from tingh_control.model.vectors import ZERO, across, add, applied, cross, dot, limit, unit
+from tingh_control.model.vectors import ZERO, across, add, applied, cross, dot, limit, plus, unit
 from tingh_control.settings.errors import require
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
@@ -19,7 +19,7 @@ _STICK = 250.0  # rad/s, of the tip on the wall
 
 
 class MujocoPlant(Plant):
-    """Only the drive and the rotors' efficiency are shared with the built-in plant."""
+    """Only the drive and the rotors' efficiency and inertia are shared with the built-in plant."""
 
     def __init__(self, settings: Settings, scenario: Scenario, seed: int = 0) -> None:
         super().__init__(settings, scenario, seed)
@@ -95,7 +95,7 @@ class MujocoPlant(Plant):
         airspeed = airspeeds[6].tolist()
         speed, drag = hypot(*airspeed), self._air.frame_drag
         control[36:39] = [f - c * speed * v for f, c, v in zip(self.push, drag, airspeed)]
-        control[39:] = self.push[3:]
+        control[39:] = plus(self.push, self._reaction)[3:]
 
     def _rub(self, duration: float, friction: float) -> None:
         """Apply the wall's friction to the tip, as a spring that slips. MuJoCo's own friction is

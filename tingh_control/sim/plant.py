@@ -14,7 +14,10 @@ from tingh_control.model.vectors import (
     Vector,
     Wrench,
     add,
+    cross,
     dot,
+    joined,
+    mix,
     norm,
     plus,
     scale,
@@ -81,6 +84,7 @@ class Plant(ABC):
         self._floor = self._under_the_feet()
         self.push: Wrench = NO_WRENCH
         """In the body frame, about its origin."""
+        self._reaction: Wrench = NO_WRENCH  # to the rotors' inertia
         self.wind: Vector = ZERO
         self.contact = Contact()
         self.impact_speed = 0.0
@@ -90,6 +94,7 @@ class Plant(ABC):
         """Send a command, of rotor speeds in Hz and a cant angle in radians, and integrate."""
         for piece in self.drive.pieces(duration, speeds, angle):
             sinking = -self.state.velocity[2]
+            self._reaction = self._rotor_reaction(piece)
             self._integrate(piece)
             if self._feet and sinking > self.impact_speed and self.clearance <= 0.0:
                 self.impact_speed = sinking
@@ -116,6 +121,16 @@ class Plant(ABC):
         if self.surface and self.surface.is_within(self.tip, self._reach(duration)):
             return self.surface.friction(self.tip)
         return None
+
+    def _rotor_reaction(self, duration: float) -> Wrench:
+        """Return −(ḣ + ω × h) over the next `duration` seconds, h being the rotors' momentum."""
+        if not self.rotors.inertia:
+            return NO_WRENCH
+        now = self.rotors.angular_momentum(self.drive.cant_angle, self.drive.speeds)
+        angle, speeds = self.drive.after(duration)
+        then = self.rotors.angular_momentum(angle, speeds)
+        gyroscopic = cross(mix(now, 0.5, then, 0.5), self.state.rate)
+        return joined(ZERO, add(gyroscopic, subtract(now, then), 1.0 / duration))
 
     def _reach(self, duration: float) -> float:
         speed = norm(self.state.velocity) + 3.0 * norm(self.state.rate)

@@ -1,17 +1,19 @@
 """The true rotors: no two alike, and none as strong as on the test stand."""
 
-from math import cos, pi, radians, sin
+from math import cos, pi, radians, sin, tau
 
 import numpy as np
 
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.vectors import (
     ZERO,
+    Vector,
     Wrench,
     add,
     combination,
     cross,
     joined,
+    mix,
     scale,
     scaled,
 )
@@ -49,6 +51,18 @@ class Rotors:
             airframe if set(self.shares) == {1.0} and not flaws.mounting_error_deg else None
         )
         self._low = flaws.leg_height or _LOW
+        self._geometry = airframe.rotors
+        self.inertia = frame.rotor_inertia * flaws.rotor_inertia_scale
+        """Of one rotor about its axis, in kg m²."""
+
+    def angular_momentum(self, angle: float, speeds: tuple[float, ...]) -> Vector:
+        """Return that of all six about their own axes, in N m s and in the body frame."""
+        upright = sideways = ZERO
+        for rotor, speed in zip(self._geometry, speeds):
+            upright = add(upright, rotor.upright, rotor.spin * speed)
+            sideways = add(sideways, rotor.sideways, rotor.spin * speed)
+        size = tau * self.inertia
+        return mix(upright, size * cos(angle), sideways, size * sin(angle))
 
     def efficiency(self, angle: float, height: float) -> float:
         """Return the factor on all thrust, from the wake and from a height above standing."""

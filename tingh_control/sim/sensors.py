@@ -1,11 +1,9 @@
 """MoCap, force sensor and IMU, with their noise and flaws, as their drivers would report them."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from tingh_control.estimation.mounting import MocapMounting, SensorMounting
-from tingh_control.model.airframe import AT_REST
+from tingh_control.model.airframe import AT_REST, Airframe, Array
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import exp, multiply, rotate, unrotate
 from tingh_control.model.vectors import (
@@ -21,16 +19,8 @@ from tingh_control.model.vectors import (
 )
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Imu, Mocap, State
-
-
-def noise(
-    seed: list[int], mean: list[float], variances: list[float]
-) -> Iterator[tuple[float, ...]]:
-    """Yield normal samples for ever."""
-    generator = np.random.default_rng(seed)
-    while True:
-        block = generator.normal(mean, np.sqrt(variances), (200, len(mean)))
-        yield from map(tuple, block.tolist())
+from tingh_control.sim.noise import noise
+from tingh_control.sim.vibration import RecordedVibration, Vibration
 
 
 def imu_biases(settings: Settings, seed: int) -> tuple[list[float], list[float]]:
@@ -50,7 +40,7 @@ def specific_force(before: State, state: State, dt: float, point: Vector = ZERO)
 class Sensors:
     """Each sensor has its own stream of noise, so switching one on changes no other."""
 
-    def __init__(self, settings: Settings, seed: int) -> None:
+    def __init__(self, settings: Settings, seed: int, recording: Array | None = None) -> None:
         mocap, force, square_degree = settings.mocap, settings.force_sensor, np.radians(1.0) ** 2
         angular = [
             square_degree * v for v in mocap.attitude_variance_deg2 + mocap.rate_variance_deg2
@@ -73,6 +63,10 @@ class Sensors:
         self._carried = force.carried_mass, force.carried_position
         self._imu_rotation = from_degrees(imu.rpy_deg)
         self._velocities = mocap.velocities
+        hover_speed = Airframe(settings.airframe).hover_speed
+        self.vibration = Vibration(settings.vibration, hover_speed, seed)
+        if recording is not None:
+            self.vibration = RecordedVibration(recording, hover_speed, seed)
 
     def mocap(self, state: State) -> Mocap:
         """Measure a state."""
@@ -90,7 +84,8 @@ class Sensors:
         """Measure the external wrench, and what the sensor carries, over one period."""
         mass, point = self._carried
         if mass:
-            load = scale(specific_force(before, state, self._dt, point), -mass)
+            felt = add(specific_force(before, state, self._dt, point), self.vibration.acceleration)
+            load = scale(felt, -mass)
             wrench_body = plus(wrench_body, applied(load, point))
         a, b, c, d, e, f = next(self._force_noise)
         self._drifted = x, y, z = add(self._drifted, self._drift)
@@ -100,8 +95,8 @@ class Sensors:
         """Measure the body rate, and the specific force over one period."""
         p, q, r = next(self._gyro_noise)
         x, y, z = next(self._accelerometer_noise)
-        acceleration = specific_force(before, state, self._dt)
+        acceleration = add(specific_force(before, state, self._dt), self.vibration.acceleration)
         return Imu(
-            add(unrotate(self._imu_rotation, state.rate), (p, q, r)),
+            add(unrotate(self._imu_rotation, add(state.rate, self.vibration.rate)), (p, q, r)),
             add(unrotate(self._imu_rotation, acceleration), (x, y, z)),
         )

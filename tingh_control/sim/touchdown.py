@@ -30,6 +30,7 @@ class Touchdown:
         if in_failsafe or self._failed_at:
             self._failed_at = self._failed_at or place
             self._pushed_at = place if any(plant.push) else self._pushed_at
+            self._keep_worst("failsafe_reach", dist(place, self._failed_at))
             self._keep_worst("failsafe_tilt_deg", degrees(tilt(state.attitude)))
         if height <= _TOUCHING:
             self.on_ground = True

@@ -5,7 +5,7 @@ from math import exp, sqrt
 from tingh_control.guidance.trajectories import minimum_jerk
 from tingh_control.model.vectors import ZERO, Vector, add, norm, scale
 from tingh_control.settings.scenario import Wind
-from tingh_control.sim.sensors import noise
+from tingh_control.sim.noise import noise
 
 _RISE_TIME = 2.0  # s
 

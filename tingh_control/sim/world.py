@@ -4,6 +4,7 @@ from math import inf
 from typing import Any
 
 from tingh_control.model.actuators import STOPPED, resting_angle
+from tingh_control.model.airframe import Airframe, Array
 from tingh_control.model.vectors import (
     LARGEST,
     NO_WRENCH,
@@ -31,6 +32,7 @@ from tingh_control.signals.values import (
     Severity,
     State,
 )
+from tingh_control.sim.battery import Battery
 from tingh_control.sim.builtin_plant import BuiltinPlant
 from tingh_control.sim.cameras import Cameras
 from tingh_control.sim.faults import FaultInjector, speed_shares
@@ -39,6 +41,7 @@ from tingh_control.sim.outcome import Referee
 from tingh_control.sim.plant import Contact, Plant
 from tingh_control.sim.sensors import Sensors
 from tingh_control.sim.touchdown import Touchdown
+from tingh_control.sim.unmodelled import Unmodelled
 from tingh_control.sim.wind import Gusts
 
 Messages = list[tuple[str, int, Any]]
@@ -54,12 +57,23 @@ class World:
     parts = 1
     """How many calls of `advance` make a period."""
 
-    def __init__(self, settings: Settings, scenario: Scenario, seed: int, physics: str) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        scenario: Scenario,
+        seed: int,
+        physics: str,
+        vibration: Array | None = None,
+    ) -> None:
         self._settings, self._scenario = settings, scenario
         self.plant: Plant = (MujocoPlant if physics == "mujoco" else BuiltinPlant)(
             settings, scenario, seed
         )
-        self._sensors, self._faults = Sensors(settings, seed), FaultInjector(scenario.faults)
+        self._sensors = Sensors(settings, seed, vibration)
+        self._faults = FaultInjector(scenario.faults)
+        self.unmodelled: Unmodelled | None = None
+        """Set it to add its effects to the plant."""
+        self.battery = Battery(settings.battery, Airframe(settings.airframe).hover_speed)
         self._referee, self.touchdown = Referee(scenario, self.plant), Touchdown(self.plant)
         self.period = round(SECOND / settings.mocap.rate)
         self._dt = self.period / SECOND
@@ -194,6 +208,8 @@ class World:
         if not self._part:
             self._disturb(time)
         plant.advance(dt / self.parts, speeds, angle)
+        self.battery.discharge(dt / self.parts, plant.drive.speeds)
+        self._sensors.vibration.advance(dt / self.parts, plant.drive.speeds)
         self.touchdown.watch(self._is_in_failsafe)
         self._part = (self._part + 1) % self.parts
         if self._part:
@@ -207,7 +223,20 @@ class World:
         self._judge()
 
     def _actuation(self) -> tuple[tuple[float, ...], float]:
-        return self._command.rotor_speeds, self._command.cant_angle
+        """Return the speeds and the angle that the ESCs and the servo make for.
+
+        A rotor's speed sags with the battery. Where the file has a calibration voltage, the driver
+        makes up for that as our bridge does, and only the highest speed sags.
+        """
+        speeds, settings = self._command.rotor_speeds, self._settings
+        if settings.battery.full_voltage:
+            share = self.battery.speed_share(settings.px4.calibration_voltage)
+            if settings.px4.calibration_voltage:
+                highest = share * settings.airframe.max_rotor_speed_hz
+                speeds = tuple([min(speed, highest) for speed in speeds])
+            else:
+                speeds = tuple([share * speed for speed in speeds])
+        return speeds, self._command.cant_angle
 
     def _why_on_ground(self) -> str:
         return self.flight.reason or self._sensor_error or self.flight.mode.name.lower()
@@ -219,6 +248,10 @@ class World:
         plant.held = plant.held and time < 0.0
         if scenario.unfelt_push:
             plant.push = plus(plant.push, _at(scenario.unfelt_push, middle))
+        if self.unmodelled:
+            angle, speeds = plant.drive.after(0.5 * self._dt)
+            extra = self.unmodelled.wrench(self._dt, plant.state, angle, speeds)
+            plant.push = plus(plant.push, extra)
         if self._gusts:
             plant.wind = self._gusts.step(middle)
         plant.drive.is_jammed = "servo_jam" in self._faults.active(middle)

@@ -13,11 +13,13 @@ from tingh_control.model.rotations import between, log, unrotate
 from tingh_control.model.vectors import add, limit, scale, subtract
 from tingh_control.px4.frames import swap_body
 from tingh_control.px4.outputs import Px4Outputs
-from tingh_control.px4.parameters import Parameters, output_pins, px4_parameters
+from tingh_control.px4.parameters import Parameters, px4_parameters
+from tingh_control.px4.pins import output_pins
 from tingh_control.settings.errors import require
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import State
 from tingh_control.sim.sensors import imu_biases
+from tingh_control.sim.vibration import Vibration
 
 _LEAST_NOISE = 1e-3  # rad/s and m/s²: PX4 takes a sensor that never changes for a dead one
 _BAROMETER_NOISE = 0.1  # m, assumed
@@ -28,12 +30,10 @@ _SLOW_PERIOD = 20_000  # µs between samples of the barometer and the receiver
 _ARMED = 128  # of HIL_ACTUATOR_CONTROLS.mode
 
 PARAMETERS: Parameters = {
-    "SYS_HAS_MAG": 0,
-    "SYS_HAS_GPS": 0,
     "SDLOG_MODE": -1,
     "UXRCE_DDS_PTCFG": 1,  # the agent's DDS stays on loopback
 }
-"""What PX4 must know of this board."""
+"""What only a simulation needs. Whatever a real board needs too belongs in `px4_parameters`."""
 
 
 def mavlink() -> ModuleType:
@@ -61,13 +61,17 @@ class Board:
         self._time = self._slow_at = self._answered_at = 0
         # Disarmed in Offboard, PX4 sends no outputs. Armed, it would have taken over by then.
         self._longest_silence = float(px4_parameters(settings)["COM_OF_LOSS_T"]) + 1.0
-        self.armed, self.rotor_speeds = False, STOPPED
+        self.armed, self._signals = False, [0.0] * 6
         self.cant_angle = resting_angle(settings.servo)
 
     @property
     def lag(self) -> float:
         """By how many seconds PX4's last outputs are older than the last sensor sample."""
         return 1e-6 * (self._time - self._answered_at)
+
+    def rotor_speeds(self, voltage: float) -> tuple[float, ...]:
+        """Return the speeds in Hz that the ESCs make of PX4's last outputs, at a voltage in V."""
+        return self._outputs.speeds_for(self._signals, voltage) if self.armed else STOPPED
 
     def connect(self) -> bool:
         """Tell whether PX4 has connected."""
@@ -79,15 +83,16 @@ class Board:
                 self._listener.close()
         return self._socket is not None
 
-    def sense(self, dt: float, state: State, channels: list[int]) -> None:
+    def sense(self, dt: float, state: State, shaking: Vibration, channels: list[int]) -> None:
         """Send the means over the last `dt` seconds, and the receiver's pulses in µs."""
         self._time += round(1e6 * dt)
         if self.lag > self._longest_silence:
-            self.armed, self.rotor_speeds = False, STOPPED
+            self.armed = False
         change = limit(subtract(state.velocity, self._sensed_velocity), _SHOCK * dt)
         force = unrotate(state.attitude, add(AT_REST, change, 1.0 / dt))
         rate = scale(log(between(self._attitude, state.attitude)), 1.0 / dt)
         self._attitude, self._sensed_velocity = state.attitude, add(self._sensed_velocity, change)
+        force, rate = add(force, shaking.acceleration), add(rate, shaking.rate)
         true = *swap_body(force), *swap_body(rate), state.position[2]
         *inertial, height = self._random.normal(self._bias + true, self._noise).tolist()
         pressure, fields, packets = _SEA_LEVEL - _PRESSURE_SLOPE * height, _INERTIAL, []
@@ -117,7 +122,7 @@ class Board:
         for newest in outputs[-1:]:
             self._answered_at, self.armed = newest.time_usec, bool(newest.mode & _ARMED)
             motors, servos = ([newest.controls[pin - 1] for pin in pins] for pins in self._pins)
-            self.rotor_speeds = self._outputs.speeds_for(motors) if self.armed else STOPPED
+            self._signals = motors
             if self.armed and servos:
                 self.cant_angle = self._outputs.angle_for(servos)
         return bool(outputs)

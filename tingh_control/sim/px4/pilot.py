@@ -3,12 +3,13 @@
 from collections import deque
 
 from tingh_control.model.rotations import unrotate
-from tingh_control.model.vectors import clamp
+from tingh_control.model.vectors import ZERO, add, clamp, mix
 from tingh_control.px4.parameters import Parameters
 from tingh_control.signals.values import State
 
 _REACTION = 0.3  # s
 _BRAKING = 0.3  # of the stick's travel, for each m/s
+_HOLDING = 0.25  # and for each metre of drift, so that a lasting push is leant against
 _SINK_RATE = 0.5  # m/s
 _THROTTLE_GAINS = 0.3, 0.4  # for the error in sink rate, and for its integral
 _PAUSE = 2.0  # s for which the pilot only holds the vehicle
@@ -33,6 +34,7 @@ class SafetyPilot:
         self._dt = dt
         self._seen: deque[State] = deque(maxlen=round(_REACTION / dt))
         self._flown_for = self._trim = 0.0
+        self._drift = ZERO
 
     def step(self, state: State, in_command: bool, on_ground: bool) -> list[int]:
         """Return the receiver's pulses in µs."""
@@ -42,8 +44,12 @@ class SafetyPilot:
             self._flown_for += self._dt
         if self._flown_for > _REACTION:
             seen = self._seen[0]
-            forward, left, _ = unrotate(seen.attitude, (*seen.velocity[:2], 0.0))
-            roll, pitch = clamp(_BRAKING * left, -0.5, 0.5), clamp(-_BRAKING * forward, -0.5, 0.5)
+            velocity = (*seen.velocity[:2], 0.0)
+            self._drift = add(self._drift, velocity, self._dt)
+            forward, left, _ = unrotate(
+                seen.attitude, mix(velocity, _BRAKING, self._drift, _HOLDING)
+            )
+            roll, pitch = clamp(left, -0.7, 0.7), clamp(-forward, -0.7, 0.7)
             if self._flown_for > _PAUSE:
                 error = -_SINK_RATE - seen.velocity[2]
                 self._trim += _THROTTLE_GAINS[1] * error * self._dt

@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import ceil
 
 from tingh_control.px4.outputs import with_some_calibration
-from tingh_control.px4.parameters import Parameters, parameter_file
+from tingh_control.px4.parameters import parameter_file
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
@@ -13,6 +13,7 @@ from tingh_control.sim.outcome import HANDED_OVER
 from tingh_control.sim.px4 import board, pilot
 from tingh_control.sim.px4.installation import Installation
 from tingh_control.sim.px4.processes import Px4Processes
+from tingh_control.sim.px4.simulated_battery import SimulatedBattery
 from tingh_control.sim.world import Messages, World
 
 _THE_BRIDGES = (topics.READY, topics.IMU)
@@ -21,9 +22,22 @@ _PILOT_WAITS = 1.0  # s after a hand-over to a mode that does not land
 _LONGEST_DESCENT = 120.0  # s
 
 
+def simulated_parameter_file(settings: Settings) -> str:
+    """Return the file that the simulated PX4 loads."""
+    return parameter_file(on_simulated_board(settings), is_simulated=True)
+
+
 def on_simulated_board(settings: Settings) -> Settings:
-    """PX4's simulator has only the main port."""
-    return replace(settings, px4=replace(settings.px4, motor_port="main", servo_port="main"))
+    """PX4's simulator has only the main port, and no pulses."""
+    ports = replace(settings.px4, motor_port="main", servo_port="main")
+    return replace(settings, px4=replace(ports, motor_pulses_us=(), servo_pulses_us=()))
+
+
+def _with_true_motors(settings: Settings) -> Settings:
+    """The motors feel the voltage even if the file does not say at which it was calibrated."""
+    px4 = with_some_calibration(settings).px4
+    voltage = px4.calibration_voltage or settings.battery.full_voltage
+    return replace(settings, px4=replace(px4, calibration_voltage=voltage))
 
 
 class Px4World(World):
@@ -48,15 +62,13 @@ class Px4World(World):
         self.handlers[topics.ALARM] = lambda _, alarm: setattr(self, "alarm", alarm)
         self.handed_over, self._since_hand_over = "", 0.0
         self._pilot = pilot.SafetyPilot(self._dt / self.parts)
-        self.board = board.Board(with_some_calibration(settings), seed, self.plant.state)
-        # Out of real time, PX4 would chase the agent's clock for ever.
-        extra: Parameters = (
-            board.PARAMETERS | pilot.PARAMETERS | {"UXRCE_DDS_SYNCT": int(not lockstep)}
-        )
-        if life := scenario.faults.battery_life:
-            extra |= {"SIM_BAT_DRAIN": max(life, 1.0), "SIM_BAT_MIN_PCT": 10.0}
+        self.board = board.Board(_with_true_motors(settings), seed, self.plant.state)
+        self._supply = SimulatedBattery(settings, scenario.faults.battery_life)
+        extra = board.PARAMETERS | pilot.PARAMETERS | self._supply.parameters
+        if lockstep:  # out of real time, PX4 would chase the agent's clock for ever
+            extra["UXRCE_DDS_SYNCT"] = 0
         self.processes = Px4Processes(
-            installation, parameter_file(settings), extra, self.board.port, namespace
+            installation, simulated_parameter_file(settings), extra, self.board.port, namespace
         )
 
     @property
@@ -77,7 +89,9 @@ class Px4World(World):
         is_left_in_the_air = self._settings.px4.handover_mode != "land"
         in_command = takes_over or (is_left_in_the_air and self._since_hand_over > _PILOT_WAITS)
         channels = self._pilot.step(self.plant.state, in_command, self.touchdown.on_ground)
-        self.board.sense(self._dt / self.parts, self.plant.state, channels)
+        dt = self._dt / self.parts
+        self.board.sense(dt, self.plant.state, self._sensors.vibration, channels)
+        self._supply.advance(dt, self.board.armed)
         self.processes.stall_agent("agent_stall" in self._faults.active(self.time))
 
     def close(self) -> None:
@@ -86,7 +100,7 @@ class Px4World(World):
         self.board.close()
 
     def _actuation(self) -> tuple[tuple[float, ...], float]:
-        return self.board.rotor_speeds, self.board.cant_angle
+        return self.board.rotor_speeds(self._supply.voltage), self.board.cant_angle
 
     def _why_on_ground(self) -> str:
         return self.flight.reason or self.alarm.reason or super()._why_on_ground()
