@@ -68,7 +68,7 @@ setup(
     extras_require={
         "mujoco": ["mujoco>=3.1"],
         "dask": ["dask[distributed]"],
-        "px4": ["pymavlink>=2.4.37"],
+        "px4": ["pymavlink>=2.4.37", "pyulog>=1.0"],
     },
     entry_points={"console_scripts": ["tingh = tingh_control.cli.main:main"]},
 )

@@ -50,13 +50,15 @@ def many_bodies(kind, stamp, places):
     return bytes(store().serialize_cdr(message, kind))
 
 
-def write(path, rows, storage="MCAP"):
+def write(path, rows, storage="MCAP", types=None):
     """Rows are a time, a topic, a type and bytes."""
     plugin, connections = rosbag2.StoragePlugin[storage], {}
     with rosbag2.Writer(Path(path), version=8, storage_plugin=plugin) as writer:
         for time, topic, kind, data in sorted(rows, key=lambda row: row[0]):
             if (topic, kind) not in connections:
-                connections[topic, kind] = writer.add_connection(topic, kind, typestore=store())
+                connections[topic, kind] = writer.add_connection(
+                    topic, kind, typestore=types or store()
+                )
             writer.write(connections[topic, kind], time, data)
     return Path(path)
 

@@ -17,6 +17,7 @@ h2 { font-size: 1.15em; margin: 1.8em 0 .4em; border-bottom: 1px solid #ddd }
 img { max-width: 100% }
 table { border-collapse: collapse }
 td { padding: .15em 1.5em .15em .4em; vertical-align: top; font-variant-numeric: tabular-nums }
+td:not(:last-child) { overflow-wrap: normal }
 td:first-child { min-width: 5em }
 tr:nth-child(odd) { background: #f4f6f8 }
 .fault { color: #b02020 }

@@ -12,6 +12,7 @@ from tingh_control.api.arguments import Name, Parameters, run_options
 from tingh_control.api.result import FlightResult, Samples
 from tingh_control.bags.configuration import settings_for_bag
 from tingh_control.bags.reader import Bag, parse_remaps
+from tingh_control.commissioning.sensor_check import as_figures, check_sensors
 from tingh_control.model.airframe import Array
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.scenario_file import load_scenario
@@ -88,7 +89,7 @@ def read_bag(
     remap: dict[str, str] | None = None,
     parameters: Parameters = None,
 ) -> FlightResult:
-    """Read a bag as `tingh report` does. `remap` takes the bag's topics to ours.
+    """Read a bag or a PX4 log as `tingh report` does. `remap` takes the bag's topics to ours.
 
     What cannot be read is left out, with a warning.
     """
@@ -98,6 +99,7 @@ def read_bag(
         options, settings = settings_for_bag(options, bag)
         scenario = load_scenario(options.scenario, None) if options.scenario else None
         log = read_log(bag, settings, scenario, (samples := Samples()).add)
+        sensors = {"sensors": as_figures(check_sensors(bag, settings))} if bag.px4_log else {}
     for words in bag.problems + (["the end, which was cut off"] if bag.was_cut else []):
         warnings.warn(f"{bag.path}: left out: {words}", RuntimeWarning, stacklevel=2)
-    return FlightResult(log.kpis(), log, samples, settings)
+    return FlightResult(log.kpis() | sensors, log, samples, settings)

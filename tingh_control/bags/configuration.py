@@ -38,7 +38,7 @@ def with_saved(options: RunOptions, bag: Path) -> RunOptions:
 
 
 def settings_for_bag(options: RunOptions, bag: Bag) -> tuple[RunOptions, Settings]:
-    """As `with_saved`, and tell the bag which body the vehicle is.
+    """As `with_saved`, and tell the bag of the vehicle.
 
     Where no file describes the vehicle, it has an IMU if the bag has one.
     """
@@ -46,5 +46,5 @@ def settings_for_bag(options: RunOptions, bag: Bag) -> tuple[RunOptions, Setting
     if not options.vehicle and topics.IMU in bag.names:
         options = replace(options, set=f"imu.enabled=true {options.set}".strip())
     settings = options.settings()
-    bag.choose_body(settings.mocap.body)
+    bag.use_vehicle(settings)
     return options, settings

@@ -52,6 +52,7 @@ class McapPart(Part):
                 yield time, channel, data
             if block.channels and wanted.isdisjoint(block.channels):
                 continue
+            self.is_damaged |= not 0 < block.size <= self._size - block.offset
             for code, content in self._unpacked(self._read(block.offset, block.size)):
                 if code == _MESSAGE and len(content) >= _MESSAGE_HEAD.size:
                     channel, time = _MESSAGE_HEAD.unpack_from(content)
@@ -64,7 +65,8 @@ class McapPart(Part):
         self._file.close()
 
     def _read(self, offset: int, size: int) -> bytes:
-        self._file.seek(offset)
+        """Return as much of these bytes as the file has: an offset or a size may be damaged."""
+        self._file.seek(min(offset, self._size))
         return self._file.read(max(min(size, self._size - offset), 0))
 
     def _read_summary(self) -> bool:

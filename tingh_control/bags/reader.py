@@ -7,9 +7,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from tingh_control.bags.px4_log import HOW_TO_LOG_POSES, Px4Log
 from tingh_control.bags.storage import Storage
 from tingh_control.bags.typestore import rosbags, typestore
+from tingh_control.bags.ulog_part import UlogPart
 from tingh_control.settings.errors import TinghError, nearest
+from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.cdr import why_malformed
 from tingh_control.signals.pose_sources import (
@@ -20,9 +23,10 @@ from tingh_control.signals.pose_sources import (
     read_poses,
 )
 from tingh_control.signals.topics import CODECS, mocap_topics
-from tingh_control.signals.values import Mocap
+from tingh_control.signals.values import SECOND, Mocap
 
 _ZSTD = b"\x28\xb5\x2f\xfd"
+_LATEST = 2**31 * SECOND  # ns: a later time does not fit into a ROS message
 _SEARCHED = 5000  # messages in which a body must first appear
 
 
@@ -79,6 +83,21 @@ class Bag(AbstractContextManager["Bag"]):
         """The files and topics of which something was left out, each with the cause."""
         return self._storage.problems + [f"{name} {why}" for name, why in self._unread.items()]
 
+    @property
+    def px4_log(self) -> Px4Log | None:
+        """The PX4 log, if this is one."""
+        part = self._storage.parts[0]
+        return part.log if isinstance(part, UlogPart) else None
+
+    def use_vehicle(self, settings: Settings) -> None:
+        """Take from the vehicle which body it is, and what the outputs in a PX4 log mean."""
+        self._choose_body(settings.mocap.body)
+        part = self._storage.parts[0]
+        if isinstance(part, UlogPart) and topics.COMMAND not in self.names:
+            part.add_commands(settings)
+            self._list_topics()
+            self.names = self._resolve({}, "") | self.names
+
     def mocap_topic(self, velocities: bool) -> str:
         """Return the MoCap topic to read: the kind that the vehicle expects, if the bag has it."""
         order = mocap_topics(velocities)
@@ -92,6 +111,8 @@ class Bag(AbstractContextManager["Bag"]):
         there = ", ".join(
             f"{name!r} ({kind.split('/')[-1]})" for name, kind in sorted(self.types.items())
         )
+        if self.px4_log:
+            return TinghError(f"{self.path}: the log has no external poses; {HOW_TO_LOG_POSES}")
         has_bodies = any(MANY_BODIES.keys() & kinds.keys() for kinds in self._carried.values())
         return TinghError(
             f"{self.path}: no messages on {wanted}; "
@@ -100,7 +121,7 @@ class Bag(AbstractContextManager["Bag"]):
             + (", or a body with --set mocap.body=NAME" if has_bodies else "")
         )
 
-    def choose_body(self, body: str) -> None:
+    def _choose_body(self, body: str) -> None:
         """Take the poses of this body, or of the only one that moves, where there may be many.
 
         A bag with no MoCap topic of ours is searched for a body that is named.
@@ -138,6 +159,7 @@ class Bag(AbstractContextManager["Bag"]):
                 yield time, ours[name], message[0], message[1]
 
     def _list_topics(self) -> None:
+        self._carried.clear()
         for part in self._storage.parts:
             for number, (name, kind, _) in part.channels.items():
                 self._carried.setdefault(name, Counter())[kind] += part.counts[number]
@@ -166,6 +188,9 @@ class Bag(AbstractContextManager["Bag"]):
                         names[number] = name
             for time, number, data in part.messages(names) if names else ():
                 name = names[number]
+                if not (isinstance(time, int) and 0 <= time < _LATEST):
+                    self._unread[name] = "has messages whose time is damaged"
+                    continue
                 try:
                     message = _decode(ours[name], self.types[name], time, data)
                 except Exception as error:  # the libraries have errors of their own

@@ -11,9 +11,11 @@ from tingh_control.bags.part import Part
 from tingh_control.bags.ros1_part import Ros1Part
 from tingh_control.bags.sqlite_part import SqlitePart
 from tingh_control.bags.typestore import rosbags
+from tingh_control.bags.ulog_part import UlogPart
 from tingh_control.settings.errors import TinghError
 
-_SUFFIXES = (".mcap", ".db3", ".bag", ".mcap.zstd", ".db3.zstd")
+_WHAT_IS_READ = "a rosbag2 folder, an .mcap, .db3 or ROS 1 .bag file, or a PX4 .ulg log"
+_SUFFIXES = (".mcap", ".db3", ".bag", ".ulg", ".mcap.zstd", ".db3.zstd")
 _LISTED_FILE = re.compile(r"^\s*- ['\"]?(?:\S*/)?([^/:\n]+\.(?:mcap|db3))(?:\.zstd)?['\"]?$", re.M)
 
 
@@ -25,9 +27,11 @@ class Storage:
         files = list(path.iterdir()) if path.is_dir() else [path]
         files = sorted((file for file in files if file.name.endswith(_SUFFIXES)), key=_split_order)
         if not files:
-            raise TinghError(
-                f"{path}: not a bag; give a rosbag2 folder, or an .mcap, .db3 or ROS 1 .bag file"
-            )
+            raise TinghError(f"{path}: not a bag; give {_WHAT_IS_READ}")
+        if len(files) > 1 and any(file.suffix == ".ulg" for file in files):
+            files = [file for file in files if file.suffix != ".ulg"]  # it has a clock of its own
+            if not files:
+                raise TinghError(f"{path}: it holds several PX4 logs; name one of them")
         self.parts: list[Part] = []
         self._unread: list[str] = []
         self._scratch, opened = Path(stack.enter_context(TemporaryDirectory())), set()
@@ -48,7 +52,7 @@ class Storage:
         absent = sorted(set(listed) - {file.name.removesuffix(".zstd") for file in files})
         if len(absent) < len(set(listed)):  # or else they have only been renamed
             self._unread += [f"{name}: it is missing" for name in absent]
-        is_unfinished = path.is_dir() and files[0].suffix != ".bag" and not listed
+        is_unfinished = path.is_dir() and files[0].suffix not in (".bag", ".ulg") and not listed
         self.was_cut = is_unfinished or any(part.was_cut for part in self.parts)
 
     @property
@@ -62,6 +66,8 @@ class Storage:
             file = _decompress(file, self._scratch / file.stem)
         if file.suffix == ".db3":
             return SqlitePart(file, self._scratch)
+        if file.suffix == ".ulg":
+            return UlogPart(file)
         return McapPart(file) if file.suffix == ".mcap" else Ros1Part(file)
 
 

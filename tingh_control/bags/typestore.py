@@ -1,16 +1,30 @@
 """The `rosbags` library's message types, with ours among them."""
 
+import re
 from functools import cache
+from importlib.metadata import version
 from types import ModuleType
 from typing import Any
 
-from tingh_control.settings.errors import require
+from tingh_control.settings.errors import TinghError, install_command, require
 from tingh_control.settings.resources import share_directory
 
+REQUIREMENT = "rosbags>=0.11,<0.12"
+# Those before the first lack what we call, and we rely on internals that a later series may change.
+_OLDEST, _TOO_NEW = (0, 10, 11), (0, 12)
+_PURPOSE = "reading and writing bags"
 
+
+@cache
 def rosbags(module: str) -> ModuleType:
-    """Import a part of the library, or say how to install it."""
-    return require(f"rosbags.{module}", "reading and writing bags", "rosbags>=0.11,<0.12")
+    """Import a part of the library, or say how to install it. rosdep takes any version."""
+    require("rosbags", _PURPOSE, REQUIREMENT)
+    found = version("rosbags")
+    if not _OLDEST <= tuple(map(int, re.findall(r"\d+", found)[:3])) < _TOO_NEW:
+        raise TinghError(
+            f"{_PURPOSE} needs {REQUIREMENT}, and this is {found}: {install_command(REQUIREMENT)}"
+        )
+    return require(f"rosbags.{module}", _PURPOSE, REQUIREMENT)
 
 
 @cache

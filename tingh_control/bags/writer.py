@@ -31,7 +31,9 @@ class BagWriter(AbstractContextManager["BagWriter"]):
             self._writer.set_custom_data("tingh_control_version", VERSION)
             self._writer.open()
             storage = self._writer.storage  # `ros2 bag reindex` takes only numbered files
+            storage.bio.close()  # Windows cannot rename an open file
             storage.path = storage.path.rename(path / f"{path.name}_0.mcap")
+            storage.bio = storage.path.open("ab")
         except (rosbag2.WriterError, OSError) as error:
             raise TinghError(
                 f"{path}: cannot start a bag there; name a new folder ({error})"

@@ -54,7 +54,7 @@ def add_bag_arguments(
         "bag",
         type=Path,
         metavar="BAG",
-        help="a rosbag2 folder, or an .mcap, .db3 or ROS 1 .bag file",
+        help="a rosbag2 folder, an .mcap, .db3 or ROS 1 .bag file, or a PX4 .ulg log",
     )
     parser.add_argument(
         "--remap",

@@ -21,7 +21,7 @@ _COMMANDS = {
     "study": "run many flights: weights, monte-carlo, cant, faults, lab, identify or handover",
     "bench": "measure speed, latency, processor share and memory",
     "replay": "run a bag through the controller again",
-    "report": "turn a bag into one HTML page",
+    "report": "turn a bag into one HTML page, or judge the sensors in a PX4 log",
     "check": "validate and draw a vehicle, and show what it can do",
     "identify": "find a vehicle's parameters from the bag of a flight",
     "tune": "choose a vehicle's gains, and fly them in simulation",

@@ -12,7 +12,8 @@ from tingh_control.launching.graph import Graph, assemble, remap_words
 from tingh_control.launching.isolation import isolation
 from tingh_control.model.lut_file import check_lut
 from tingh_control.px4.outputs import Px4Outputs, with_some_calibration
-from tingh_control.px4.parameters import output_pins, px4_parameters
+from tingh_control.px4.parameters import px4_parameters
+from tingh_control.px4.pins import output_pins
 from tingh_control.ros.px4_messages import px4_messages
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.run_options import RunOptions

@@ -35,7 +35,7 @@ class PlayerNode(TinghNode):
         self._bag = bag = Bag(
             Path(options.bag), parse_remaps(remap_words(options.remap)), options.namespace
         )
-        bag.choose_body(self.settings.mocap.body)
+        bag.use_vehicle(self.settings)
         shown = [topic for topic in topics.RECORDED if topic in bag.names]
         self._topics = shown if options.view else replayed_topics(bag, self.settings)
         self._out = {topic: Output(self, topic) for topic in {*self._topics, topics.FLIGHT}}

@@ -30,6 +30,17 @@ def write_report(
     kpis = kpis or log.kpis()
     basis = "the ground truth" if log.source == topics.TRUTH else f"the topic {log.source}"
     method = f"selector {settings.selector.method}, allocator {settings.allocator.method}"
+    sections = [
+        ("KPIs", table((False, *row) for row in kpi_rows(kpis))),
+        *flight_sections(bag, log, settings),
+    ]
+    words = f"{settings.airframe.mass:g} kg, {method}. Errors are taken from {basis}. {note}"
+    write_atomically(path, page("Flight report", str(bag.path), words, sections))
+    return kpis
+
+
+def flight_sections(bag: Bag, log: FlightLog, settings: Settings) -> list[tuple[str, str]]:
+    """Return the figures, the timeline and the list of topics, each with its heading."""
     events = [
         (fault, f"{(time - log.zero) * 1e-9:.2f} s", words) for time, fault, words in log.events()
     ]
@@ -39,8 +50,7 @@ def write_report(
         (False, topic, kind, f"{bag.counts[topic]} messages")
         for topic, kind in sorted(bag.types.items())
     )
-    sections = [
-        ("KPIs", table((False, *row) for row in kpi_rows(kpis))),
+    return [
         *(
             (title, picture(title, figure))
             for title, figure in Figures(log.rows, log.zero, settings)
@@ -48,6 +58,3 @@ def write_report(
         ("States and faults", table(events or [(False, "", "none recorded")])),
         ("Topics", table(listed)),
     ]
-    words = f"{settings.airframe.mass:g} kg, {method}. Errors are taken from {basis}. {note}"
-    write_atomically(path, page("Flight report", str(bag.path), words, sections))
-    return kpis

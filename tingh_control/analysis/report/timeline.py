@@ -34,11 +34,11 @@ class Timeline:
                     f"{status.name}: {status.message}" if status.level else "",
                 )
         elif topic == topics.SENSOR_FAULT:
-            self._on_repeat(time, value.message)
+            self.add_once(time, value.message)
         elif topic == topics.SELECTION and value.status == Status.INFEASIBLE:
-            self._on_repeat(time, "no cant angle holds the desired force with margin")
+            self.add_once(time, "no cant angle holds the desired force with margin")
         elif topic == topics.COMMAND and any(value.saturated):
-            self._on_repeat(time, "rotors saturated")
+            self.add_once(time, "rotors saturated")
         elif topic in (topics.POSE, topics.ODOMETRY, topics.RAW):
             last, self._heard[topic] = self._heard.get(topic, time), time
             if time - last > _GAP:
@@ -47,7 +47,7 @@ class Timeline:
             finite = sum(map(isfinite, numbers))  # a force sensor may lack some axes throughout
             self._finite[topic] = max(self._finite.get(topic, 1), finite)
             if finite < (self._finite[topic] if topic == topics.RAW else len(numbers)):
-                self._on_repeat(time, f"{topic} not finite")
+                self.add_once(time, f"{topic} not finite")
 
     def until(self, end: int) -> list[tuple[int, bool, str]]:
         """Return the events in order, with the sensors that never came back."""
@@ -67,8 +67,8 @@ class Timeline:
             self.add(time, is_fault, words)
         self._said[source] = words
 
-    def _on_repeat(self, time: int, words: str) -> None:
-        """Add an event once for each episode."""
+    def add_once(self, time: int, words: str) -> None:
+        """Add a fault, once for each episode."""
         if time - self._noted.get(words, -2 * SECOND) > SECOND:
             self.add(time, True, words)
         self._noted[words] = time
