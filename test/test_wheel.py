@@ -25,6 +25,23 @@ sys.modules["rclpy"] = None
 sys.argv = sys.argv[1:]
 runpy.run_path(sys.argv[0], run_name="__main__")
 """
+AS_ON_WINDOWS = """
+import os, pathlib, runpy, signal, sys
+import matplotlib.figure, numpy, scipy.optimize, tqdm, uuid  # these ask for the platform themselves
+for name in "rclpy fcntl resource pwd grp termios".split():
+    sys.modules[name] = None
+del os.getuid, os.killpg, os.nice, signal.SIGKILL, signal.SIGSTOP, signal.SIGHUP
+rename = pathlib.Path.rename
+def rename_if_closed(path, target):
+    assert path.resolve() not in {fd.resolve() for fd in pathlib.Path("/proc/self/fd").iterdir()}
+    return rename(path, target)
+pathlib.Path.rename = rename_if_closed
+from tingh_control import *
+from tingh_control.cli.main import main
+assert main(["sim", "hover", "--duration", "0.5", "--out", "flown"]) == 0
+assert main(["study", "weights", "--duration", "0.1", "--jobs", "1"]) == 0
+print(len(read_bag("flown").time), "rows", Hexarotor().select([0, 0, 30]).status)
+"""
 
 
 def install(folder, *left_out, **environment):
@@ -78,6 +95,10 @@ def test_it_is_compiled_where_there_is_a_compiler_and_flies_where_there_is_none(
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
 def test_every_example_runs_without_ros(site, path):
     assert EXAMPLES[path.stem] in output(site, "-c", WITHOUT_ROS, shutil.copy(path, "."))
+
+
+def test_the_api_and_the_simulator_need_nothing_that_only_unix_has(site):
+    assert " rows nominal" in output(site, "-c", AS_ON_WINDOWS)
 
 
 def test_a_users_type_checker_sees_the_types(site):

@@ -8,8 +8,10 @@ import pytest
 from support import SECOND, Cockpit, fly_and_log, hovering, settings_for, shared_data
 
 from tingh_control.analysis.flight_run import fly
+from tingh_control.bags.reader import Bag
 from tingh_control.bags.writer import BagWriter
 from tingh_control.commissioning.identification.findings import covariance
+from tingh_control.commissioning.identification.identify import identify
 from tingh_control.guidance.mission import to_mission
 from tingh_control.model.rotations import exp, log
 from tingh_control.settings.errors import RefusedError
@@ -17,7 +19,8 @@ from tingh_control.settings.loading import changed, load_settings
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals.values import Imu, Mocap
 from tingh_control.sim.direct import Experiment
-from tingh_control.studies.identification_study import LIMITS, fly_case, random_case
+from tingh_control.sim.unmodelled import EFFECTS, Unmodelled
+from tingh_control.studies.identification_study import LIMITS, fly_case, random_case, record_case
 
 pytest.importorskip("rosbags")
 SCENARIO = load_scenario("identify", None)
@@ -38,6 +41,33 @@ def test_a_random_vehicle_is_found_within_the_limits_and_the_intervals():
     assert result["errors"]["inertia_share"] < 0.3 * LIMITS["inertia_share"]
     held = np.concatenate(list(result["held"].values()))
     assert (held.size >= 38, held.mean() > 0.9) == (True, True)
+
+
+@pytest.mark.parametrize("seed", [41, 42])
+def test_a_plant_of_another_form_gets_wider_intervals_that_still_hold(seed):
+    case = replace(random_case(settings_for("lab"), seed), has_other_form=True)
+    held = fly_case(case)["held"]
+    assert all(held["airframe.inertia"] + held.get("airframe.torque_coefficient", [])), held
+    assert np.concatenate(list(held.values())).mean() >= 0.9
+
+
+def test_heavy_rotors_whose_drag_does_not_damp_yaw_leave_the_torque_coefficient_right(monkeypatch):
+    """Each of the two once put it off by half."""
+    monkeypatch.setattr("tingh_control.sim.unmodelled.EFFECTS", dict.fromkeys(EFFECTS, (0.0, 0.0)))
+    draw = Unmodelled.__init__
+
+    def without_yaw_damping(self, *arguments):
+        draw(self, *arguments)
+        self.sizes["yaw damping"] = -1.0
+
+    monkeypatch.setattr(Unmodelled, "__init__", without_yaw_damping)
+    truth = settings_for("lab", flaws__rotor_inertia_scale=1.5)
+    file = settings_for("lab", airframe__torque_coefficient=6.5e-5)
+    record_case(Experiment(file, SCENARIO, 0, truth=truth, has_other_form=True), Path("b"))
+    with Bag(Path("b")) as bag:
+        found = identify(bag, file).values
+    assert found["airframe.torque_coefficient"] == pytest.approx(4.59e-5, rel=0.12)
+    assert found["airframe.rotor_inertia"] == pytest.approx(1.5e-4, rel=0.1)
 
 
 def test_poses_and_commands_from_the_other_plant_give_a_file_that_loads(tingh):
@@ -74,6 +104,22 @@ def test_a_plain_hover_gives_the_thrust_and_names_what_it_cannot(tingh):
     assert {"airframe.inertia", "aerodynamics.rotor_drag"} <= found["left_as_it_was"].keys()
     assert load_settings("v.yaml").airframe.inertia == settings_for().airframe.inertia
     assert "scenario:=identify" in found["advice"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_few_damaged_values_spoil_nothing(tingh):
+    def write(time, topic, stamp, value):
+        if topic == "imu" and stamp % SECOND == 0:
+            value = Imu((1e200, 0.0, 0.0), value.acceleration)
+        elif topic == "actuator/command" and stamp == 9 * SECOND:
+            value = value._replace(rotor_speeds=(1e200,) * 6)
+        writer.write(time, topic, stamp, value)
+
+    with BagWriter(Path("b")) as writer:
+        fly(Experiment(settings_for(imu__enabled=True), hovering(15.0)), write)
+    found = tingh("identify", "b", "--vehicle", "paper")[1]["parameters"]
+    assert found["airframe.thrust_coefficient"]["value"] == pytest.approx(1.5e-3, rel=0.01)
+    assert found["imu.variance"]["value"] == pytest.approx(1e-5, rel=0.15)
 
 
 def test_a_bag_that_gives_nothing_says_what_to_fly(tingh):

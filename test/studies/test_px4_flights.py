@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from ros_support import rig
-from support import hovering, px4_build, settings_for
+from scipy.spatial.transform import Rotation
+from support import TEMPLATE, hovering, px4_build, settings_for
 from terminal import children_of
 
 from tingh_control.bags.reader import Bag
@@ -21,7 +22,7 @@ from tingh_control.settings.scenario import Faults
 from tingh_control.settings.scenario_file import dump_scenario
 from tingh_control.signals import topics
 from tingh_control.signals.values import ArmingState, Mode
-from tingh_control.studies.handover_study import scenario_of
+from tingh_control.studies.handover_study import FARTHEST, scenario_of
 
 pytest.importorskip("px4_msgs.msg", reason="px4_msgs is built from source, for one's own PX4")
 
@@ -33,7 +34,9 @@ def flight(scenario, lose="", **options):
         scenario = "s.yaml"
     with free_domain() as domain, Path("log").open("wb") as log:
         given = RunOptions("realistic", scenario=scenario, px4=px4_build(), domain_id=domain)
-        graph = sim_graph(replace(given, lockstep=True, rviz=False, graph_json=True, **options))
+        graph = sim_graph(
+            replace(given, rviz=False, graph_json=True, **{"lockstep": True} | options)
+        )
         if lose:
             graph.remaps[f"/{graph.options.graph_px4_namespace}/fmu/in/{lose}"] = "/lost"
         with running(graph, log) as started:
@@ -132,6 +135,45 @@ def test_a_low_battery_is_landed_under_our_own_control():
     kpis = fly(hover(battery_life=8.0))
     assert kpis["outcome"] == "failsafe, landed: the battery is low"
     assert kpis["touchdown_speed"] < 0.35
+
+
+@pytest.mark.parametrize("vehicle", ["realistic", "lab"])
+def test_after_a_hand_over_px4_holds_its_place_and_heading_under_a_lasting_push(vehicle):
+    scenario = scenario_of("", "lasting push", settings_for())
+    kpis = fly(scenario, "allocator", vehicle=vehicle, record="bag")
+    with Bag(Path("bag")) as bag:
+        aloft = [s.attitude for *_, s in bag.messages([topics.TRUTH]) if s.position[2] > 0.3]
+    turned = np.abs(Rotation.from_quat(aloft).as_euler("ZYX", degrees=True)[:, 0]).max()
+    print(f"{kpis['failsafe_reach']:.2f} m, {turned:.1f}°")
+    assert (kpis["failsafe_reach"] <= FARTHEST, kpis["touchdown_speed"] <= 1.0) == (True, True)
+    assert turned < 15.0
+
+
+@pytest.mark.parametrize("calibrated", [24.0, 0.0])
+def test_thrust_is_as_commanded_from_a_full_battery_to_an_empty_one(calibrated):
+    """The rotors have no flaws, so their true lift is the weight. At 21 V PX4 takes over."""
+    battery = (
+        f"battery.full_voltage=25.2 battery.hover_time=30 px4.calibration_voltage={calibrated}"
+    )
+    scenario = replace(hover(), duration=60.0)
+    kpis = fly(scenario, "allocator", 30.0, vehicle=TEMPLATE, set=battery, record="bag")
+    with Bag(Path("bag")) as bag:
+        lifts = np.array([wrench[2] for *_, wrench in bag.messages([topics.DESIRED])])
+    shares = 3.5 * 9.81 / lifts[-2600:].reshape(26, 100).mean(axis=1)
+    print(shares.round(3), kpis["touchdown_speed"], kpis["failsafe_reach"])
+    if calibrated:
+        assert np.abs(shares - 1.0).max() < 0.03
+        assert kpis["touchdown_speed"] <= 1.0
+    else:
+        assert shares[-1] < 0.8
+
+
+def test_it_flies_in_real_time_with_px4s_time_synchronisation():
+    kpis = fly(replace(hover(), duration=15.0), vehicle="lab", lockstep=False, composed=True)
+    log = Path("log").read_text()
+    print(kpis, log)
+    assert (kpis["outcome"], kpis["position_max"] < 0.1) == ("completed", True)
+    assert "px4_msgs: 1.16, the firmware's own; time synchronisation: on" in log
 
 
 def test_it_takes_off_lands_and_takes_off_again():

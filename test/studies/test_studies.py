@@ -1,14 +1,17 @@
 import json
 import os
 import signal
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pytest
+from support import settings_for
 from terminal import PATIENCE, TINGH, Terminal, is_running, wait_until
 
 from tingh_control.studies import lab_study
 from tingh_control.studies.cant_study import power_ratios
+from tingh_control.studies.handover_study import DEFAULT_RUNS, _cases, scenario_of
 from tingh_control.studies.paper_studies import random_push
 
 pytest.importorskip("joblib")
@@ -101,3 +104,12 @@ def test_a_fixed_cant_gains_no_power_by_failing_on_the_hard_pushes():
     keys = "method", "run", "power_index", "position_max"
     results = [dict(zip(keys, flight), outcome="completed") for flight in flights]
     assert power_ratios(results) == {"selector": 1.0, "small": 0.9}
+
+
+def test_the_hand_over_study_ends_with_each_failure_under_a_lasting_push():
+    settings = settings_for()
+    cases = list(islice(_cases(settings, "", 0, Path()), DEFAULT_RUNS))
+    assert len({(case.fault, case.situation) for case in cases}) == DEFAULT_RUNS == 40
+    assert {case.situation for case in cases[30:]} == {"lasting push"}
+    push = scenario_of("", "lasting push", settings).push
+    assert np.linalg.norm(push.at(99.0)) == pytest.approx(8.0, abs=0.01)

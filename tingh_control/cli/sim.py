@@ -26,7 +26,6 @@ from tingh_control.cli.common import (
 )
 from tingh_control.launching.offline_graphs import load_experiment, sim_graph
 from tingh_control.launching.runner import await_kpis, free_domain, running, why_no_ros
-from tingh_control.px4.parameters import parameter_file
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.files import claim_directory, write_atomically
 from tingh_control.settings.run_options import PHYSICS, RunOptions
@@ -34,7 +33,7 @@ from tingh_control.settings.scenario_file import DEFAULT_SCENARIO
 from tingh_control.signals import topics
 from tingh_control.sim.direct import Experiment
 from tingh_control.sim.outcome import COMPLETED
-from tingh_control.sim.px4.px4_world import on_simulated_board
+from tingh_control.sim.px4.px4_world import simulated_parameter_file
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -97,7 +96,7 @@ def run(arguments: Namespace) -> Answer:
         require("matplotlib", "the report in --out")
         save_configuration(claim_directory(out), settings, scenario)
         if options.px4:
-            write_atomically(out / "px4.params", parameter_file(on_simulated_board(settings)))
+            write_atomically(out / "px4.params", simulated_parameter_file(settings))
     with progress_bar(scenario.duration, "flying", "s") as bar:
 
         def progress(time: float) -> None:

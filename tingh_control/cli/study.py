@@ -32,7 +32,7 @@ from tingh_control.studies import (
     paper_studies,
 )
 from tingh_control.studies.campaign import Campaign, Result
-from tingh_control.studies.manifest import is_format_1
+from tingh_control.studies.manifest import EARLY_VERSIONS, stored_version
 from tingh_control.studies.statistics import summary_table
 
 _RUNS = {
@@ -91,6 +91,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         choices=OPTIONS["physics"].choices,
         help="lab, identify: the plant (default: builtin)",
     )
+    parser.add_argument(
+        "--vibration", type=Path, metavar="LOG", help="lab: play the vibration of this PX4 log"
+    )
     parser.add_argument("--seed", type=SEED, default=0, metavar="N")
     parser.add_argument(
         "--duration",
@@ -114,10 +117,15 @@ def run(arguments: Namespace) -> Answer:
     for flag in _NOT_FOR[name]:
         if getattr(arguments, flag):
             raise TinghError(f"--{flag} does not go with the {name} study; leave it out")
+    if arguments.vibration and name != "lab":
+        raise TinghError(f"--vibration does not go with the {name} study; leave it out")
     options, where = run_options(arguments), f"\nResults are in {campaign.folder}"
     vehicle, runs = _VEHICLES.get(name, ""), _RUNS[name]
-    if name == "faults" and is_format_1(campaign.folder):
+    version = stored_version(campaign.folder)  # a study opens with the defaults that it began with
+    if name == "faults" and version == "0.1.0":
         vehicle, runs = fault_study.FORMAT_1_DEFAULTS
+    if name == "handover" and version in EARLY_VERSIONS:
+        runs = handover_study.EARLY_DEFAULT_RUNS
     options, runs = replace(options, vehicle=options.vehicle or vehicle), arguments.runs or runs
     settings = options.settings()
     check_lut(settings, options.vehicle)
@@ -126,9 +134,10 @@ def run(arguments: Namespace) -> Answer:
         summary = identification_study.identification_study(
             campaign, settings, runs, arguments.seed, physics
         )
-        return summary, listing(summary) + where, not summary["failed"]
+        return summary, listing(summary) + where, identification_study.has_passed(summary)
     if name == "lab":
-        summary = lab_study.lab_study(campaign, settings, runs, arguments.seed, physics)
+        vibration = arguments.vibration and lab_study.read_vibration(arguments.vibration)
+        summary = lab_study.lab_study(campaign, settings, runs, arguments.seed, physics, vibration)
         return summary, lab_study.lab_table(summary) + where, not summary["failed"]
     if name == "cant":
         compared = cant_study.methods_for(settings, options.vehicle)

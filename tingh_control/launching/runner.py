@@ -1,6 +1,5 @@
 """Running a graph's processes without the launch tool."""
 
-import fcntl
 import importlib.util
 import json
 import os
@@ -21,6 +20,7 @@ from tingh_control.launching.graph import Graph
 from tingh_control.ros.main import BAD_INPUT
 from tingh_control.ros.owner import as_owner
 from tingh_control.settings.errors import TinghError
+from tingh_control.settings.files import try_lock
 
 _DOMAINS = range(60, 80)
 Processes = dict[str, "subprocess.Popen[bytes]"]
@@ -40,12 +40,9 @@ def free_domain() -> Iterator[int]:
         if str(domain) == os.environ.get("ROS_DOMAIN_ID"):
             continue
         with Path(gettempdir(), f"tingh_control-{os.getuid()}-domain-{domain}").open("a") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                continue
-            yield domain
-            return
+            if try_lock(lock):
+                yield domain
+                return
     raise TinghError(f"{len(_DOMAINS)} runs are going on already; wait for one to end")
 
 

@@ -1,7 +1,6 @@
 """Running many flights: in order, and resumable."""
 
 import csv
-import fcntl
 import json
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from typing import Any
 
 from tingh_control.analysis.progress import progress_bar
 from tingh_control.settings.errors import TinghError
-from tingh_control.settings.files import write_atomically
+from tingh_control.settings.files import try_lock, write_atomically
 from tingh_control.settings.resources import VERSION
 from tingh_control.studies.manifest import claim
 from tingh_control.studies.workers import in_order, on_cores, on_dask
@@ -41,12 +40,10 @@ class Campaign:
         """
         version = claim(self.folder, name, inputs)
         with (self.folder / "runs.jsonl").open("a+b") as log:
-            try:
-                fcntl.flock(log, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+            if not try_lock(log):
                 raise TinghError(
                     f"{self.folder}: a study is running there; wait, or name another folder"
-                ) from None
+                )
             log.seek(0)
             done = size = 0
             for line in log:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tingh_control.model.vectors import ZERO, Vector, norm, scale
-from tingh_control.settings.loading import PARAMETERS, changed
+from tingh_control.settings.loading import PARAMETERS, changed, flatten
 from tingh_control.settings.scenario import (
     Faults,
     InspectionSpec,
@@ -71,6 +71,8 @@ _NEEDS |= {"servo_wrong": "servo.feedback"}
 
 _CLIMB = ReferenceSpec((0.0, 3.0), (ZERO, (0.0, 0.0, 1.0)))
 _FOR_GOOD, _AFTERWARDS, _TO_LAND = 600.0, 4.0, 12.0  # s
+_RUNNING_GEAR = ("vibration.acceleration", "vibration.rate", "flaws.rotor_inertia_scale")
+_CHARGES = 0.5, 1.0  # of the file's: half a charge takes a sixth of the thrust, if nothing makes up
 _WEAK_SHARES = 0.2, 0.8  # of a rotor's thrust
 _FADE_TIMES = 20.0, 60.0  # s in which the rotors lose half of their speed
 _UNFELT_FORCES = 1.0, 5.0  # N, which come within a second and then stay
@@ -133,9 +135,21 @@ def draw(settings: Settings, seed: int, run: int) -> Draw:
         changes["servo.feedback"] = False
     if size < 1.0:
         changes["contact.force"] = min(settings.contact.force, max(5.0 * size, 0.5))
-    return Draw(
-        run, task, names, Experiment(changed(settings, changes), scenario, dice.below(10**9))
-    )
+    flight_seed = dice.below(10**9)
+    changes |= _running_gear(settings, dice)
+    return Draw(run, task, names, Experiment(changed(settings, changes), scenario, flight_seed))
+
+
+def _running_gear(settings: Settings, dice: _Dice) -> dict[str, Any]:
+    """Return the vibration and the rotors' inertia as `_flaws` does, and a battery in use."""
+    values = flatten(settings)
+    drawn = {
+        key: np.minimum(
+            np.multiply(values[key], dice.between(0.5, 1.5)), PARAMETERS[key].high
+        ).tolist()
+        for key in _RUNNING_GEAR
+    }
+    return drawn | {"battery.charge": settings.battery.charge * dice.between(*_CHARGES)}
 
 
 def _flaws(settings: Settings, dice: _Dice) -> dict[str, Any]:
@@ -143,7 +157,7 @@ def _flaws(settings: Settings, dice: _Dice) -> dict[str, Any]:
     flaws = {
         f"flaws.{name}": min(value * dice.between(0.5, 1.5), PARAMETERS[f"flaws.{name}"].high)
         for name, value in vars(settings.flaws).items()
-        if isinstance(value, float)
+        if isinstance(value, float) and f"flaws.{name}" not in _RUNNING_GEAR
     }
     x, y, z = scale(settings.flaws.centre_of_mass, dice.between(0.5, 1.5))
     x, y, _ = dice.level(norm((x, y, 0.0)))

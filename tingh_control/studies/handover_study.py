@@ -22,11 +22,13 @@ from tingh_control.studies.campaign import Campaign, Result
 
 HARDEST_TOUCHDOWN = 1.0  # m/s
 STEEPEST_TOUCHDOWN = 20.0  # degrees
+FARTHEST = 0.6  # m from where the failsafe began, at any time, under a lasting push
 
 _HEIGHT, _CLIMB_TIME = 1.5, 3.0
 _PUSH = (0.186, -0.14, 0.0)  # of the weight: 8 N on the paper's vehicle
 # When the failure comes. PX4's land detector needs about 4 s of a still hover to go wrong.
-_SITUATIONS = {"hover": 15.0, "push": 8.0, "move": 12.0}
+_SITUATIONS = {"hover": 15.0, "push": 8.0, "move": 12.0, "lasting push": 8.0}
+_LASTING = "lasting push"
 # What the outcome must say.
 _FAILURES = {
     **{f"{node} killed": f"{HANDED_OVER}: actuator/command is silent" for node in CHAIN},
@@ -41,12 +43,14 @@ _FAILURES = {
 # Here PX4 is not asked to hold a place, or has no MoCap to hold it by.
 _NOT_PX4S_PLACE = ("wrench_filter killed", "MoCap lost", "pilot took over")
 DEFAULT_RUNS = len(_FAILURES) * len(_SITUATIONS)
+EARLY_DEFAULT_RUNS = DEFAULT_RUNS - len(_FAILURES)  # version 0.2.0 had no lasting push
 _FIGURES = (
     "touchdown_speed",
     "touchdown_tilt_deg",
     "failsafe_tilt_deg",
     "failsafe_drift",
     "travel_after_push",
+    "failsafe_reach",
 )
 
 
@@ -66,9 +70,11 @@ def scenario_of(failure: str, situation: str, settings: Settings) -> Scenario:
     """Climb, get into the situation, and fail. A killed node is not the scenario's doing."""
     at = _SITUATIONS[situation]
     path, push = ReferenceSpec((0.0, _CLIMB_TIME), (ZERO, (0.0, 0.0, _HEIGHT))), None
+    force = scale(_PUSH, settings.airframe.mass * GRAVITY)
     if situation == "push":  # it outlasts the failure by half a second, and fades in another half
-        force = scale(_PUSH, settings.airframe.mass * GRAVITY)
         push = Push((4.0, 6.0, at + 0.5, at + 1.0), (ZERO, force, force, ZERO))
+    elif situation == _LASTING:  # down to the ground
+        push = Push((4.0, 6.0), (ZERO, force))
     elif situation == "move":  # the failure comes at the highest speed, 1 m/s
         path = replace(path, sway=SwaySpec(at - 8.0, at + 20.0, (1.273, 0.0, 0.0), (8.0,) * 3))
     faults = {
@@ -111,10 +117,13 @@ def fly_case(case: Case) -> Result:
         kpis.get("touchdown_speed", float("inf")) <= HARDEST_TOUCHDOWN
         and kpis["touchdown_tilt_deg"] < STEEPEST_TOUCHDOWN
     )
+    must_hold = case.situation == _LASTING and case.fault not in _NOT_PX4S_PLACE
+    holds_place = not must_hold or kpis.get("failsafe_reach", 0.0) <= FARTHEST
+    is_named = kpis["outcome"].startswith(_FAILURES[case.fault])
     return {
         **{key: getattr(case, key) for key in ("run", "fault", "situation")},
         "outcome": kpis["outcome"],
-        "survived": is_gentle and kpis["outcome"].startswith(_FAILURES[case.fault]),
+        "survived": is_gentle and holds_place and is_named,
         **{key: kpis.get(key) for key in _FIGURES},
     }
 
@@ -131,7 +140,7 @@ def handover_study(
     placed = [r for r in results if r["fault"] not in _NOT_PX4S_PLACE]
 
     def worst(key: str, among: list[Result]) -> float | None:
-        return max((r[key] for r in among if r[key] is not None), default=None)
+        return max((r[key] for r in among if r.get(key) is not None), default=None)
 
     return campaign.finish(
         {
@@ -144,6 +153,9 @@ def handover_study(
             "worst_tilt_deg": worst("failsafe_tilt_deg", results),
             "worst_drift": worst("failsafe_drift", placed),
             "worst_travel_after_push": worst("travel_after_push", placed),
+            "worst_reach_under_lasting_push": worst(
+                "failsafe_reach", [r for r in placed if r["situation"] == _LASTING]
+            ),
             "failed": [r for r in results if not r["survived"]],
         }
     )
@@ -151,9 +163,9 @@ def handover_study(
 
 def _cases(settings: Settings, px4: str, seed: int, folder: Path) -> Iterator[Case]:
     # Three and ten have no common factor, so stepping both lists gives every pair in turn.
-    failures, situations = list(_FAILURES), list(_SITUATIONS)
+    failures, passing = list(_FAILURES), [name for name in _SITUATIONS if name != _LASTING]
     for run in count():
-        failure, situation = failures[run % len(failures)], situations[run % len(situations)]
-        yield Case(
-            run, failure, situation, settings, seed + run, px4, folder / "logs" / f"{run}.log"
-        )
+        is_lasting = run % DEFAULT_RUNS >= EARLY_DEFAULT_RUNS
+        situation = _LASTING if is_lasting else passing[run % len(passing)]
+        failure, log = failures[run % len(failures)], folder / "logs" / f"{run}.log"
+        yield Case(run, failure, situation, settings, seed + run, px4, log)

@@ -1,15 +1,20 @@
 """What a flawed vehicle must manage: each flight, its figures, and the limit on each."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from hashlib import sha256
 from math import cos, dist, sin, sqrt, tau
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tingh_control.analysis.contacts import FORCE_SETTLING_TIME
 from tingh_control.analysis.flight_run import fly
+from tingh_control.bags.reader import Bag
+from tingh_control.commissioning.vibration import vibration_in
+from tingh_control.model.airframe import Array
 from tingh_control.model.vectors import ZERO, Vector
+from tingh_control.settings.errors import TinghError
 from tingh_control.settings.scenario import (
     Faults,
     InspectionSpec,
@@ -21,10 +26,11 @@ from tingh_control.settings.scenario import (
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
-from tingh_control.signals.values import ContactPhase
+from tingh_control.signals.values import SECOND, ContactPhase
 from tingh_control.sim.direct import Experiment
 from tingh_control.sim.outcome import COMPLETED
 from tingh_control.studies.campaign import Campaign, Result
+from tingh_control.studies.manifest import EARLY_VERSIONS, as_early_versions_read
 
 _SLOW_MOTORS, _SLOWER_SERVO = 0.08, 0.016  # s
 _UNITS = {
@@ -52,14 +58,30 @@ LIMITS: dict[str, dict[str, float]] = {
     "rotor stops under a push": _LANDS,
 }
 """By flight and KPI, in SI units and degrees."""
+LIMITS_UNDER_VIBRATION: dict[str, dict[str, float]] = {
+    "hover": {"rotor_jitter": 2.6},
+    "eight": {"position_rms": 0.007, "rotor_jitter": 3.0},
+    "eight, no MoCap for 1 s": {"position_max": 0.3},
+}
+"""These replace or join the above where the IMU is shaken as in a real flight. The jitter is that
+of a flight without any IMU."""
 DEFAULT_SEEDS = 10
 
 
-def limits_for(settings: Settings) -> dict[str, dict[str, float]]:
-    """Return `LIMITS`. That on the cant judges the selector, and so is not for a fixed cant."""
+def limits_for(settings: Settings, is_recorded: bool = False) -> dict[str, dict[str, float]]:
+    """Return the limits. That on the cant judges the selector, and so is not for a fixed cant.
+
+    `is_recorded` says that a real flight's vibration is played.
+    """
+    vibrates = is_recorded or any(settings.vibration.acceleration + settings.vibration.rate)
+    replaced = LIMITS_UNDER_VIBRATION if vibrates else {}
     left_out = "cant_mean_deg" if settings.servo.is_fixed else ""
     return {
-        flight: {key: limit for key, limit in limits.items() if key != left_out}
+        flight: {
+            key: limit
+            for key, limit in (limits | replaced.get(flight, {})).items()
+            if key != left_out
+        }
         for flight, limits in LIMITS.items()
     }
 
@@ -71,7 +93,13 @@ class Case(NamedTuple):
     experiment: Experiment
 
 
-def make_case(flight: str, settings: Settings, seed: int, physics: str = "builtin") -> Case:
+def make_case(
+    flight: str,
+    settings: Settings,
+    seed: int,
+    physics: str = "builtin",
+    vibration: Array | None = None,
+) -> Case:
     """Return a flight of `LIMITS`. The seed also draws its directions, moments and rotor."""
     random = np.random.default_rng([seed, 10])
     bearing, moment = random.uniform(0.0, tau), round(random.uniform(9.0, 17.0), 2)
@@ -111,12 +139,13 @@ def make_case(flight: str, settings: Settings, seed: int, physics: str = "builti
     }
     if flight == "eight, slow actuators":
         settings = replace(settings, motor=replace(settings.motor, time_constant=_SLOW_MOTORS))
-    return Case(flight, Experiment(settings, scenarios[flight], seed, physics))
+    return Case(flight, Experiment(settings, scenarios[flight], seed, physics, vibration=vibration))
 
 
 def fly_case(case: Case) -> Result:
     """Fly, and hold the figures against their limits."""
-    experiment, limits = case.experiment, limits_for(case.experiment.settings)[case.flight]
+    experiment = case.experiment
+    limits = limits_for(experiment.settings, experiment.vibration is not None)[case.flight]
     drift, pressed, squares, faults_reported = 0.0, 0, [], set()
 
     def note(time: int, topic: str, stamp: int, value: Any) -> None:
@@ -147,25 +176,43 @@ def fly_case(case: Case) -> Result:
     }
 
 
+def read_vibration(path: Path) -> Array:
+    """Return a PX4 log's vibration, as `RecordedVibration` takes it."""
+    with Bag(path) as bag:
+        found = vibration_in(bag.px4_log) if bag.px4_log else None
+    if found is None:
+        raise TinghError(f"--vibration: {path} is no PX4 log with the IMU's samples of a flight")
+    steps = np.diff(found.times, prepend=found.times[0])
+    steps = np.minimum(steps, 3 * np.median(steps))  # several flights follow without a pause
+    return np.column_stack([np.cumsum(steps) / SECOND, found.values])
+
+
 def lab_study(
-    campaign: Campaign, settings: Settings, seeds: int, first: int, physics: str
+    campaign: Campaign,
+    settings: Settings,
+    seeds: int,
+    first: int,
+    physics: str,
+    vibration: Array | None = None,
 ) -> Result:
-    """Fly every flight with each seed."""
-    inputs = {"settings": settings, "seed": first, "physics": physics}
-    campaign.run(
-        "lab",
-        inputs,
-        fly_case,
-        _cases(settings, range(first, first + seeds), physics),
-        seeds * len(LIMITS),
+    """Fly every flight with each seed, and with a recorded vibration if one is given."""
+    digest = "" if vibration is None else sha256(vibration.round(6).tobytes()).hexdigest()
+    inputs = {"settings": settings, "seed": first, "physics": physics, "vibration": digest}
+    cases = (
+        make_case(flight, settings, seed, physics, vibration)
+        for seed in range(first, first + seeds)
+        for flight in LIMITS
     )
+    if campaign.run("lab", inputs, fly_case, cases, seeds * len(LIMITS)) in EARLY_VERSIONS:
+        settings, vibration = as_early_versions_read(settings), None
+    all_limits = limits_for(settings, vibration is not None)
     results = list(campaign.results())
     worst = {
         flight: {
             key: _worst([r["figures"][i] for r in results if r["flight"] == flight])
             for i, key in enumerate(limits)
         }
-        for flight, limits in limits_for(settings).items()
+        for flight, limits in all_limits.items()
     }
     failed = [result for result in results if not result["passed"]]
     return campaign.finish(
@@ -174,7 +221,7 @@ def lab_study(
             "seed": first,
             "cases": len(results),
             "worst": worst,
-            "limits": limits_for(settings),
+            "limits": all_limits,
             "failed": failed,
         }
     )
@@ -186,10 +233,9 @@ def lab_table(summary: Result) -> str:
     for flight, figures in summary["worst"].items():
         for key, value in figures.items():
             k, unit = (1e3, " mm") if key.startswith("position") else (1.0, _UNITS[key])
+            limit = summary["limits"][flight][key]
             worst = "none" if value is None else f"{k * value:.3g}{unit}"
-            lines.append(
-                f"{flight:<30}{key:<18}{worst:>10}{f'{k * LIMITS[flight][key]:g}{unit}':>10}"
-            )
+            lines.append(f"{flight:<30}{key:<18}{worst:>10}{f'{k * limit:g}{unit}':>10}")
     lines += [f"failed: {r['flight']}, seed {r['seed']}: {r['outcome']}" for r in summary["failed"]]
     return "\n".join(lines)
 
@@ -197,7 +243,3 @@ def lab_table(summary: Result) -> str:
 def _worst(figures: list[Any]) -> float | None:
     """A flight that lacks the figure is worse than any."""
     return None if None in figures else max(figures)
-
-
-def _cases(settings: Settings, seeds: range, physics: str) -> Iterator[Case]:
-    return (make_case(flight, settings, seed, physics) for seed in seeds for flight in LIMITS)

@@ -9,11 +9,13 @@ from typing import Any
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import claim_directory, write_atomically
 from tingh_control.settings.resources import VERSION
-from tingh_control.settings.schema import Settings
+from tingh_control.settings.schema import BatterySettings, Settings, VibrationSettings
 from tingh_control.settings.sizing import with_unsized_defaults
 
 FORMAT_VERSION = 2
-_BEFORE_SIZING = ("0.1.0", "0.2.0")  # versions in which no default followed the vehicle's size
+EARLY_VERSIONS = ("0.1.0", "0.2.0")
+"""They read the same files otherwise: see `as_early_versions_read`."""
+_EARLY_BATTERY_SAG = 0.01  # `lab`'s `flaws.battery_sag`, before it had a battery
 
 # Format 1 is version 0.1.0's. It kept only a hash of the inputs' repr, when these were all their
 # fields. The list is history, and never changes.
@@ -60,10 +62,10 @@ def claim(folder: Path, study: str, inputs: dict[str, Any]) -> str:
         stored = json.loads(path.read_bytes())
         if stored["format_version"] not in (1, FORMAT_VERSION):
             raise TinghError(f"{path}: format_version: it is too new; update tingh_control")
-        version = "0.1.0" if stored["format_version"] == 1 else str(stored["version"])
+        version = _version_of(stored)
         difference = _difference(stored, inputs)
-        if difference and version in _BEFORE_SIZING:
-            difference = _difference(stored, _unsized(inputs))
+        if difference and version in EARLY_VERSIONS:
+            difference = _difference(stored, as_early_versions_read(inputs))
         difference = difference if stored["study"] == study else f"it is {stored['study']!r}"
     except (ValueError, KeyError, TypeError, AttributeError):
         raise TinghError(f"{path}: it is damaged; name a new folder") from None
@@ -75,12 +77,33 @@ def claim(folder: Path, study: str, inputs: dict[str, Any]) -> str:
     return version
 
 
-def is_format_1(folder: Path) -> bool:
-    """Say whether a folder holds a study of version 0.1.0. `claim` reports one that is damaged."""
+def stored_version(folder: Path) -> str:
+    """Return the version that began a folder's study, or this one. `claim` reports damage."""
     try:
-        return bool(json.loads((folder / "study.json").read_bytes())["format_version"] == 1)
+        return _version_of(json.loads((folder / "study.json").read_bytes()))
     except (OSError, ValueError, KeyError, TypeError):
-        return False
+        return VERSION
+
+
+def as_early_versions_read(value: Any) -> Any:
+    """Return settings, or a dict that holds some, as `EARLY_VERSIONS` read the same files.
+
+    No default followed the vehicle's size, nothing vibrated, and `lab` had a steady sag in place
+    of its battery.
+    """
+    if isinstance(value, dict):
+        return {key: as_early_versions_read(item) for key, item in value.items()}
+    if not isinstance(value, Settings):
+        return value
+    settings = dataclasses.replace(with_unsized_defaults(value), vibration=VibrationSettings())
+    if not settings.battery.full_voltage or settings.flaws.battery_sag:
+        return settings
+    flaws = dataclasses.replace(settings.flaws, battery_sag=_EARLY_BATTERY_SAG)
+    return dataclasses.replace(settings, battery=BatterySettings(), flaws=flaws)
+
+
+def _version_of(manifest: dict[str, Any]) -> str:
+    return "0.1.0" if manifest["format_version"] == 1 else str(manifest["version"])
 
 
 def _flat(value: Any, key: str = "") -> dict[str, Any]:
@@ -105,12 +128,6 @@ def _difference(manifest: dict[str, Any], inputs: dict[str, Any]) -> str:
     ours = json.loads(json.dumps(_flat(inputs)))
     keys = (key for key, value in stored.items() if key not in ours or ours[key] != value)
     return next((f"{key} is {stored[key]!r} there" for key in keys), "")
-
-
-def _unsized(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _unsized(item) for key, item in value.items()}
-    return with_unsized_defaults(value) if isinstance(value, Settings) else value
 
 
 def _format_1_repr(value: Any) -> str:

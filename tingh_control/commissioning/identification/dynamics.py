@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
+from tingh_control.commissioning.identification.discrepancy import Discrepancy, error_terms
 from tingh_control.commissioning.identification.findings import (
     NOT_EXCITED,
     Findings,
@@ -29,6 +30,7 @@ _AXES = {
     "yaw acceleration (rad/s²)": 0.06,
 }
 _OVERLAP = 3.5  # smoothed samples that hold one independent value
+_NUDGE = 1e-6  # of an unknown's prior, for its derivative
 _MISFIT = 0.15  # of gravity, in the lift
 
 
@@ -46,18 +48,21 @@ def _results(settings: Settings) -> dict[str, Result]:
     results = {
         "airframe.thrust_coefficient": Result(lambda v: exp(v["log_thrust"]), (0.005, 0), (0.1, 0)),
         "airframe.torque_coefficient": Result(
-            lambda v: exp(v["log_thrust"]) * v["drag_arm"], (0.05, 0), (0.4, 0)
+            lambda v: exp(v["log_thrust"]) * v["drag_arm"], (0.1, 0), (0.4, 0)
         ),
         "airframe.inertia": Result(lambda v: np.exp(v["log_inertia"]), (0.02, 0), (0.2, 0)),
+        "airframe.rotor_inertia": Result(
+            lambda v: v["rotor_inertia"], (0.1, 0), (0.5, 0.2 * settings.airframe.rotor_inertia)
+        ),
         "flaws.centre_of_mass": Result(lambda v: v["centre"], (0, 0.002 * arm), (0, 0.06 * arm)),
         "flaws.rotor_shares": Result(
             lambda v: v["shares"] / v["shares"].mean(), (0, 0.003), (0, 0.045)
         ),
-        "flaws.servo_zero_deg": Result(lambda v: degrees(v["servo_zero"]), (0, 0.1), (0, 2.0)),
-        "motor.delay": Result(lambda v: v["motor_delay"], (0, 0.002), (0, 0.012)),
-        "motor.time_constant": Result(lambda v: v["motor_lag"], (0.03, 0.002), (0.1, 0.012)),
+        "flaws.servo_zero_deg": Result(lambda v: degrees(v["servo_zero"]), (0, 0.4), (0, 2.0)),
+        "motor.delay": Result(lambda v: v["motor_delay"], (0, 0.003), (0, 0.012)),
+        "motor.time_constant": Result(lambda v: v["motor_lag"], (0.05, 0.002), (0.1, 0.012)),
         "motor": Result(lambda v: v["motor_delay"] + v["motor_lag"], (0.02, 0.002), (0.1, 0.012)),
-        "servo.delay": Result(lambda v: v["servo_delay"], (0, 0.003), (0, 0.015)),
+        "servo.delay": Result(lambda v: v["servo_delay"], (0, 0.004), (0, 0.015)),
         "servo.time_constant": Result(lambda v: v["servo_lag"], (0.03, 0.003), (0.1, 0.015)),
         "servo": Result(lambda v: v["servo_delay"] + v["servo_lag"], (0.02, 0.003), (0.1, 0.015)),
         "aerodynamics.rotor_drag": Result(lambda v: v["rotor_drag"], (0.03, 0), (0.5, 0)),
@@ -83,6 +88,7 @@ class Fit:
         self, settings: Settings, motion: Motion, commands: Series, is_usable: Any
     ) -> None:
         self._model = VehicleModel(settings, motion, commands)
+        self._motion, self._cant = motion, commands.held(motion.times)[:, 6]
         self._unknowns = unknowns(settings)
         self._smoothers = [Smoother(width, is_usable) for width in _AXES.values()]
         instants = np.concatenate([smooth.instants for smooth in self._smoothers])
@@ -97,20 +103,63 @@ class Fit:
         self.x = np.zeros(self._mean.size)
 
     def solve(self) -> Any:
-        """Fit, and return the covariance of `x` at 95%."""
-        for tolerance in (3e-2, 1e-2, 1e-3):  # each round weighs by the errors of the one before
+        """Fit, and return the covariance of `x` at 95%.
+
+        Each round weighs by the errors of the one before. From the second on, the model may be
+        wrong by as much as the residuals show: see `Discrepancy`.
+        """
+        weights = self._weights()
+        jacobian, residuals = self._minimise(weights, np.zeros((weights.size, 0)), 3e-2)
+        discrepancy = self._discrepancy()
+        for tolerance in (1e-2, 1e-3):
             weights = self._weights()
-
-            def errors(x: Any, weights: Any = weights) -> Any:
-                missed = (self._predicted(x) - self._measured)[self._is_fitted]
-                return np.concatenate([weights * missed, x])
-
-            found = least_squares(
-                errors, self.x, bounds=self._bounds, ftol=tolerance, max_nfev=8, tr_solver="exact"
+            discrepancy.learn(
+                weights, weights[:, None] * jacobian, weights * (residuals - jacobian @ self.x)
             )
-            self.x = found.x
-        times = self._times[self._is_fitted]
-        return covariance(found.jac[: times.size], found.fun[: times.size], times, True)
+            terms = discrepancy.columns(weights)
+            jacobian, residuals = self._minimise(weights, terms, tolerance)
+        design = np.hstack([weights[:, None] * jacobian, terms])
+        left = weights * residuals - terms @ (_mixer(terms) @ (weights * residuals))
+        whole = covariance(design, left, self._times[self._is_fitted], True)
+        # So many terms also absorb a part of the noise, and the scatter that is left is too small.
+        whole += 1.96**2 * np.linalg.inv(design.T @ design + np.eye(design.shape[1]))
+        return whole[: self.x.size, : self.x.size]
+
+    def _minimise(self, weights: Any, terms: Any, tolerance: float) -> tuple[Any, Any]:
+        """Improve `x`, with the best mix of some terms. Return the plain Jacobian and residuals."""
+        mixer = _mixer(terms)
+        slopes: list[Any] = []
+
+        def missed(x: Any) -> Any:
+            return (self._predicted(x) - self._measured)[self._is_fitted]
+
+        def costs(weighted: Any, x: Any) -> Any:
+            mix = mixer @ weighted
+            return np.concatenate([weighted - terms @ mix, mix, x])
+
+        def jacobian(x: Any) -> Any:
+            here, units = missed(x), np.eye(x.size)
+            slopes[:] = [(missed(x + _NUDGE * unit) - here) / _NUDGE for unit in units]
+            return costs(weights[:, None] * np.transpose(slopes), units)
+
+        self.x = least_squares(
+            lambda x: costs(weights * missed(x), x),
+            self.x,
+            jacobian,
+            self._bounds,
+            ftol=tolerance,
+            max_nfev=8,
+            tr_solver="exact",
+        ).x
+        return np.transpose(slopes), missed(self.x)
+
+    def _discrepancy(self) -> Discrepancy:
+        predicted, terms, excitations = self._model.accelerations(self.values(self.x)), [], []
+        for axis, smooth in enumerate(self._smoothers):
+            is_fitted = self._is_fitted[self._axis == axis]
+            terms.append(smooth(error_terms(self._motion, predicted, self._cant, axis))[is_fitted])
+            excitations.append(smooth(predicted[:, axis])[is_fitted].std())
+        return Discrepancy(terms, excitations)
 
     def values(self, x: Any) -> Values:
         """Return the unknowns by name."""
@@ -138,6 +187,11 @@ class Fit:
         axes = self._axis[self._is_fitted]
         usual = np.array([1.5 * np.median(missed[axes == axis]) + 1e-4 for axis in range(6)])[axes]
         return 1.0 / (np.sqrt(_OVERLAP) * np.maximum(usual, missed / 3.0))
+
+
+def _mixer(terms: Any) -> Any:
+    """Return the matrix from residuals to the most probable mix of terms with unit priors."""
+    return np.linalg.solve(terms.T @ terms + np.eye(terms.shape[1]), terms.T)
 
 
 def find_dynamics(fit: Fit, settings: Settings, findings: Findings) -> None:

@@ -19,7 +19,7 @@ _FASTEST_TURN = 30.0  # rad/s: more is a flip of the markers
 
 
 class Motion:
-    """The body on a regular grid of the poses' stamps. All vectors are in its own frame.
+    """The body on a regular grid of the poses' stamps. All but `position` is in its own frame.
 
     `force`, which is specific, `spin`, the angular acceleration, and `raw_rate` are plain
     differences, and mostly noise until a `Smoother` has had them.
@@ -35,7 +35,7 @@ class Motion:
         curve = CubicSpline(poses.times, np.hstack([poses.values[:, :3], turns]))
         on_grid = curve(times)
         attitude = Rotation.from_quat(on_grid[:, 3:] + 1e-12)
-        self.height = on_grid[:, 2]
+        self.position, self.height = on_grid[:, :3], on_grid[:, 2]
         turned = (attitude[:-2].inv() * attitude[2:]).as_rotvec() / (2.0 * STEP)
         self.raw_rate = np.pad(turned, ((1, 1), (0, 0)), "edge")
         self.spin = np.gradient(self.raw_rate, STEP, axis=0)

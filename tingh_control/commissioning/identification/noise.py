@@ -1,9 +1,11 @@
-"""Each sensor's noise, from differences of a high order, which leave little of any motion."""
+"""Each sensor's noise, from what is too quick in its readings to be any motion."""
 
 from math import comb
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal import savgol_coeffs
 from scipy.spatial.transform import Rotation
 from scipy.special import stdtrit
 
@@ -11,10 +13,14 @@ from tingh_control.commissioning.identification.findings import BLOCK, LEAST_BLO
 from tingh_control.commissioning.identification.recording import Recording, Series
 from tingh_control.signals import topics
 
-_ORDER = 6
+# A sixth difference passes the top third of the frequencies. What a sliding polynomial leaves is
+# all but the lowest tenth: more of a vibration, but also of a brisk motion.
+_DIFFERENCE = np.array([(-1.0) ** k * comb(6, k) for k in range(7)])
+_RESIDUAL = np.eye(25)[12] - savgol_coeffs(25, 7)
 _STRAY = 50.0  # times the median square: five standard deviations
 _WIDEST = 1.0  # of the value
 _METHOD = 0.02  # of the value
+_UNSEEN = 0.3  # of the value: the most that the lowest frequencies may add or lack
 
 
 def find_noise(recording: Recording, findings: Findings) -> None:
@@ -27,14 +33,14 @@ def find_noise(recording: Recording, findings: Findings) -> None:
             return
         times, values = recording.series[topic]
         values = _angles(values[:, columns]) if key.endswith("deg2") else values[:, columns]
-        squares = _squares(Series(times, values))
-        if flights is not None and flights.values.any():
-            squares = squares.only(flights.held(squares.times)[:, 0] > 0.0)
-        mean, interval = _mean(
-            squares._replace(values=squares.values.mean(axis=1, keepdims=True))
-            if is_scalar
-            else squares
-        )
+        series = Series(times, values)
+        mean, interval = _variance(series, _DIFFERENCE, flights, is_scalar)
+        if topic != topics.POSE:
+            # Vibration is not white, and then the two disagree. The wider band sees more of it.
+            wide, wide_interval = _variance(series, _RESIDUAL, flights, is_scalar)
+            if np.isfinite(wide_interval).all():
+                unseen = np.minimum(np.abs(wide - mean), _UNSEEN * wide)
+                mean, interval = wide, np.hypot(wide_interval, unseen)
         findings.add(key, mean, interval, _WIDEST * mean - 1e-30, ["too few samples vary"] * 3)
 
     add("mocap.position_variance", topics.POSE, slice(0, 3))
@@ -52,12 +58,24 @@ def _angles(quaternions: Any) -> Any:
     return np.vstack([np.zeros(3), np.cumsum(turns, axis=0)])
 
 
-def _squares(series: Series) -> Series:
-    """Return squared differences whose mean is the variance, from runs without a missing sample."""
-    times, values = series
-    squares = np.diff(values, _ORDER, axis=0) ** 2 / comb(2 * _ORDER, _ORDER)
-    is_whole = times[_ORDER:] - times[:-_ORDER] < (_ORDER + 0.6) * np.median(np.diff(times))
-    return Series(times[_ORDER:], squares).only(is_whole & np.isfinite(squares).all(axis=1))
+def _variance(
+    series: Series, kernel: Any, flights: Series | None, is_scalar: bool
+) -> tuple[Any, Any]:
+    """Return the variance of white noise that a filter would pass as much of, and its interval.
+
+    Only runs without a missing sample count.
+    """
+    (times, values), reach = series, kernel.size - 1
+    if times.size <= reach:
+        return _mean(Series(times[:0], values[:0, : 1 if is_scalar else None]))
+    filtered = sliding_window_view(values, kernel.size, axis=0) @ kernel
+    squares = filtered**2 / np.sum(kernel**2)
+    longest_step = sliding_window_view(np.diff(times), reach).max(axis=1)
+    is_used = (longest_step < 1.6 * np.median(np.diff(times))) & np.isfinite(squares).all(axis=1)
+    if flights is not None and flights.values.any():
+        is_used &= flights.held(times[reach:])[:, 0] > 0.0
+    squares = squares.mean(axis=1, keepdims=True) if is_scalar else squares
+    return _mean(Series(times[reach:], squares).only(is_used))
 
 
 def _mean(squares: Series) -> tuple[Any, Any]:

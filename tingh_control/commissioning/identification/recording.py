@@ -22,6 +22,7 @@ LONGEST = 1200
 """Seconds that are read, from the first command that turns the rotors."""
 _BEFORE_ARMING = 2  # s
 _SAME_CLOCK = 0.35 * SECOND
+_LARGEST = 1e5  # in any unit: a larger value is damaged
 _UNMEASURED = (np.nan,) * 3
 _OTHERS = (topics.IMU, topics.COMMAND, topics.RAW, topics.FILTERED, topics.FLIGHT)
 
@@ -115,6 +116,7 @@ class Recording:
             self.other_clocks.append(topic)
         kept = np.abs(stamps - arrivals - offset) < 2 * _SAME_CLOCK  # not beyond a step
         kept &= np.isfinite(values[:, : 7 if topic == topics.COMMAND else 3]).all(axis=1)
+        kept &= ~(np.abs(values) > _LARGEST).any(axis=1)
         shift = offset - self._offset if is_foreign else 0
         stamps, values = stamps[kept] - shift - self._zero, values[kept]
         if topic == topics.POSE:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from math import exp, inf, log, radians
+from math import exp, inf, log, radians, tau
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +13,14 @@ from tingh_control.commissioning.identification.recording import Series
 from tingh_control.model.actuators import Servo, resting_angle
 from tingh_control.model.aerodynamics import Aerodynamics
 from tingh_control.model.airframe import Airframe
+from tingh_control.model.vectors import ZERO
 from tingh_control.settings.schema import AerodynamicsSettings, Settings
+from tingh_control.settings.sizing import sized_defaults
 
 Values = dict[str, Any]
 _FAST_SERVO = 600.0  # deg/s, where the file has an ideal one
 _AIR_STRIDE = 4
+_NEIGHBOURS = np.array([np.roll(np.eye(6), shift, axis=1) for shift in (1, -1)])
 
 
 class Unknown(NamedTuple):
@@ -40,7 +43,9 @@ def unknowns(settings: Settings) -> dict[str, Unknown]:
     mass, arm = frame.mass, frame.arm_length
     hover = Airframe(frame).hover_speed
     drag = max(air.rotor_drag, 0.05 * mass / hover)
+    turning_drag = 6.0 * hover * arm**2  # N m s of yaw damping, for a rotor drag of 1
     ratio = frame.torque_coefficient / frame.thrust_coefficient
+    usual_inertia = sized_defaults(frame)["airframe.rotor_inertia"]
     found = {
         "log_thrust": Unknown(log(frame.thrust_coefficient), 0.4),
         "drag_arm": Unknown(ratio, 0.08 * arm),
@@ -58,7 +63,19 @@ def unknowns(settings: Settings) -> dict[str, Unknown]:
         "servo_zero": Unknown(0.0, radians(4.0)),
         "wake": Unknown(0.0, 0.1),
         "sag": Unknown(0.0, 0.02),
+        "load_sag": Unknown(0.0, 0.04),
+        "exponent": Unknown(0.0, 0.1),
+        "crosstalk": Unknown(np.zeros(2), 0.08),
         "rotor_drag": Unknown(air.rotor_drag, drag),
+        # Rotors also lose thrust to an inflow, and their drag need not act at their hubs. So the
+        # damping of each turn, and of a climb, is not tied to the lateral drag.
+        "turn_damping": Unknown(
+            np.array([0.0, 0.0, air.rotor_drag * turning_drag]), drag * turning_drag * 2.0
+        ),
+        "climb_damping": Unknown(0.0, 0.5 * mass),
+        "rotor_inertia": Unknown(
+            frame.rotor_inertia, 1.5 * max(frame.rotor_inertia, usual_inertia)
+        ),
         "flapping": Unknown(air.flapping, max(air.flapping, 0.15 * arm * drag)),
         "frame_drag": Unknown(np.array(air.frame_drag), max(*air.frame_drag, 0.5 * arm**2)),
     }
@@ -71,9 +88,10 @@ def unknowns(settings: Settings) -> dict[str, Unknown]:
 
 
 class VehicleModel:
-    """With c the centre of mass, and (F, τ) the wrench of rotors and air about the body's origin:
+    """With c the centre of mass, (F, τ) the wrench of rotors and air about the body's origin, and
+    h the angular momentum of the rotors about their own axes:
 
-    J ω̇ = τ − c × F − ω × J ω,    f = F / m − ω̇ × c − ω × (ω × c)
+    J ω̇ = τ − c × F − ω × (J ω + h) − ḣ,    f = F / m − ω̇ × c − ω × (ω × c)
     """
 
     def __init__(self, settings: Settings, motion: Motion, commands: Series) -> None:
@@ -86,16 +104,27 @@ class VehicleModel:
         wanted = commands.held(motion.times)
         self._minutes = np.cumsum(wanted[:, 0] > 0.0) * STEP / 60.0
         self._air = [self._unit_air(wanted, *unit) for unit in ((1.0, 0.0), (0.0, 1.0))]
+        self._spin_axes = np.array(
+            [np.multiply(r.spin, (r.upright, r.sideways)) for r in self._airframe.rotors]
+        ).transpose(1, 0, 2)
         self._frame_air = -np.linalg.norm(motion.velocity, axis=1)[:, None] * motion.velocity
-        self._squared_speeds = lru_cache(maxsize=4)(self._motors)
+        self._speeds = lru_cache(maxsize=4)(self._motors)
         self._angle = lru_cache(maxsize=5)(self._servo)
 
     def accelerations(self, v: Values) -> Any:
         """Return f and ω̇ for each instant of the grid."""
-        squares = self._squared_speeds(v["motor_delay"], v["motor_lag"], v["asymmetry"])
+        speeds = self._speeds(v["motor_delay"], v["motor_lag"], v["asymmetry"])
         cant = self._angle(v["servo_delay"], v["servo_lag"], v["log_servo_rate"], v["backlash"])
         sine, cosine = np.sin(cant + v["servo_zero"]), np.cos(cant + v["servo_zero"])
+        # Thrust is not quite quadratic in speed, and the battery sags with the power that is drawn.
+        shares = speeds / self._airframe.hover_speed
+        squares = speeds * speeds * (1.0 + v["exponent"] * (shares - 1.0))
+        # A canted rotor blows at a neighbour, which loses some of whatever thrust it has extra.
+        extra = np.abs(sine)[:, None] * (squares - squares.mean(axis=1, keepdims=True))
+        squares -= extra @ np.tensordot(v["crosstalk"], _NEIGHBOURS, 1)
+        load = (shares * shares * shares).mean(axis=1) - 1.0
         strength = (1.0 - 2.0 * v["wake"] * sine**2) * (1.0 - v["sag"] * self._minutes) ** 2
+        strength *= 1.0 - v["load_sag"] * load
         upright, sideways, outwards = (squares @ part for part in self._rotors(v))
         wrench = strength[:, None] * (
             cosine[:, None] * upright + sine[:, None] * sideways + outwards
@@ -103,7 +132,11 @@ class VehicleModel:
         wrench += v["rotor_drag"] * self._air[0] + v["flapping"] * self._air[1]
         force = wrench[:, :3] + v["frame_drag"] * self._frame_air
         rate, c, inertia = self._motion.rate, v["centre"], np.exp(v["log_inertia"])
-        spin = (wrench[:, 3:] - np.cross(c, force) - np.cross(rate, inertia * rate)) / inertia
+        force[:, 2] -= v["climb_damping"] * self._motion.velocity[:, 2]
+        upright, sideways = (speeds @ axes for axes in self._spin_axes)
+        momentum = tau * v["rotor_inertia"] * (cosine[:, None] * upright + sine[:, None] * sideways)
+        moment = wrench[:, 3:] - np.gradient(momentum, STEP, axis=0) - v["turn_damping"] * rate
+        spin = (moment - np.cross(c, force) - np.cross(rate, inertia * rate + momentum)) / inertia
         swing = np.cross(spin, c) + np.cross(rate, np.cross(rate, c))
         return np.hstack([force / self._airframe.mass - swing, spin])
 
@@ -133,7 +166,7 @@ class VehicleModel:
             driven = wanted + asymmetry * np.abs(wanted - speeds)
             starts = lfilter([0.0, 1.0 - kept], [1.0, -kept], driven)
             speeds = driven + (starts - driven) * (1.0 - kept) * lag / STEP
-        return (speeds * speeds).T
+        return speeds.T
 
     def _servo(self, delay: float, lag: float, log_rate: float, backlash: float) -> Any:
         given = replace(self._settings.servo, time_constant=lag, max_rate_deg=exp(log_rate))
@@ -150,8 +183,8 @@ class VehicleModel:
 
     def _unit_air(self, wanted: Any, drag: float, flapping: float) -> Any:
         air = Aerodynamics(self._airframe, AerodynamicsSettings(drag, flapping, (0.0, 0.0, 0.0)))
-        rows = np.hstack([self._motion.velocity, self._motion.rate, wanted])[::_AIR_STRIDE].tolist()
-        wrenches = np.array([air.wrench(r[:3], r[3:6], r[12], r[6:12]) for r in map(tuple, rows)])
+        rows = np.hstack([self._motion.velocity, wanted])[::_AIR_STRIDE].tolist()
+        wrenches = np.array([air.wrench(r[:3], ZERO, r[9], r[3:9]) for r in map(tuple, rows)])
         instants = np.arange(len(wanted))
         return np.column_stack(
             [np.interp(instants, instants[::_AIR_STRIDE], c) for c in wrenches.T]
