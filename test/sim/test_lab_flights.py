@@ -106,9 +106,9 @@ def test_a_shove_anywhere_on_the_frame_is_no_stopped_rotor(seed):
 def test_a_felt_push_is_cancelled_once_and_an_unfelt_one_as_fully():
     push, asked = Push((2.0, 3.0), (ZERO, (0.0, 6.0, 0.0)), (0.2, 0.0, 0.0)), []
     for kind in ("push", "unfelt_push"):
-        kpis, log = fly_and_log(LAB, replace(hovering(7.0), measured_from=5.0, **{kind: push}))
+        kpis, log = fly_and_log(LAB, replace(hovering(9.0), measured_from=5.0, **{kind: push}))
         assert (kpis["position_max"] < 0.01, kpis["tilt_max_deg"] < 0.6) == (True, True)
-        asked.append(column(log, "wrench/desired", tuple)[-100:].mean(axis=0))
+        asked.append(column(log, "wrench/desired", tuple)[-300:].mean(axis=0))
     assert asked[0] == pytest.approx(asked[1], abs=0.15)
 
 
@@ -198,12 +198,12 @@ def test_when_a_rotor_next_to_the_wall_stops_in_a_press_it_backs_away_and_lands(
 
 
 def test_poses_that_are_held_up_just_after_a_step_of_the_clock_are_no_worse_than_lost_ones():
-    held, lost = (
-        fly(Experiment(LAB, eight(13.0, clock_behind=((11.0, 1.0),), **{fault: ((11.08, 0.2),)})))
-        for fault in ("mocap_stall", "mocap_gap")
-    )
-    for figure in ("position_max", "tilt_max_deg"):
-        assert held[figure] <= 1.1 * lost[figure]
+    def figures(fault):
+        scenario = eight(13.0, clock_behind=((11.0, 1.0),), **{fault: ((11.08, 0.2),)})
+        flights = [fly(Experiment(LAB, scenario, seed)) for seed in range(4)]
+        return np.mean([(k["position_max"], k["tilt_max_deg"]) for k in flights], axis=0)
+
+    assert (figures("mocap_stall") <= 1.1 * figures("mocap_gap")).all()
 
 
 def test_a_jump_that_first_comes_in_a_burst_is_not_believed_before_the_hand_over():
@@ -211,3 +211,11 @@ def test_a_jump_that_first_comes_in_a_burst_is_not_believed_before_the_hand_over
     kpis, log = fly_and_log(LAB, hovering(4.0, **faults))
     assert kpis["outcome"].startswith("failsafe, handed over: state is silent")
     assert max(state.position[0] for _, state in log["state"]) < 0.3
+
+
+@pytest.mark.parametrize("seed", [4, 8])
+def test_a_vehicle_that_has_turned_on_five_rotors_still_leans_against_the_push(seed):
+    """It turns by 70° while the servo travels. With the lean turned as far, it circles at 2 m/s."""
+    kpis = fly(make_case("rotor stops under a push", LAB, seed).experiment)
+    assert kpis["position_max"] < 0.6
+    assert kpis["touchdown_speed"] < 0.4

@@ -1,6 +1,6 @@
-"""Landing on five rotors where no servo steers the yaw."""
+"""The heading on five rotors, which is held loosely, or not at all."""
 
-from math import atan2
+from math import atan2, copysign
 
 from tingh_control.model.rotations import between, exp, multiply, rotate
 from tingh_control.model.vectors import ZERO, Vector, add, clamp, scale, subtract
@@ -14,10 +14,21 @@ _STEADY_TIME = 0.15  # s
 _FAST_TURN = 4.0  # rad/s
 # Of the weight. Between these the legs have taken over, since a descent needs more lift.
 _ON_THE_GROUND, _IN_THE_AIR = 0.55, 0.8
+# A lean is reckoned from the reference's heading. If the vehicle has turned far from that, it leans
+# the wrong way, and circles. The servo gives all the yaw that it can at this error already.
+_HEADING_SLACK = 0.25  # rad
+
+
+def dragged_along(reference: Reference, state: State, slack: float = _HEADING_SLACK) -> Reference:
+    """Return the reference, turned until its heading is within `slack` radians of the vehicle's."""
+    _, _, z, w = between(reference.attitude, state.attitude)
+    error = 2.0 * atan2(copysign(1.0, w) * z, abs(w))
+    turn = exp((0.0, 0.0, error - clamp(error, -slack, slack)))
+    return reference._replace(attitude=multiply(reference.attitude, turn))
 
 
 class FreeHeading:
-    """Gives the heading up, and only brakes the turn about the vertical.
+    """Where no servo steers the yaw: gives the heading up, and only brakes the turn.
 
     Five canted rotors push sideways, so the vehicle hovers with a lean of about half of its cant.
     It must keep that lean however it turns, and let go of it once a leg is on the ground.
@@ -33,10 +44,8 @@ class FreeHeading:
 
     def reference(self, reference: Reference, state: State) -> Reference:
         """Return the reference, turned to the vehicle's heading and turning with it."""
-        _, _, z, w = between(reference.attitude, state.attitude)
-        attitude = multiply(reference.attitude, exp((0.0, 0.0, 2.0 * atan2(z, w))))
         turn_rate = rotate(state.attitude, state.rate)[2]
-        return reference._replace(attitude=attitude, rate=(0.0, 0.0, turn_rate))
+        return dragged_along(reference, state, 0.0)._replace(rate=(0.0, 0.0, turn_rate))
 
     def braking(self, leaned: Reference) -> Reference:
         """Return a reference that asks for no yaw rate. Its other rates follow the turn."""

@@ -8,7 +8,7 @@ from typing import ClassVar
 from tingh_control.control.controller_inputs import ControllerInputs
 from tingh_control.control.disturbance import Disturbance
 from tingh_control.control.force_regulator import PRESSING, ForceRegulator, without_push
-from tingh_control.control.free_heading import FreeHeading
+from tingh_control.control.free_heading import FreeHeading, dragged_along
 from tingh_control.control.gain_schedule import GainSchedule, LateralDerating, on_five_rotors
 from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.lean import Lean
@@ -163,6 +163,8 @@ class PoseController(Stage):
             gains = on_five_rotors(gains)
         if self._has_free_heading:
             unleaned = self._free_heading.reference(unleaned, state)
+        elif self._rotors.stopped_rotor:
+            unleaned = dragged_along(unleaned, state)
 
         # 2. Add up the wrench to cancel.
         cancelled = self._with_disturbances(state, self._external_wrench(dt, state, unleaned, mode))
