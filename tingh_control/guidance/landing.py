@@ -41,7 +41,8 @@ class Landing:
         is_pulled_down = self._guidance.position.rate[2] < -_DESCENDING * self._speed
         is_stalled = is_pulled_down and abs(state.velocity[2]) < _STALLED * self._speed
         self._stall.limit = STALL_TIMES[0 if height <= self._ground + _KNOWN_GROUND else 1]
-        return self._stall.has_lasted(is_stalled, dt)
+        # On a slope it rocks on the first foot, and vibration adds to the velocity.
+        return self._stall.has_mostly_lasted(is_stalled, dt)
 
     def is_falling(self, state: State) -> bool:
         """Tell, once it is down, whether what held it up was not the ground after all.
