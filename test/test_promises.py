@@ -12,6 +12,8 @@ import yaml
 from support import HOVER, ROOT, settings_for
 
 from tingh_control.bags.reader import Bag
+from tingh_control.chain import STAGES
+from tingh_control.estimation.estimator import StateEstimator
 from tingh_control.model.lut import build_lut
 from tingh_control.model.lut_file import load_lut
 from tingh_control.settings.declaration import as_tree
@@ -20,6 +22,7 @@ from tingh_control.settings.loading import flatten, load_settings
 from tingh_control.settings.resources import VERSION
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals import topics
+from tingh_control.signals.bus import Bus
 from tingh_control.studies.campaign import Campaign
 from tingh_control.studies.manifest import claim
 
@@ -107,12 +110,39 @@ def test_a_released_configuration_keeps_every_value_and_flies(tingh, release):
     assert kpis["duration"] == pytest.approx(0.1)
 
 
-def test_a_released_bag_opens_whole_and_replays_to_its_own_commands(tingh, release):
+def test_a_bag_without_the_inertial_filter_replays_to_its_own_commands(tingh):
+    found = tingh("replay", RELEASED / "0.1.0" / "bag")[1]
+    assert found["compared_commands"] == found["recorded_commands"] > 40
+    assert max(found["rotor_speed_max_hz"], found["cant_angle_max_deg"]) <= 1e-9
+
+
+def test_a_bag_with_it_replays_to_nearly_its_states_and_those_give_its_own_commands(tingh):
+    """Version 0.2.0 believed its IMU whatever the noise, so only the estimate may differ."""
+    path = RELEASED / "0.2.0" / "bag"
+    assert tingh("replay", path, "--out", "again")[0] == 0
+    with Bag(path) as bag, Bag(Path("again")) as again:
+        then, now = ([s.position for *_, s in b.messages([topics.STATE])] for b in (bag, again))
+        messages = list(bag.messages(topics.RECORDED))
+    np.testing.assert_allclose(now, then, atol=0.002)
+
+    settings = load_settings(str(path / "vehicle.yaml"), str(path / "profile.yaml"))
+    stages = [stage(settings) for stage in STAGES if stage is not StateEstimator]
+    bus, commands = Bus(stages), []
+    bus.listen(topics.COMMAND, lambda _, command: commands.append(command.rotor_speeds))
+    outputs = {topic for stage in stages for topic in stage.wiring().outputs}
+    for time, topic, stamp, value in messages:
+        if topic not in outputs:
+            bus.set_time(time)
+            bus.send(topic, stamp, value)
+    recorded = [value.rotor_speeds for _, topic, _, value in messages if topic == topics.COMMAND]
+    np.testing.assert_allclose(commands, recorded, atol=1e-9)
+
+
+def test_a_released_bag_opens_whole(tingh, release):
     with Bag(release / "bag") as bag:
         assert sum(1 for _ in bag.messages(topics.RECORDED)) == sum(bag.counts.values()) > 400
     code, found = tingh("replay", release / "bag")
-    assert (code, found["compared_commands"]) == (0, found["recorded_commands"])
-    assert max(found["rotor_speed_max_hz"], found["cant_angle_max_deg"]) <= 1e-9
+    assert (code, found["replayed_commands"]) == (0, found["recorded_commands"])
     stored, kpis = (
         json.loads((release / "bag_kpis.json").read_text()),
         tingh("report", release / "bag")[1],

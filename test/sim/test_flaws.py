@@ -46,7 +46,8 @@ def test_lab_has_every_flaw():
 def test_only_the_simulator_names_the_flaws():
     package = ROOT / "tingh_control"
     naming = {p for p in package.rglob("*.py") if ".flaws" in p.read_text(encoding="utf-8")}
-    for study in ("identification_study", "fault_draw", "fault_limits"):  # of the true vehicle
+    # These describe the true vehicle.
+    for study in ("identification_study", "fault_draw", "fault_limits", "manifest"):
         naming.remove(package / f"studies/{study}.py")
     assert {path.relative_to(package).parts[0] for path in naming} == {"sim"}
 

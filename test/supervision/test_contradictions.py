@@ -175,7 +175,8 @@ def test_a_servo_or_a_reading_that_sticks_in_flight_is_landed(fault, start):
     ],
 )
 def test_a_contradicted_input_is_named_and_dropped(key, words):
-    climb = ReferenceSpec((0.0, 1.5), (ZERO, (0.0, 0.0, 0.5)))
+    up = 0.0, 0.0, 0.5  # a vibrating IMU counts for too little to show its sign before a turn
+    climb = ReferenceSpec((0.0, 1.5, 3.0, 4.5), (ZERO, up, up, up), yaw_deg=(0.0, 0.0, 0.0, 20.0))
     flight = Experiment(settings_for("lab"), replace(hovering(7.0), push=PUSH, reference=climb))
     start = 1.0 if key == "twist_reversed" else 1.5  # on an IMU, only the climb shows a wrong twist
     flight = next(fault for fault in FAULTS if fault.key == key).experiment(flight, start)

@@ -34,8 +34,8 @@ class ImuAid:
     The rate is used from the first sample, until the poses contradict it: see `Gyroscope`. With
     `estimator.inertial` and an acceleration, an `InertialFilter` runs too. States come from that
     filter while `can_predict`: it is `Trust.TRUSTED`, the gyroscope is consistent, and the newest
-    sample is fresh. Either way, `ImuWeights` mixes in the pose filter's state, and the more so the
-    noisier the IMU is. Times are on MoCap's clock, in nanoseconds.
+    sample is fresh. With that option, `ImuWeights` mixes in the pose filter's state, and the more
+    so the noisier the IMU is. Times are on MoCap's clock, in nanoseconds.
     """
 
     def __init__(self, settings: Settings, faults: Counter[str]) -> None:

@@ -71,7 +71,8 @@ class Tracker:
         if imu.can_predict(stamp):
             return imu.predict(stamp - self._lag, state, age)
         if by_gyroscope := imu.gyroscope.improve(state, is_measured, dt):
-            state = imu.weights.mixed(by_gyroscope, state, age)
+            is_weighed = self._settings.estimator.inertial
+            state = imu.weights.mixed(by_gyroscope, state, age) if is_weighed else by_gyroscope
         return state, state
 
     def _was_on_imu_alone(self, time: int) -> bool:

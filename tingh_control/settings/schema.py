@@ -150,7 +150,7 @@ class EstimatorSettings:
     """The state estimator."""
 
     latency_compensation: bool = flag(True, "Predict across `mocap.latency`.", method=True)
-    inertial: bool = flag(False, "Integrate the IMU's rate and acceleration, if it gives both, and correct them by MoCap.", method=True)
+    inertial: bool = flag(False, "Integrate the IMU's rate and acceleration, if it gives both, and correct them by MoCap. Weigh the IMU by the noise that it shows.", method=True)
     recover_timing: bool = flag(False, "Find when each pose was taken from stamps that jitter or come in bunches.", method=True)
     jerk_density: float = number(6.0, "m²/s⁵", 1e-4, 1e6, "Process noise of position. Higher is noisier; much lower lags, and the loop oscillates.")
     angular_jerk_density: float = number(100.0, "rad²/s⁵", 1e-4, 1e7, "Process noise of attitude.")

@@ -196,8 +196,9 @@ def lab_study(
     vibration: Array | None = None,
 ) -> Result:
     """Fly every flight with each seed, and with a recorded vibration if one is given."""
-    digest = "" if vibration is None else sha256(vibration.round(6).tobytes()).hexdigest()
-    inputs = {"settings": settings, "seed": first, "physics": physics, "vibration": digest}
+    inputs = {"settings": settings, "seed": first, "physics": physics}
+    if vibration is not None:
+        inputs["vibration"] = sha256(vibration.round(6).tobytes()).hexdigest()
     cases = (
         make_case(flight, settings, seed, physics, vibration)
         for seed in range(first, first + seeds)

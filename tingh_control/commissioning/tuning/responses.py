@@ -40,7 +40,8 @@ def estimator_response(settings: Settings, axis: int, uses_imu: bool) -> Respons
     imu_variance, dt = _imu_variance(settings, axis), 1.0 / settings.mocap.rate
     density = (imu_variance * dt,) * 3
     shares = ImuWeights(settings).pose_shares(_ahead(settings), density, density)
-    share, by_imu = shares[axis // 3][axis % 3], _by_imu(settings, axis, imu_variance, by_poses)
+    share = shares[axis // 3][axis % 3] if settings.estimator.inertial else 0.0
+    by_imu = _by_imu(settings, axis, imu_variance, by_poses)
 
     def mixed(of_poses: Any, of_imu: Any) -> Any:
         return share * of_poses + (1.0 - share) * of_imu
