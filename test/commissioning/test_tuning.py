@@ -49,6 +49,12 @@ def test_tuned_gains_keep_what_is_stated_and_oscillate_at_the_delay_margin(tingh
     assert [oscillates(tuned, share * margin) for share in (0.8, 1.2)] == [False, True]
 
 
+def test_a_heavy_vehicle_with_slow_motors_is_tuned_under_vibration(tingh):
+    Path("v.yaml").write_text(dump_layer(sized(10.0, 0.1), "vehicle"))
+    code, found = tingh("tune", "--vehicle", "v.yaml", "--out", "tuned.yaml")
+    assert (code, found["after"]["rotor_jitter"] <= found["bounds"]["rotor_jitter"]) == (0, True)
+
+
 def test_gains_that_do_not_fly_are_not_written(tingh):
     words = "--set", "flaws.centre_of_mass=[0.35, 0, 0]"
     code, found = tingh("tune", "--vehicle", "lab", *words, "--out", "tuned.yaml")

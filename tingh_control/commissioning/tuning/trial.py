@@ -21,7 +21,7 @@ FIGURES = {
     "eight_rms": ("A figure of eight: position error, RMS", "mm", 1e3),
 }
 """Label, display unit and the factor to it."""
-_TRIES = 3
+_TRIES = 6  # under vibration, slow motors take four: the linear model lacks a part of the jitter
 _WORST = 0.5  # m
 
 
