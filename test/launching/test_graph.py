@@ -31,8 +31,10 @@ def values(path, topic):
 def test_the_node_graph_flies_as_the_direct_loop_does(tingh, words):
     blind = "faults: {mocap_gap: [[2, 0.6]], mocap_stall: [[3, 0.08]]}" * ("lab" in words)
     Path("s.yaml").write_text(SHORT_PUSH + blind)
-    direct = tingh("sim", "s.yaml", *words[:2])[1]
-    code, nodes = tingh("sim", "s.yaml", *words, "--ros", "--out", "out")
+    # The vibration's phases follow the rotors, so after the least difference the noise is another.
+    calm = "--set", "vibration.acceleration=[0,0,0]", "--set", "vibration.rate=[0,0,0]"
+    direct = tingh("sim", "s.yaml", *calm, *words[:2])[1]
+    code, nodes = tingh("sim", "s.yaml", *calm, *words, "--ros", "--out", "out")
     assert (code, nodes["duration"]) == (0, 4.0)
     for key in (
         "position_rms",
