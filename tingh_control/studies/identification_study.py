@@ -14,6 +14,7 @@ from tingh_control.bags.reader import Bag
 from tingh_control.bags.writer import BagWriter
 from tingh_control.commissioning.identification.findings import Findings
 from tingh_control.commissioning.identification.identify import identify
+from tingh_control.commissioning.identification.recording import TOPICS_READ
 from tingh_control.model.actuators import resting_angle
 from tingh_control.model.euler import from_degrees
 from tingh_control.model.rotations import rotate
@@ -37,12 +38,6 @@ LEAST_HELD = 0.9
 """The share of the intervals that must hold the truth, whatever the plant's form."""
 _VARIED, _FILE_OFF = 0.15, 0.2
 _ALOFT = 1.0  # m: the scenario has climbed
-_READ = (
-    *topics.SENSORS,
-    topics.COMMAND,
-    topics.FILTERED,
-    topics.FLIGHT,
-)  # all that `identify` does
 _DRAWN = (
     *(f"airframe.{key}" for key in ("thrust_coefficient", "torque_coefficient", "inertia")),
     *(f"{group}.{key}" for group in ("motor", "servo") for key in ("delay", "time_constant")),
@@ -76,7 +71,7 @@ def record_case(case: Experiment, folder: Path) -> tuple[str, dict[str, Any]]:
     samples: dict[str, list[Any]] = {topics.IMU: [], topics.TRUTH: []}
 
     def record(time: int, topic: str, stamp: int, value: Any) -> None:
-        if topic in _READ:
+        if topic in TOPICS_READ:
             writer.write(time, topic, stamp, value)
         if topic in samples:
             samples[topic].append(value)

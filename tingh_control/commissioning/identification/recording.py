@@ -25,6 +25,8 @@ _SAME_CLOCK = 0.35 * SECOND
 _LARGEST = 1e5  # in any unit: a larger value is damaged
 _UNMEASURED = (np.nan,) * 3
 _OTHERS = (topics.IMU, topics.COMMAND, topics.RAW, topics.FILTERED, topics.FLIGHT)
+TOPICS_READ = (topics.POSE, topics.ODOMETRY, *_OTHERS)
+"""All that an identification reads of a bag."""
 
 
 class Series(NamedTuple):
