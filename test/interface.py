@@ -10,7 +10,7 @@ from support import ROOT
 
 COMMANDS = (
     *("sim", "select", "lut", "study", "bench", "replay", "report", "check"),
-    *("identify", "tune", "px4"),
+    *("identify", "tune", "px4", "export"),
 )
 PRIVATE = ("Order", "OrderAnswer")  # these messages, and their topics
 RUNS = (

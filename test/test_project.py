@@ -17,8 +17,8 @@ from tingh_control.settings.scenario_file import load_scenario
 
 LAYERS = [
     *("settings", "model", "signals", "estimation", "control", "allocation", "chain"),
-    *("guidance", "supervision", "px4", "ros", "sim", "bags", "analysis", "commissioning", "rviz"),
-    *("launching", "studies", "nodes", "api", "cli"),
+    *("guidance", "supervision", "px4", "export", "ros", "sim", "bags", "analysis"),
+    *("commissioning", "rviz", "launching", "studies", "nodes", "api", "cli"),
 ]
 FLIGHT_PATH = ("estimation", "control", "allocation", "guidance", "supervision", "px4")
 FLIGHT_NODES = (*CHAIN, "supervisor", "action_server", "px4_bridge", "recorder", "visualizer")

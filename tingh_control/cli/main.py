@@ -25,6 +25,7 @@ _COMMANDS = {
     "check": "validate and draw a vehicle, and show what it can do",
     "identify": "find a vehicle's parameters from the bag of a flight",
     "tune": "choose a vehicle's gains, and fly them in simulation",
+    "export": "describe a vehicle as URDF for ROS, or as SDF for Gazebo",
     "px4": "write the PX4 parameters that a vehicle implies",
 }
 

@@ -1,6 +1,6 @@
 """Where each of the six rotors is, where it points, and which way it spins."""
 
-from math import cos, pi, radians, sin
+from math import cos, pi, radians, sin, tau
 
 from tingh_control.model.vectors import (
     UP,
@@ -15,6 +15,8 @@ from tingh_control.model.vectors import (
     unit,
 )
 from tingh_control.settings.schema import AirframeSettings
+
+_LEG_SPREAD = 0.65  # of the arm's length, from the centre to each foot
 
 
 class Rotor:
@@ -59,6 +61,12 @@ def rotors_of(frame: AirframeSettings) -> list[Rotor]:
             is_counter_clockwise = (index % 2 == 0) == (frame.first_rotor_spin == "ccw")
         rotors.append(Rotor(index + 1, position, axis, 1.0 if is_counter_clockwise else -1.0))
     return rotors
+
+
+def feet_of(arm: float, leg_height: float) -> list[Vector]:
+    """Return the three feet that the simulations and the exported model stand on."""
+    radius, bearings = _LEG_SPREAD * arm, (0.0, tau / 3.0, -tau / 3.0)
+    return [(radius * cos(bearing), radius * sin(bearing), -leg_height) for bearing in bearings]
 
 
 def is_flat_star(frame: AirframeSettings) -> bool:

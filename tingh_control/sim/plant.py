@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import astuple, replace
-from math import cos, inf, radians, sin, tau
+from math import inf, radians
 
 from tingh_control.guidance.mission import to_mission
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.euler import from_euler
+from tingh_control.model.geometry import feet_of
 from tingh_control.model.rotations import multiply, rotate
 from tingh_control.model.vectors import (
     NO_WRENCH,
@@ -33,7 +34,6 @@ from tingh_control.sim.surface import Surface
 
 _LEG_SAG = 0.005  # m under the vehicle's weight
 _LEG_DAMPING = 0.5  # of critical
-_LEG_SPREAD = 0.65  # of the arm's length, from the centre to each foot
 _LEG_FRICTION = 0.8
 
 
@@ -78,9 +78,7 @@ class Plant(ABC):
         self.ground = min(position[2], 0.0)
         self.held = position[2] > 0.0
         self.state = State(position, multiply(self._slope, from_euler(mission.angles.values[0])))
-        radius, bearings = _LEG_SPREAD * frame.arm_length, (0.0, tau / 3.0, -tau / 3.0)
-        legs = [(radius * cos(b), radius * sin(b), -flaws.leg_height) for b in bearings]
-        self._feet = legs if flaws.leg_height else []
+        self._feet = feet_of(frame.arm_length, flaws.leg_height) if flaws.leg_height else []
         self._floor = self._under_the_feet()
         self.push: Wrench = NO_WRENCH
         """In the body frame, about its origin."""

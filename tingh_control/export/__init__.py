@@ -1,0 +1,1 @@
+"""The vehicle as other tools know it: URDF for ROS, and SDF for Gazebo."""
