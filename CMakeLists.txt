@@ -55,7 +55,7 @@ endfunction()
 
 foreach(node
     state_estimator wrench_filter pose_controller cant_selector allocator supervisor
-    action_server plant_sim px4_bridge visualizer recorder player composed)
+    action_server plant_sim px4_bridge visualizer console recorder player gazebo_driver composed)
   install_entry_point(${node} ros.main lib/${PROJECT_NAME})
 endforeach()
 install_entry_point(tingh cli.main lib/${PROJECT_NAME} bin)

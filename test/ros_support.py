@@ -108,10 +108,12 @@ class Rig:
 
 
 @contextmanager
-def rig(*names, domain=None, **parameters):
+def rig(*names, domain=None, ros_arguments=(), **parameters):
     with free_domain() as own:
         context = rclpy.Context()
-        rclpy.init(args=[], context=context, domain_id=own if domain is None else domain)
+        rclpy.init(
+            args=list(ros_arguments), context=context, domain_id=own if domain is None else domain
+        )
         try:
             made = Rig(context, names, {k.replace("__", "."): v for k, v in parameters.items()})
             try:

@@ -21,7 +21,15 @@ LAYERS = [
     *("commissioning", "rviz", "launching", "studies", "nodes", "api", "cli"),
 ]
 FLIGHT_PATH = ("estimation", "control", "allocation", "guidance", "supervision", "px4")
-FLIGHT_NODES = (*CHAIN, "supervisor", "action_server", "px4_bridge", "recorder", "visualizer")
+FLIGHT_NODES = (
+    *CHAIN,
+    "supervisor",
+    "action_server",
+    "px4_bridge",
+    "recorder",
+    "visualizer",
+    "console",
+)
 
 
 def imports_of(layer):

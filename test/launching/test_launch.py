@@ -2,19 +2,31 @@
 
 import os
 import re
+import shutil
 import signal
+import subprocess
+from math import radians
 from pathlib import Path
 
 import pytest
 from ros_support import rig
-from support import ROOT, SHORT_PUSH, px4_build
+from scipy.spatial.transform import Rotation
+from support import ROOT, SHORT_PUSH, px4_build, settings_for
 from terminal import ENDLESS, PATIENCE, Terminal, children_of, is_running, wait_until
 
 from tingh_control.bags.reader import Bag
+from tingh_control.export.robot import rotor_pose
 from tingh_control.launching.runner import free_domain
+from tingh_control.model.airframe import Airframe
 from tingh_control.ros.ports import message_class
 
 pytest.importorskip("launch_ros", reason="the launch tool comes only with a ROS installation")
+
+
+def is_installed(package):
+    from ament_index_python.packages import get_packages_with_prefixes
+
+    return package in get_packages_with_prefixes()
 
 
 @pytest.fixture
@@ -30,9 +42,7 @@ def launch(name, *arguments, **environment):
         "tingh_control",
         f"{name}.launch.py",
         *arguments,
-        DISPLAY="",
-        WAYLAND_DISPLAY="",
-        **environment,
+        **{"DISPLAY": "", "WAYLAND_DISPLAY": ""} | environment,
     )
 
 
@@ -52,10 +62,10 @@ def test_a_simulation_ends_with_its_scenario_and_its_recording_replays(domain):
     assert all(
         text in terminal.text for text in ("completed", "Position error, RMS", "going on without")
     )
-    assert terminal.text.count("finished cleanly") == 10
+    assert "process has died" not in terminal.text
     with launch("replay", "bag:=bag", "view:=true", "rate:=5", f"domain_id:={domain}") as terminal:
         assert terminal.process.wait(PATIENCE) == 0
-    assert terminal.text.count("finished cleanly") == 2
+    assert ("[player-" in terminal.text, "[console-" in terminal.text) == (True, False)
 
 
 @pytest.mark.parametrize("signals", [[signal.SIGINT], [signal.SIGINT] * 2, [signal.SIGTERM]])
@@ -67,7 +77,7 @@ def test_an_interrupt_leaves_no_traceback_and_no_process(domain, signals):
             (os.kill if number == signal.SIGTERM else os.killpg)(terminal.process.pid, number)
         terminal.process.wait(PATIENCE)
         wait_until(lambda: not any(map(is_running, children)))
-    assert len(children) == 8
+    assert len(children) == 8 + 2 * is_installed("robot_state_publisher")
     assert "Traceback" not in terminal.text
 
 
@@ -104,7 +114,10 @@ def test_the_simulation_flies_through_px4_and_leaves_no_process(domain):
         terminal.wait_for("taking off")
         started = [pid for child in terminal.children() for pid in (child, *children_of(child))]
         assert terminal.process.wait(PATIENCE) == 0
-    assert (len(started), any(map(is_running, started))) == (12, False)
+    assert (len(started), any(map(is_running, started))) == (
+        12 + 2 * is_installed("robot_state_publisher") + is_installed("interactive_markers"),
+        False,
+    )
     assert all(text in terminal.text for text in ("Takeoff detected", "completed"))
 
 
@@ -185,3 +198,92 @@ def test_a_failed_flight_under_a_prefix_that_forks_gives_a_failing_exit_code(dom
         assert terminal.process.wait(PATIENCE) == 1
     assert "handed over: state is silent: no pose comes from MoCap" in terminal.text
     assert "Traceback" not in terminal.text
+
+
+@pytest.mark.parametrize("vehicle", ["paper", "dihedral"])
+def test_the_description_is_published_and_each_frame_has_one_publisher(domain, vehicle):
+    if not is_installed("robot_state_publisher"):
+        pytest.skip("robot_state_publisher comes only with a ROS installation")
+    from rclpy.qos import DurabilityPolicy, QoSProfile
+
+    words = (
+        f"vehicle:={vehicle}",
+        "rviz:=false",
+        "lockstep:=true",
+        "namespace:=uav",
+        "duration:=900",
+    )
+    with launch("sim", *words, f"domain_id:={domain}"), rig(domain=domain) as ros:
+        tf, fixed, texts = message_class("tf2_msgs/msg/TFMessage"), [], []
+        latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        ros.probe.create_subscription(tf, "/tf_static", fixed.append, latched)
+        text = message_class("std_msgs/msg/String")
+        ros.probe.create_subscription(text, "/uav/robot_description", texts.append, latched)
+        moving = ros.listen("/tf", tf)
+        joints = ros.listen("/uav/joint_states", message_class("sensor_msgs/msg/JointState"))
+        ros.until(lambda: len(fixed) == 2 and texts and len(moving) > 120)
+    assert '<robot name="tingh">' in texts[0].data
+    sets = {frozenset(t.child_frame_id for t in m.transforms) for m in fixed + moving}
+    frames = [frame for frames in sets for frame in frames]
+    assert len(frames) == len(set(frames)) == 19
+    assert frozenset(["uav/base_link"]) in sets
+    settings, angles = settings_for(vehicle), {str(j.header.stamp): j.position[0] for j in joints}
+    sent = [t for m in fixed + moving for t in m.transforms if t.child_frame_id == "uav/rotor_3"]
+    last = sent[len(sent) // 2]
+    angle = radians(-30) if settings.servo.is_fixed else angles[str(last.header.stamp)]
+    hub, turn = rotor_pose(Airframe(settings.airframe).rotors[2], angle)
+    at, q = last.transform.translation, last.transform.rotation
+    assert (last.header.frame_id, (at.x, at.y, at.z)) == ("uav/base_link", pytest.approx(hub))
+    assert (
+        Rotation.from_quat([q.x, q.y, q.z, q.w]) * Rotation.from_quat(turn).inv()
+    ).magnitude() < 1e-9
+
+
+def test_rviz_stays_open_after_a_failed_flight_and_the_launch_then_fails(domain):
+    if not (is_installed("rviz2") and shutil.which("Xvfb")):
+        pytest.skip("this needs RViz 2 and Xvfb")
+    Path("s.yaml").write_text(SHORT_PUSH + "faults: {mocap_gap: [[1, 9]]}")
+    words = "scenario:=s.yaml", "lockstep:=true", f"domain_id:={domain}"
+    server = "Xvfb", "-displayfd", "1", "-nolisten", "tcp"
+    with subprocess.Popen(server, stdout=subprocess.PIPE, text=True) as screen:
+        try:
+            display = f":{screen.stdout.readline().strip()}"
+            with launch("sim", *words, DISPLAY=display, HOME=os.getcwd()) as terminal:
+                terminal.wait_for("RViz stays open")
+                rviz = int(
+                    re.search(r"rviz2-\d+\]: process started with pid .(\d+)", terminal.text)[1]
+                )
+                terminal.wait_for("/state is silent")
+                assert (terminal.process.poll(), is_running(rviz)) == (None, True)
+                os.kill(rviz, signal.SIGINT)
+                assert terminal.process.wait(PATIENCE) == 1
+        finally:
+            screen.terminate()
+    assert "Failed to load" not in terminal.text
+    assert Path(".rviz2/tingh.rviz").is_file()
+
+
+@pytest.mark.parametrize(
+    ("kind", "argument", "words"),
+    [
+        ("sim", "rviz_config:=none.rviz", "rviz_config: there is no file none.rviz"),
+        ("sim", "without:=cant_selecter", "the nearest is 'cant_selector'"),
+        ("sim", "without:=plant_sim", "'plant_sim' is no node that can be left out"),
+        ("gazebo", "start:=1,5 0 0", "start: '1,5' has a decimal comma"),
+        ("gazebo", "start:=1 0", "start: give x, y, z and any heading"),
+        ("gazebo", "start:=99 0 0", "is outside supervisor.geofence_min"),
+        ("gazebo", "world:=none.sdf", "none.sdf: cannot read the world"),
+    ],
+)
+def test_a_bad_argument_gets_one_line_and_starts_nothing(kind, argument, words):
+    with launch(kind, argument) as terminal:
+        assert terminal.process.wait(PATIENCE) != 0
+    assert (words in terminal.text, "process started" in terminal.text) == (True, False)
+
+
+def test_without_gazebo_one_line_says_what_to_install():
+    folders = [f for f in os.environ["PATH"].split(":") if not Path(f, "gz").exists()]
+    with launch("gazebo", PATH=":".join(folders)) as terminal:
+        assert terminal.process.wait(PATIENCE) != 0
+    (line,) = (line for line in terminal.text.splitlines() if "ERROR" in line)
+    assert re.search(r"needs .*Gazebo Harmonic: .*sudo apt install ros-\w+-ros-gz", line)

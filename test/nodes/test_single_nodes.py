@@ -11,17 +11,14 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from support import HOVER, NAN, PERIOD, SECOND
-from visualization_msgs.msg import MarkerArray
 
 from tingh_control.settings.errors import TinghError
 from tingh_control.signals.values import (
-    AIRBORNE,
     Flight,
     Mocap,
     Mode,
     Reference,
     Request,
-    Selection,
     State,
     Status,
 )
@@ -153,34 +150,6 @@ def test_the_tare_service_zeroes_the_sensor():
         assert filtered[-1][1] == HOVER
         assert ros.call("wrench/tare").success
         ros.until(lambda: filtered[-1][1] == (0.0,) * 6, lambda: publish(stamps(), HOVER))
-
-
-def test_the_visualizer_draws_the_scene_and_the_frames():
-    tf_message = pytest.importorskip("tf2_msgs.msg").TFMessage
-    with rig("visualizer", scenario="wall") as ros:
-        arrays, frames = ros.listen("markers", MarkerArray), ros.listen("/tf", tf_message)
-        inputs = {
-            "state": State((1.0, 2.0, 3.0)),
-            "cant/selection": Selection(-0.4, Status.INFEASIBLE, -1.0, HOVER),
-            "flight/state": AIRBORNE,
-        }
-        publishers, stamps = {topic: ros.publisher(topic) for topic in inputs}, counter()
-
-        def drawn():
-            return {marker.ns: marker for array in arrays for marker in array.markers}
-
-        ros.until(
-            lambda: (
-                frames
-                and {"polytope", "wall"} <= set(drawn())
-                and "FLYING" in drawn()["flight state"].text
-            ),
-            lambda: [publishers[topic](stamps(), value) for topic, value in inputs.items()],
-        )
-        assert len(drawn()["polytope"].points) == 24
-        assert drawn()["margin"].color.r == 1.0
-        assert drawn()["margin"].pose.position.z == pytest.approx(3.0 + 0.015 * HOVER[2])
-        assert [t.child_frame_id for t in frames[-1].transforms][:2] == ["base_link", "rotor_1"]
 
 
 def test_reports_follow_data_that_outruns_the_wall_clock(monkeypatch):

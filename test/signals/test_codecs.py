@@ -13,6 +13,7 @@ from tingh_control.signals.values import (
     Answer,
     Arming,
     ArmingState,
+    Charge,
     Command,
     ContactPhase,
     Flight,
@@ -73,6 +74,10 @@ SAMPLES = {
     "imu": (Imu(A, B), {"angular_velocity.y": 0.2, "linear_acceleration.z": 1.3}),
     "actuator/alarm": (Alarm(Response.LAND, "né"), {"level": 1, "message": "né"}),
     "actuator/arming": (Arming(ArmingState.NOT_OURS, "né"), {"state": 3, "message": "né"}),
+    "actuator/battery": (
+        Charge(24.5, 0.75),
+        {"voltage": 24.5, "percentage": 0.75, "present": True},
+    ),
     "actuator/state": (Joints(("a", "bc"), (0.1, 0.5)), {"name.1": "bc", "position.1": 0.5}),
     "input/doubt": (
         SensorFault("imu", "né", Severity.ERROR),

@@ -12,6 +12,7 @@ from tingh_control.settings.errors import require
 from tingh_control.signals.values import Selection
 
 BLUE, ORANGE, GREEN, RED, GREY = "#1f6fb2", "#e08a1e", "#2e9e5b", "#c83232", "#707070"
+WALL = "#b39b7d"
 
 
 def new_figure(width: float, height: float) -> Any:
@@ -32,6 +33,11 @@ def label_time_axes(axes: Any, quantity: str) -> None:
     axes.set(xlabel="time (s)", ylabel=quantity)
     axes.grid(alpha=0.3)
     axes.margins(x=0.0)
+    add_legend(axes)
+
+
+def add_legend(axes: Any) -> None:
+    """Name a plot's curves in one row above it, where that hides none of them."""
     if labels := axes.get_legend_handles_labels()[1]:
         axes.legend(
             loc="lower right",
@@ -54,10 +60,13 @@ def draw_sections(
     turn = np.linspace(0.0, 2.0 * np.pi, 40)
     for axes, index, cut in zip(panels, picks, cuts):
         (time, selection), (x, y) = history[index], forces[index]
-        axes.fill(*cut.T, color=GREEN, alpha=0.35)
-        axes.plot(*forces[: index + 1].T, color=RED, linewidth=0.6, alpha=0.5)
-        axes.plot(x + radius * np.cos(turn), y + radius * np.sin(turn), color=RED)
-        axes.plot(x, y, ".", color=RED)
+        axes.fill(*cut.T, color=GREEN, alpha=0.35, label="forces that the rotors can give")
+        axes.plot(
+            *forces[: index + 1].T, color=RED, linewidth=0.6, alpha=0.5, label="desired so far"
+        )
+        ball = x + radius * np.cos(turn), y + radius * np.sin(turn)
+        axes.plot(*ball, color=RED, label="margin asked for")
+        axes.plot(x, y, ".", color=RED, label="desired now")
         axes.set_title(
             f"{time:.0f} s: α = {degrees(selection.angle):.0f}°, lift {selection.wrench[2]:.0f} N",
             fontsize="medium",

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from tingh_control.analysis.flight_run import recording
-from tingh_control.bags.configuration import save_configuration
+from tingh_control.bags.configuration import Names, save_configuration
 from tingh_control.bags.writer import BagWriter
 from tingh_control.settings.errors import AbortedError
 from tingh_control.settings.scenario import LONGEST, ReferenceSpec
@@ -39,7 +39,7 @@ class Link(Protocol):
 class DirectLink:
     """The direct loop, in the world of a scenario but without its plan. Time passes in `step`."""
 
-    def __init__(self, experiment: Experiment, record: str) -> None:
+    def __init__(self, experiment: Experiment, record: str, names: Names) -> None:
         x, y, z = experiment.scenario.reference.positions[0]
         ground = ReferenceSpec((0.0,), ((x, y, min(z, 0.0)),))
         scenario = replace(
@@ -55,7 +55,7 @@ class DirectLink:
         self._writer = BagWriter(Path(record)) if record else None
         self._keep_truth: Callable[[], Any] = tuple
         if self._writer:
-            save_configuration(Path(record), experiment.settings, scenario)
+            save_configuration(Path(record), experiment.settings, scenario, names)
             self._keep_truth = recording(loop, self._writer.write)
         self.flight = Flight()
         self.step()

@@ -22,6 +22,7 @@ from tingh_control.api.arguments import (
     vector,
 )
 from tingh_control.api.links import DirectLink, Link
+from tingh_control.bags.configuration import names_of
 from tingh_control.guidance.orders import Sender
 from tingh_control.launching.runner import why_no_ros
 from tingh_control.model.airframe import Array
@@ -76,7 +77,7 @@ class Pilot:
             physics=physics,
             record=record,
         )
-        return cls(DirectLink(read_experiment(options), options.record))
+        return cls(DirectLink(read_experiment(options), options.record, names_of(options)))
 
     @classmethod
     def connect(cls, namespace: str = "", *, timeout: float = 30.0) -> "Pilot":

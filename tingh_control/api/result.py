@@ -64,7 +64,7 @@ class FlightResult:
     """Along the wall's normal, in N."""
 
     def __init__(self, kpis: Kpis, log: FlightLog, samples: Samples, settings: Settings) -> None:
-        self.kpis, self._plotted = kpis, (log.rows, log.zero, settings)
+        self.kpis, self._plotted = kpis, (log.rows, log.zero, settings, log.wall)
         values = np.array(samples.values).reshape(-1, sum(_WIDTHS))
         commanded = np.flatnonzero(np.isfinite(values[:, sum(_WIDTHS[:3])]))
         first = int(commanded[0]) if commanded.size else 0

@@ -7,7 +7,7 @@ from typing import Any
 from tingh_control.analysis.kpis import kpi_table
 from tingh_control.analysis.report.flight_log import read_log
 from tingh_control.analysis.report.page import write_report
-from tingh_control.bags.configuration import settings_for_bag
+from tingh_control.bags.configuration import names_of, settings_for_bag
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.cli.common import Answer, add_bag_arguments, columns, run_options
 from tingh_control.commissioning.sensor_check import as_figures, check_sensors, overall
@@ -34,7 +34,8 @@ def run(arguments: Namespace) -> Answer:
         else:
             scenario = load_scenario(options.scenario, None) if options.scenario else None
             note = "" if options.vehicle else _NO_CONFIGURATION
-            answer = write_report(path, bag, settings, scenario, note=note)
+            names = names_of(options, bag.path) | ({} if options.vehicle else {"vehicle": ""})
+            answer = write_report(path, bag, settings, scenario, names, note=note)
             text = kpi_table(answer)
     lines = [text, *(f"Left out: {words}" for words in bag.problems)]
     lines += ["The recording was cut off, and was read up to the cut."] * bag.was_cut

@@ -12,7 +12,7 @@ from tingh_control.analysis.kpis import Kpis, kpi_table
 from tingh_control.analysis.progress import progress_bar
 from tingh_control.analysis.report.flight_log import FlightLog
 from tingh_control.analysis.report.page import write_report
-from tingh_control.bags.configuration import save_configuration
+from tingh_control.bags.configuration import Names, names_of, save_configuration
 from tingh_control.bags.reader import Bag
 from tingh_control.bags.typestore import rosbags
 from tingh_control.bags.writer import BagWriter
@@ -85,6 +85,7 @@ def run(arguments: Namespace) -> Answer:
         raise TinghError(f"{'--ros' if arguments.ros else '--px4'}: {cause}")
     experiment = load_experiment(options)  # all bad input is refused before anything is written
     settings, scenario, out = experiment.settings, experiment.scenario, arguments.out
+    names = names_of(options)
     if scenario.on_request:
         if not through_nodes:
             raise TinghError(
@@ -94,7 +95,7 @@ def run(arguments: Namespace) -> Answer:
     if out:
         rosbags("rosbag2")
         require("matplotlib", "the report in --out")
-        save_configuration(claim_directory(out), settings, scenario)
+        save_configuration(claim_directory(out), settings, scenario, names)
         if options.px4:
             write_atomically(out / "px4.params", simulated_parameter_file(settings))
     with progress_bar(scenario.duration, "flying", "s") as bar:
@@ -105,7 +106,7 @@ def run(arguments: Namespace) -> Answer:
         if through_nodes:
             kpis, log = _through_nodes(options, out, progress, scenario.on_request), None
         elif out:
-            kpis, log = _recorded(experiment, out, progress)
+            kpis, log = _recorded(experiment, names, out, progress)
         else:
             kpis, log = fly(experiment, None, progress), None
     kpis |= {"seed": options.seed, "physics": options.physics}
@@ -119,7 +120,7 @@ def run(arguments: Namespace) -> Answer:
         write_json(out / "kpis.json", kpis)
         if kpis.get("duration"):
             with Bag(out) as bag:
-                write_report(out / "report.html", bag, settings, scenario, kpis, log=log)
+                write_report(out / "report.html", bag, settings, scenario, names, kpis, log=log)
     return (
         kpis,
         kpi_table(kpis) + (f"\nResults are in {out}" if out else ""),
@@ -128,7 +129,7 @@ def run(arguments: Namespace) -> Answer:
 
 
 def _recorded(
-    experiment: Experiment, out: Path, progress: Callable[[float], None]
+    experiment: Experiment, names: Names, out: Path, progress: Callable[[float], None]
 ) -> tuple[Kpis, FlightLog]:
     log = FlightLog(experiment.settings, experiment.scenario, topics.RECORDED)
 
@@ -137,7 +138,7 @@ def _recorded(
         log.hear(time, topic, stamp, value)
 
     with BagWriter(out / "bag") as writer:
-        save_configuration(out / "bag", experiment.settings, experiment.scenario)
+        save_configuration(out / "bag", experiment.settings, experiment.scenario, names)
         return fly(experiment, record, progress), log
 
 

@@ -10,7 +10,7 @@ them, and `base_link` gets what is left, so that all add up to the file's.
 
 from collections.abc import Iterator, Sequence
 from math import pi, radians, tau
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -80,6 +80,12 @@ class Solid(NamedTuple):
     size: tuple[float, ...]
     colour: Colour
     pose: Pose = Pose()
+
+    def dimensions(self) -> dict[str, Any]:
+        """Return the size, by the names that both formats give it."""
+        if self.kind == "box":
+            return {"size": self.size}
+        return dict(zip(("radius", "length"), self.size))
 
 
 class Mass(NamedTuple):
@@ -239,7 +245,7 @@ def _rest_of_the_mass(settings: Settings, parts: list[Link]) -> tuple[Mass, bool
         poses[link.name] = pose = poses[link.parent].of(pose)
         assert link.mass is not None
         centre = np.array(pose.of(Pose(link.mass.centre)).position)
-        axes = np.transpose([rotate(pose.attitude, tuple(axis)) for axis in np.eye(3).tolist()])
+        axes = np.transpose([rotate(pose.attitude, (x, y, z)) for x, y, z in np.eye(3).tolist()])
         own = axes @ _second_moments(link.mass.inertia) @ axes.T
         mass, first = mass - link.mass.mass, first - link.mass.mass * centre
         second = second - own - link.mass.mass * np.outer(centre, centre)

@@ -63,6 +63,7 @@ def sdf(settings: Settings, systems_of_world: Collection[str] = ()) -> str:
 def system(name: str, **options: Any) -> Element:
     """Return the element that loads one of Gazebo's own systems, such as `ForceTorque`."""
     library = "".join(f"-{letter.lower()}" if letter.isupper() else letter for letter in name)
+    library = library.replace("force-torque", "forcetorque")  # Gazebo's one exception
     names = {"filename": f"gz-sim{library}-system", "name": f"gz::sim::systems::{name}"}
     return node("plugin", *leaves(**options), **names)
 
@@ -76,11 +77,10 @@ def pose_element(pose: Pose, **attributes: str) -> Element:
 
 def solid_elements(solid: Solid, friction: float) -> Iterator[Element]:
     """Yield a solid's `visual` and its `collision`."""
-    sizes = {"size": solid.size} if solid.kind == "box" else None
     material = node("material", *leaves(ambient=solid.colour, diffuse=solid.colour))
     surface = node("surface", node("friction", node("ode", *leaves(mu=friction, mu2=friction))))
     for tag, extra in (("visual", material), ("collision", surface)):
-        shape = node(solid.kind, *leaves(**sizes or dict(zip(("radius", "length"), solid.size))))
+        shape = node(solid.kind, *leaves(**solid.dimensions()))
         geometry = node("geometry", shape)
         yield node(tag, pose_element(solid.pose), geometry, extra, name=f"{solid.name}_{tag}")
 

@@ -39,9 +39,8 @@ def _link(link: Link) -> Element:
 
 
 def _shape(solid: Solid) -> Iterator[Element]:
-    sizes = {"size": solid.size} if solid.kind == "box" else None
     yield _origin(solid.pose)
-    yield node("geometry", node(solid.kind, **sizes or dict(zip(("radius", "length"), solid.size))))
+    yield node("geometry", node(solid.kind, **solid.dimensions()))
 
 
 def _joint(link: Link, effort: float) -> Element:

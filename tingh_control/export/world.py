@@ -31,11 +31,12 @@ class World(NamedTuple):
     """Whether it holds a model with our name, such as an export that was given a camera."""
 
 
-def our_world(wall: Wall) -> str:
-    """Return a world with a floor at z = 0, and a wall."""
-    size, centre, attitude = slab_of(wall)
+OUR_WORLD = World("tingh_lab", frozenset(_DEFAULT_SYSTEMS), False)
+
+
+def our_world(wall: Wall | None) -> str:
+    """Return a world with a floor at z = 0, and a scenario's wall."""
     floor = Solid("floor", "box", (100.0, 100.0, 1.0), (0.8, 0.8, 0.8, 1.0), Pose((0.0, 0.0, -0.5)))
-    panel = Solid("wall", "box", size, (0.75, 0.6, 0.45, 1.0), Pose(centre, attitude))
     sun = leaves(cast_shadows="true", diffuse=(0.9, 0.9, 0.9, 1.0), direction=(0.4, 0.2, -0.9))
     world = node(
         "world",
@@ -44,9 +45,12 @@ def our_world(wall: Wall) -> str:
         *map(system, _DEFAULT_SYSTEMS),
         node("light", *sun, name="sun", type="directional"),
         _fixture(floor, _FLOOR_FRICTION),
-        _fixture(panel, wall.friction),
-        name="tingh_lab",
+        name=OUR_WORLD.name,
     )
+    if wall:
+        size, centre, attitude = slab_of(wall)
+        panel = Solid("wall", "box", size, (0.75, 0.6, 0.45, 1.0), Pose(centre, attitude))
+        world.append(_fixture(panel, wall.friction))
     return document(node("sdf", world, version=SDF_VERSION))
 
 
@@ -90,6 +94,8 @@ def _parsed(path: Path) -> Element:
         raise TinghError(f"{path}: a world may have {MAX_BYTES // 2**20} MiB at most")
     if b"\0" in content:
         raise TinghError(f"{path}: Gazebo reads only UTF-8; save the world so")
+    if b"<!ENTITY" in content:  # they could also swell without bound
+        raise TinghError(f"{path}: Gazebo expands no XML entities; write their values out")
     # Gazebo is laxer than ElementTree: it takes a prefix such as gz: without its declaration, as
     # expat does by itself, and "--" within a comment, and space before the first line.
     parser, builder = expat.ParserCreate(), ElementTree.TreeBuilder()

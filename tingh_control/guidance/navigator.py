@@ -22,6 +22,7 @@ from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import Progress, Reference, State
 
 _FLAT = radians(10.0)  # by which the points of one flat wall may be off, as surveyed by hand
+_AT_GOAL = 0.005  # m: the reference nears its target ever more slowly, and this is near enough
 _NOT_FLAT = "a slide is along one flat wall"
 
 
@@ -57,6 +58,12 @@ class Navigator:
         self._stream: Timer | None = None
         self._paused: Plan | None = None
         self._path: TimedPath | None = None
+        self._goal: Reference | None = None
+
+    @property
+    def goal(self) -> Reference | None:
+        """The pose of `go_to`, until the reference has arrived or is sent elsewhere."""
+        return self._goal if self._goal and self.guidance.distance_left > _AT_GOAL else None
 
     @property
     def share_done(self) -> float:
@@ -80,7 +87,7 @@ class Navigator:
         if keep_height:
             aim = self.guidance.position if self.guidance.mission else self.guidance.target
             goal = goal._replace(position=(*goal.position[:2], aim.value[2]))
-        goal = self._accept(goal)
+        self._goal = goal = self._accept(goal)
         self.guidance.go_to(Motion(goal.position), Motion(to_euler(goal.attitude)))
 
     def follow(self, point: Reference) -> None:
@@ -145,9 +152,15 @@ class Navigator:
         if not self.task:
             self.guidance.hold()
 
+    def stop(self, reason: str) -> None:
+        """Do the same as `cancel`, so that whoever asked for the activity hears it was aborted."""
+        self.cancel(reason)
+        if not self.task:
+            self.progress, self.reason = Progress.ABORTED, reason
+
     def abort(self, reason: str) -> None:
         """Stop what is being done. A contact is released first, so `task` may outlast this."""
-        self._stream = self._path = None
+        self._stream = self._path = self._goal = None
         if self.holding:
             self._paused, self.holding, self.reason = None, False, ""
         if self.task:

@@ -13,7 +13,15 @@ from tingh_control.signals import topics
 from tingh_control.signals.codecs import WORLD_FRAME
 from tingh_control.signals.stage import Input, Stage
 from tingh_control.signals.timing import NEVER, Timer
-from tingh_control.signals.values import SECOND, Reference, Request, State
+from tingh_control.signals.values import (
+    NO_ORDER,
+    SECOND,
+    Answer,
+    Outcome,
+    Reference,
+    Request,
+    State,
+)
 
 
 class Requests:
@@ -53,6 +61,21 @@ class Requests:
             for topic, action in actions.items()
         ]
 
+    def telling(self, name: str, service: Callable[[], str | None]) -> Callable[[], str | None]:
+        """Return a service that tells everyone of a refusal, and not only its caller."""
+
+        def call() -> str | None:
+            try:
+                return service()
+            except RefusedError as error:
+                self._tell(f"{name}: {error}")
+                raise
+
+        return call
+
+    def _tell(self, words: str) -> None:
+        self._stage.publish(topics.ANSWER, 0, Answer(NO_ORDER, Outcome.REFUSED, words))
+
     def _handle(self, topic: str, action: Callable[[Any], None], _: int, value: Any) -> None:
         stage = self._stage
         try:
@@ -63,6 +86,7 @@ class Requests:
             if self._quiet.has_run_out_at(stage.now):
                 self._quiet.restart(stage.now)
                 stage.log("warning", self.refusal)
+                self._tell(f"{topic}: {error}")
 
     def _follow(self, request: Request) -> None:
         points = self.in_world(request)

@@ -18,6 +18,7 @@ from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import (
     LANDED,
     NO_THRUST,
+    REPLACED,
     SECOND,
     Flight,
     Mode,
@@ -138,7 +139,7 @@ def _while_ours(vehicle: Vehicle, steps: Steps) -> Steps:
         if flight.mode not in (Mode.TAKING_OFF, Mode.FLYING):
             raise AbortedError(flight.describe())
         if vehicle.navigator.activity != activity:
-            raise AbortedError("another request has taken its place")
+            raise AbortedError(REPLACED)
         if vehicle.navigator.progress == Progress.ABORTED:
             raise AbortedError(vehicle.navigator.reason)
         if (progress := next(steps, None)) is None:

@@ -3,42 +3,37 @@
 import gc
 import os
 import posixpath
+import shutil
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_packages_with_prefixes
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, GroupAction, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    GroupAction,
+    LogInfo,
+    OpaqueFunction,
+)
 from launch.logging import launch_config
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from tingh_control.launching.graph import Graph
-from tingh_control.ros.main import BAD_INPUT
+from tingh_control.launching.ending import Ending
+from tingh_control.launching.graph import File, Graph, Program
+from tingh_control.launching.viewers import RVIZ, add_viewers, can_describe
 from tingh_control.ros.misspelling import meant_argument
 from tingh_control.ros.owner import as_owner
 from tingh_control.settings.declaration import build
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import write_atomically
 from tingh_control.settings.loading import as_entries
-from tingh_control.settings.resources import share_directory
 from tingh_control.settings.run_options import LAUNCH_ARGUMENTS, OPTIONS, RunOptions
-from tingh_control.signals.codecs import body_frame
 
 _SIMULATED_TIME = "use_sim_time"
-_RUNS = "tingh_control_runs"
-
-
-@dataclass
-class _Runs:
-    """The simulations and replays of one launch, which ends with the last of them."""
-
-    running: int = 0
-    failures: list[str] = field(default_factory=list)
 
 
 def describe(
@@ -57,9 +52,10 @@ def describe(
         is_simulated = _wants_simulated_time(context)
         if is_simulated and "lockstep" in names:  # the simulation is then the source of time
             given["lockstep"] = "true"
-        graph = make_graph(build(RunOptions, as_entries(given, "launch argument"), kind))
+        chosen = build(RunOptions, as_entries(given, "launch argument"), kind)
+        graph = make_graph(replace(chosen, graph_described=can_describe(chosen)))
         if is_simulated:
-            graph.on_simulated_time = (*graph.executables, "rviz2")
+            graph.on_simulated_time = (*graph.executables, RVIZ)
         return _actions(graph, names, context)
 
     arguments = [
@@ -102,71 +98,64 @@ def _actions(graph: Graph, names: tuple[str, ...], context: Any) -> list[Any]:
     # An outer file that pushes its own argument `namespace` hands that same argument on to ours.
     if pushed.endswith(f"/{graph.namespace}"):
         graph.namespace = ""
-    runs = context.get_locals_as_dict().get(_RUNS) or _Runs()
-    context.extend_globals({_RUNS: runs})
-    if graph.ends_with:
-        runs.running += 1
+    namespace, ending = posixpath.join(pushed, graph.namespace), Ending.of(context)
+    folder = Path(launch_config.log_dir, *namespace.split("/"))
+    add_viewers(graph, namespace, folder)
+    ending.runs += bool(graph.ends_with)
     # An outer parameter that shares its name with an option of another launch file is not for us.
     unused = {name: value for name, value in vars(RunOptions()).items() if name not in names}
-    actions = [
-        Node(
-            package="tingh_control",
-            executable=executable,
-            namespace=graph.namespace or None,
-            parameters=[_typed(unused | graph.parameters(executable))],
-            remappings=list(graph.remappings(executable).items()),
+    nodes = [
+        _node(
+            graph,
+            "tingh_control",
+            executable,
+            unused | graph.parameters(executable),
             additional_env=graph.environment | as_owner(),
             output="screen",
-            on_exit=partial(_on_exit, runs, executable == graph.ends_with),
+            on_exit=ending.on_run if executable == graph.ends_with else ending.on_node,
         )
         for executable in graph.executables
     ]
     if graph.environment:
-        joining = (f"{k}={v}" for k, v in graph.environment.items() if v and k.startswith("ROS_"))
-        actions.insert(0, LogInfo(msg=f"On loopback only. To join: export {' '.join(joining)}"))
-    if graph.options.rviz:
-        actions.append(_rviz(graph, posixpath.join(pushed, graph.namespace)))
-    return actions
+        shown = {k: v for k, v in graph.environment.items() if v and k.startswith(("ROS_", "GZ_"))}
+        joining = " ".join(f"{name}={value}" for name, value in shown.items())
+        graph.notes.insert(0, f"On loopback only. To join: export {joining}")
+    programs = [_program(graph, program, folder, ending) for program in graph.programs]
+    return [*(LogInfo(msg=note) for note in graph.notes), *programs, *nodes]
 
 
-def _typed(parameters: dict[str, Any]) -> dict[str, Any]:
-    """Keep text as text: launch would otherwise read a path such as `007` as YAML."""
-    return {key: ParameterValue(value, value_type=type(value)) for key, value in parameters.items()}
-
-
-def _on_exit(runs: _Runs, ends_the_run: bool, event: Any, context: Any) -> Any:
-    # A node that dies in flight must not take the others along: they carry out the failsafe.
-    is_refused = event.returncode == BAD_INPUT
-    if context.is_shutdown or not (ends_the_run or is_refused):
-        return None
-    if ends_the_run:
-        runs.running -= 1
-    if event.returncode:
-        runs.failures.append(
-            f"{event.process_name} {'refused to start' if is_refused else 'failed'}"
-        )
-    if runs.running and not is_refused:
-        return None
-    if runs.failures:  # nothing but an exception gives the launch tool a failing exit code
-        raise TinghError("; ".join(runs.failures))
-    return Shutdown()
-
-
-def _rviz(graph: Graph, namespace: str) -> Any:
-    if "rviz2" not in get_packages_with_prefixes():
-        return LogInfo(msg="RViz 2 is not installed; going on without it.")
-    if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
-        return LogInfo(msg="There is no display; going on without RViz.")
-    # The camera follows the vehicle, whose frame carries the namespace.
-    shipped = (share_directory() / "config" / "rviz" / "tingh.rviz").read_text(encoding="utf-8")
-    path = Path(launch_config.log_dir, f"tingh{namespace.replace('/', '_')}.rviz")
-    write_atomically(path, shipped.replace("base_link", body_frame(namespace)))
+def _node(graph: Graph, package: str, name: str, parameters: dict[str, Any], **more: Any) -> Node:
+    # Text stays text: launch would otherwise read a path such as `007` as YAML.
+    typed = {key: ParameterValue(v, value_type=type(v)) for key, v in parameters.items()}
     return Node(
-        package="rviz2",
-        executable="rviz2",
+        package=package,
+        executable=name,
         namespace=graph.namespace or None,
-        remappings=list(graph.remappings("rviz2").items()),
-        arguments=["-d", str(path)],
-        parameters=[{_SIMULATED_TIME: True}] if "rviz2" in graph.on_simulated_time else [],
-        additional_env=graph.environment,
+        parameters=[typed] if typed else [],
+        remappings=list(graph.remappings(name).items()),
+        **more,
     )
+
+
+def _program(graph: Graph, program: Program, folder: Path, ending: Ending) -> Any:
+    def written(value: Any) -> Any:
+        if not isinstance(value, File):
+            return value
+        write_atomically(folder / value.name, value.content)
+        return str(folder / value.name)
+
+    more: dict[str, Any] = {"additional_env": graph.environment, "output": "log"}
+    if program.is_vital:
+        more |= {"on_exit": ending.on_vital, "output": "screen"}
+    elif program.name == RVIZ:
+        ending.viewers, more["on_exit"] = ending.viewers + 1, ending.on_viewer
+    # A launch tool that is killed leaves its children. Our nodes notice that, and these do not.
+    if shutil.which("setpriv"):
+        more["prefix"] = "setpriv --pdeathsig INT"
+    arguments = [written(word) for word in program.arguments]
+    if not program.package:
+        return ExecuteProcess(cmd=arguments, name=program.name, **more)
+    parameters = {key: written(value) for key, value in program.parameters.items()}
+    parameters |= {_SIMULATED_TIME: True} if program.name in graph.on_simulated_time else {}
+    more |= {"arguments": arguments, "exec_name": program.name}  # or the log names the prefix
+    return _node(graph, program.package, program.name, parameters, **more)

@@ -20,6 +20,12 @@ def isolation(domain_id: int) -> dict[str, str]:
     return environment
 
 
+def gazebo_isolation(domain_id: int, namespace: str) -> dict[str, str]:
+    """Return the same for Gazebo's own transport, whose partitions are like ROS's domains."""
+    partition = "_".join(filter(None, ("tingh", str(domain_id), *namespace.split("/"))))
+    return {"GZ_IP": "127.0.0.1", "GZ_PARTITION": partition, "GZ_RELAY": ""}
+
+
 def _cyclone_settings(domain_id: int) -> str:
     """On loopback, Cyclone DDS gives each process a pair of ports, and Humble's tries only nine.
 

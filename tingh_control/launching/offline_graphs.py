@@ -8,13 +8,13 @@ from tingh_control.analysis.replay import replayed_topics
 from tingh_control.bags.configuration import settings_for_bag
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.chain import CHAIN
-from tingh_control.launching.graph import Graph, assemble, remap_words
+from tingh_control.launching.graph import Graph, assemble, split_words
 from tingh_control.launching.isolation import isolation
 from tingh_control.model.lut_file import check_lut
 from tingh_control.px4.outputs import Px4Outputs, with_some_calibration
 from tingh_control.px4.parameters import px4_parameters
 from tingh_control.px4.pins import output_pins
-from tingh_control.ros.px4_messages import px4_messages
+from tingh_control.ros.packages import px4_messages
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.scenario_file import DEFAULT_SCENARIO
@@ -47,13 +47,7 @@ def sim_graph(options: RunOptions, is_validated: bool = False) -> Graph:
     graph = assemble(options, options.namespace, CHAIN, *others)
     graph.ends_with, graph.environment = "plant_sim", isolation(options.domain_id)
     if options.lockstep:  # only these read a clock
-        graph.on_simulated_time = (
-            "state_estimator",
-            "composed",
-            "supervisor",
-            "px4_bridge",
-            "rviz2",
-        )
+        graph.on_simulated_time = "state_estimator", "composed", "supervisor", "px4_bridge"
     return graph
 
 
@@ -74,7 +68,7 @@ def replay_graph(options: RunOptions) -> Graph:
         raise TinghError("bag is empty; give one as bag:=PATH")
     if options.loop and options.record:
         raise TinghError("a bag's time cannot go back; use either loop or record")
-    with Bag(Path(options.bag), parse_remaps(remap_words(options.remap)), options.namespace) as bag:
+    with Bag(Path(options.bag), parse_remaps(split_words(options.remap)), options.namespace) as bag:
         options, settings = settings_for_bag(options, bag)
         check_lut(settings, options.vehicle)
         if not options.view:
@@ -83,5 +77,7 @@ def replay_graph(options: RunOptions) -> Graph:
             raise bag.missing("state, which view:=true shows")
     graph = assemble(options, REPLAY_NAMESPACE, () if options.view else CHAIN, "player")
     graph.ends_with, graph.environment = "player", isolation(options.domain_id)
-    graph.on_simulated_time = (*CHAIN, "composed", "rviz2")
+    # On a simulated clock that has stopped, RViz would keep stale markers for ever. So it gets the
+    # bag's time only where that jumps back, after which it would otherwise refuse every frame.
+    graph.on_simulated_time = (*CHAIN, "composed", *["rviz2"] * options.loop)
     return graph

@@ -9,7 +9,7 @@ from typing import Any
 from tingh_control.analysis.replay import replayed_topics
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.estimation.gap_bridge import MISSING_AFTER
-from tingh_control.launching.graph import remap_words
+from tingh_control.launching.graph import split_words
 from tingh_control.ros.node import TinghNode
 from tingh_control.ros.ports import Output
 from tingh_control.signals import topics
@@ -33,7 +33,7 @@ class PlayerNode(TinghNode):
     def set_up(self) -> None:
         options = self.options
         self._bag = bag = Bag(
-            Path(options.bag), parse_remaps(remap_words(options.remap)), options.namespace
+            Path(options.bag), parse_remaps(split_words(options.remap)), options.namespace
         )
         bag.use_vehicle(self.settings)
         shown = [topic for topic in topics.RECORDED if topic in bag.names]

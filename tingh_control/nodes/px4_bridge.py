@@ -1,6 +1,7 @@
 """The px4_bridge node."""
 
 from collections.abc import Mapping
+from math import nan
 from typing import Any
 
 from tingh_control.model.euler import from_degrees
@@ -18,10 +19,11 @@ from tingh_control.ros.px4_ports import Px4Ports, constant_name
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input
 from tingh_control.signals.timing import NEVER, Timer, state_lag
-from tingh_control.signals.values import Alarm, Arming, Imu, State
+from tingh_control.signals.values import Alarm, Arming, Charge, Imu, State
 
 _TICK = 0.012  # s: a little over a period, so that the timer fires only when a command is overdue
 _READY_PERIOD = 0.019  # s: every other period, so that several reports fit into one timeout
+_BATTERY_PERIOD = 0.5  # s: it is only shown, and PX4 may report it a hundred times a second
 
 
 class Px4BridgeNode(TinghNode):
@@ -58,6 +60,8 @@ class Px4BridgeNode(TinghNode):
         self._publish_alarm = Output(self, topics.ALARM)
         self._publish_arming = Output(self, topics.ARMING)
         self._publish_imu = Output(self, topics.IMU)
+        self._publish_battery = Output(self, topics.BATTERY)
+        self._since_battery = Timer(_BATTERY_PERIOD, NEVER)
 
         # The flags come first, since they explain a status.
         self.side_inputs += [
@@ -108,6 +112,10 @@ class Px4BridgeNode(TinghNode):
         self._px4.on_battery(message.connected, message.warning)
         voltage = message.voltage_v if message.connected else 0.0
         self._link.voltage.on_reading(self.steady_time(), voltage, self._px4.status.armed)
+        if message.connected and self._since_battery.has_run_out_at(self.steady_time()):
+            self._since_battery.restart(self.steady_time())
+            share = message.remaining if message.remaining >= 0.0 else nan  # -1 is unknown
+            self._publish_battery(self.now(), Charge(voltage, share))
 
     def _on_landed(self, message: Any) -> None:
         self._px4.on_landed(self.steady_time(), message.landed)

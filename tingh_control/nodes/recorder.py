@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from tingh_control.bags.configuration import save_configuration
+from tingh_control.bags.configuration import names_of, save_configuration
 from tingh_control.bags.writer import BagWriter
 from tingh_control.ros.arrivals import Arrivals
 from tingh_control.ros.node import TinghNode
@@ -35,7 +35,8 @@ class RecorderNode(TinghNode):
             else None
         )
         self._writer = BagWriter(Path(options.record), self.get_namespace())
-        save_configuration(Path(options.record), self.settings, scenario)
+        names = names_of(options, Path(options.bag) if options.bag else None)
+        save_configuration(Path(options.record), self.settings, scenario, names)
         self._types = {t: CODECS[t].type_name for t in topics.RECORDED + topics.NOTES}
         self._types[topics.DIAGNOSTICS] = "diagnostic_msgs/msg/DiagnosticArray"
         self._follows_clock = self._has_own_clock or self.is_time_simulated

@@ -1,103 +1,103 @@
-"""The visualizer node: TF and markers for RViz. Nothing in the control path depends on it."""
+"""The visualizer node: frames, joint states and markers. Nothing in the control path needs it."""
 
 from functools import partial
 from time import monotonic
 from typing import Any
 
-from geometry_msgs.msg import Point, TransformStamped
-from std_msgs.msg import ColorRGBA
-from tf2_msgs.msg import TFMessage
+from sensor_msgs.msg import JointState
 from visualization_msgs.msg import Marker, MarkerArray
 
-from tingh_control.model.rotations import Quaternion
-from tingh_control.model.vectors import Vector
+from tingh_control.export.robot import joint_positions
+from tingh_control.model.rotations import IDENTITY
+from tingh_control.ros.frames import FramePublisher
 from tingh_control.ros.node import TinghNode
-from tingh_control.rviz.scene import Scene
+from tingh_control.rviz.messages import marker_of
+from tingh_control.rviz.scene import DRAWN, Scene
 from tingh_control.rviz.shapes import Shape
 from tingh_control.settings.scenario_file import load_scenario
-from tingh_control.signals import topics
-from tingh_control.signals.codecs import WORLD_FRAME, body_frame
+from tingh_control.signals import codecs, topics
+from tingh_control.signals.codecs import WORLD_FRAME, body_frame, frame_in
 from tingh_control.signals.stage import Input
-from tingh_control.signals.values import SECOND
+from tingh_control.signals.values import SECOND, Joints, Mocap, State
 
-_PERIOD = 1.0 / 15.0
-_FRAMES_PER_PATH = 10
+_PERIOD = 1.0 / 15.0  # s
+_ROUNDS_PER_PATH = 10
+_LIFETIME = 0.6  # s after which RViz takes a marker away, should this node die
+_SLOWEST_USUAL = 0.2  # of real time: in a slower replay, messages are rare enough to seem stale
+_JOINT_STATES = "joint_states"
 
 
 class VisualizerNode(TinghNode):
-    """Draws the newest of each input fifteen times a second."""
+    """Draws the newest of each input fifteen times a second, while anybody is looking."""
 
     NAME = "visualizer"
 
     def set_up(self) -> None:
-        scenario = load_scenario(self.options.scenario, None) if self.options.scenario else None
-        self._scene = Scene(self.settings, scenario)
-        drawn = topics.REFERENCE, topics.COMMAND, topics.SELECTION, topics.FILTERED, topics.FLIGHT
+        options, limits = self.options, self.settings.supervisor
+        scenario = load_scenario(options.scenario, None) if options.scenario else None
+        self._scene = Scene(self.settings, scenario, max(_SLOWEST_USUAL / options.rate, 1.0))
+        depths = {topics.ANSWER: 16}  # a refusal comes once, among answers that are not shown
         self.listen(
             side_inputs=[
-                Input(topic, partial(self._scene.hear, topic), topic == topics.STATE, depth=1)
-                for topic in (topics.STATE, *drawn, topics.CONTACT_PLAN)
+                Input(
+                    topic, partial(self._hear, topic), topic == topics.STATE, depths.get(topic, 1)
+                )
+                for topic in DRAWN
+                if topic != topics.FINISHED or options.graph_simulated
             ]
         )
+        self._body = body_frame(self.get_namespace())
         self._markers = self.create_publisher(MarkerArray, "markers", 5)
-        self._tf = self.create_publisher(TFMessage, "/tf", 20)
-        self._due, self._frames, self._sent_stamp = 0.0, 0, 0
+        self._frames = FramePublisher(self)
+        # With this frame RViz knows `world` before the first state, and can say what is missing.
+        corner = WORLD_FRAME, Mocap(limits.geofence_min, IDENTITY)
+        self._frames.publish_fixed({frame_in(self.get_namespace(), "geofence_min"): corner})
+        # Our joint states are commands, and must never pass for the servo's measurement.
+        names = {self.resolve_topic_name(name) for name in (_JOINT_STATES, topics.SERVO)}
+        is_wanted = options.graph_described and len(names) == 2
+        self._joints = self.create_publisher(JointState, _JOINT_STATES, 5) if is_wanted else None
+        # In a replay that loops, RViz counts in the bag's time.
+        self._lifetime = round(SECOND * _LIFETIME * (options.rate if options.loop else 1.0))
+        self._due, self._rounds, self._sent_stamp = 0.0, 0, 0
+
+    def _hear(self, topic: str, stamp: int, value: Any) -> None:
+        self._scene.hear(monotonic(), topic, stamp, value)
 
     def tick(self) -> float:
         if monotonic() >= self._due:
             self._due = monotonic() + _PERIOD
             self.poll()
-            self._publish_frames()
-            shapes = list(self._scene.vehicle())
-            if self._frames % _FRAMES_PER_PATH == 0:
-                shapes += self._scene.surroundings()
-            self._frames += 1
-            self._markers.publish(MarkerArray(markers=[_marker(shape) for shape in shapes]))
+            if (state := self._scene.state) and self._scene.stamp != self._sent_stamp:
+                self._sent_stamp = self._scene.stamp
+                self._publish_frames(self._scene.stamp, state)
+            if self._markers.get_subscription_count():
+                self._publish_markers()
         return self._due - monotonic()
 
-    def _publish_frames(self) -> None:
-        scene, body = self._scene, body_frame(self.get_namespace())
-        if scene.state is None or scene.stamp == self._sent_stamp:
-            return
-        self._sent_stamp = scene.stamp
-        transforms = [self._transform(WORLD_FRAME, body, *scene.state[:2])]
-        if self.settings.mocap.body.lstrip("/") == body:  # it would come back as a measurement
-            transforms.clear()
-        for number, pose in enumerate(scene.rotor_frames(), 1):
-            transforms.append(
-                self._transform(body, body.replace("base_link", f"rotor_{number}"), *pose)
-            )
-        self._tf.publish(TFMessage(transforms=transforms))
+    def _publish_frames(self, stamp: int, state: State) -> None:
+        vehicle = self._scene.vehicle
+        frames = {self._body: (WORLD_FRAME, Mocap(state.position, state.attitude))}
+        if self.settings.mocap.body.lstrip("/") == self._body:  # it would return as a measurement
+            frames.clear()
+        for number, pose in enumerate(vehicle.rotor_frames(), 1):
+            frames[frame_in(self.get_namespace(), f"rotor_{number}")] = self._body, Mocap(*pose)
+        self._frames.publish(stamp, frames)
+        if self._joints:
+            positions = joint_positions(self.settings, vehicle.cant_angle)
+            joints = Joints(tuple(positions), tuple(positions.values()))
+            self._joints.publish(codecs.JOINTS.encode(stamp, joints, self._body))
 
-    def _transform(self, parent: str, child: str, at: Vector, turn: Quaternion) -> TransformStamped:
-        message = TransformStamped(child_frame_id=child)
-        message.header.frame_id = parent
-        message.header.stamp.sec, message.header.stamp.nanosec = divmod(self._scene.stamp, SECOND)
-        _fill(message.transform.translation, at)
-        _fill(message.transform.rotation, turn)
-        return message
+    def _publish_markers(self) -> None:
+        markers = [self._marker(shape) for shape in self._scene.present(monotonic())]
+        for marker in markers:
+            marker.lifetime.sec, marker.lifetime.nanosec = divmod(self._lifetime, SECOND)
+        if self._rounds % _ROUNDS_PER_PATH == 0:
+            markers += map(self._marker, self._scene.surroundings())
+        self._rounds += 1
+        self._markers.publish(MarkerArray(markers=markers))
 
-
-def _fill(field: Any, values: tuple[float, ...]) -> None:
-    for name, value in zip("xyzw", values):
-        setattr(field, name, value)
-
-
-def _marker(shape: Shape) -> Marker:
-    # The stamp stays zero, which RViz takes as "now" on any clock.
-    marker = Marker(ns=shape.group, id=shape.number, text=shape.text)
-    marker.header.frame_id = WORLD_FRAME
-    if shape.kind is None:
-        marker.action = Marker.DELETE
-        return marker
-    marker.type = getattr(Marker, shape.kind)
-    _fill(marker.pose.position, shape.position)
-    _fill(marker.pose.orientation, shape.attitude)
-    _fill(marker.scale, shape.size)
-    marker.color.r, marker.color.g, marker.color.b, marker.color.a = shape.colour
-    marker.points = [Point(x=x, y=y, z=z) for x, y, z in shape.points]
-    marker.colors = [ColorRGBA(r=r, g=g, b=b, a=a) for r, g, b, a in shape.colours]
-    return marker
+    def _marker(self, shape: Shape) -> Marker:
+        return marker_of(shape, self._body if shape.is_on_vehicle else WORLD_FRAME)
 
 
 NODES = [VisualizerNode]

@@ -41,7 +41,7 @@ def main() -> int:
 def _run(name: str, signals: list[int], leaving: ExitStack) -> int:
     owner = Owner()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if name == "visualizer":
+    if name in ("visualizer", "console"):
         os.nice(10)  # drawing must not delay control
     import rclpy
     from rclpy.signals import SignalHandlerOptions

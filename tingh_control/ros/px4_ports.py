@@ -8,8 +8,8 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.utilities import get_rmw_implementation_identifier
 
 from tingh_control.ros.node import TinghNode
+from tingh_control.ros.packages import px4_messages
 from tingh_control.ros.ports import Subscription
-from tingh_control.ros.px4_messages import px4_messages
 
 
 class Px4Ports:

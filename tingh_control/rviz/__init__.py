@@ -1,1 +1,1 @@
-"""What RViz shows."""
+"""What RViz shows, and what its operator can do."""

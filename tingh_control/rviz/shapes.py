@@ -4,11 +4,24 @@ from typing import NamedTuple
 
 from tingh_control.model.rotations import IDENTITY, Quaternion
 from tingh_control.model.vectors import ZERO, Vector
+from tingh_control.settings.schema import AirframeSettings
 
 Colour = tuple[float, float, float, float]
 
-GREY, WHITE = (0.7, 0.7, 0.72, 1.0), (1.0, 1.0, 1.0, 1.0)
+# Lines are opaque: RViz sorts what is translucent by its centre, so a wall behind would dim them.
+GREY, DIM, WHITE = (0.7, 0.7, 0.72, 1.0), (0.4, 0.4, 0.42, 1.0), (1.0, 1.0, 1.0, 1.0)
 BLUE, PINK, YELLOW = (0.3, 0.6, 1.0, 1.0), (1.0, 0.3, 0.8, 1.0), (1.0, 0.9, 0.3, 1.0)
+GREEN, AMBER, RED = (0.1, 0.8, 0.3, 1.0), (1.0, 0.7, 0.0, 1.0), (1.0, 0.15, 0.15, 1.0)
+
+_LETTER_HEIGHT = 0.075  # m
+_SPACE_WIDTH = 0.035  # m: without it RViz draws each space far too wide
+# RViz's font has nothing beyond ASCII.
+_IN_ASCII = str.maketrans({"°": " deg", "—": "-", "−": "-", "…": "...", "²": "^2"})
+
+
+def clear_radius(frame: AirframeSettings) -> float:
+    """Return the radius in m of the console's rings, which is clear of the rotors."""
+    return 1.15 * (frame.arm_length + frame.rotor_radius)
 
 
 class Shape(NamedTuple):
@@ -25,6 +38,8 @@ class Shape(NamedTuple):
     text: str = ""
     colours: tuple[Colour, ...] = ()
     """One for each point."""
+    is_on_vehicle: bool = False
+    """It is given in the body frame, and moves with that. Otherwise it is in the world frame."""
 
 
 def line(
@@ -33,3 +48,15 @@ def line(
     """Return a line through points, or its removal if they are too few."""
     kind = "LINE_STRIP" if len(points) > 1 else None
     return Shape(group, 0, kind, colour, (width, 0.0, 0.0), points=points, colours=colours)
+
+
+def segments(group: str, colour: Colour, width: float, ends: tuple[Vector, ...]) -> Shape:
+    """Return a line between each two points, or their removal if there are none."""
+    return Shape(group, 0, "LINE_LIST" if ends else None, colour, (width, 0.0, 0.0), points=ends)
+
+
+def label(group: str, colour: Colour, words: str, position: Vector = ZERO) -> Shape:
+    """Return words that face the camera, or their removal if there are none."""
+    text = words.translate(_IN_ASCII).encode("ascii", "replace").decode()
+    kind, size = "TEXT_VIEW_FACING" if text.strip() else None, (_SPACE_WIDTH, 0.0, _LETTER_HEIGHT)
+    return Shape(group, 0, kind, colour, size, position, text=text)

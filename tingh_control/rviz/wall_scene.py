@@ -4,15 +4,14 @@ from collections import deque
 from collections.abc import Iterator
 from math import dist
 
-from tingh_control.model.plane import facing
-from tingh_control.model.rotations import rotate, unrotate
-from tingh_control.model.vectors import Vector, add, clamp, dot, is_sane, scale, subtract
+from tingh_control.model.plane import slab_of
+from tingh_control.model.rotations import rotate
+from tingh_control.model.vectors import Vector, add, clamp, dot, is_sane
 from tingh_control.rviz.shapes import WHITE, YELLOW, Colour, Shape, line
-from tingh_control.settings.scenario import Scenario, Wall
+from tingh_control.settings.scenario import Scenario
 from tingh_control.signals.values import ContactPhase, Flight, Request, State
 
 _TRACE_POINTS, _TRACE_SPACING = 1000, 0.01
-_THICKNESS, _ENDLESS = 0.05, 4.0  # m
 _PROUD = 0.01  # m in front of the wall, so that the trace is not hidden in it
 
 
@@ -31,6 +30,10 @@ class WallScene:
         self._plan = tuple(point.position for point in plan.points)
         self._trace.clear()
 
+    def clear(self) -> None:
+        """Forget the last contact."""
+        self.on_plan(Request((), ()))
+
     def follow(self, state: State, flight: Flight, force_body: Vector) -> None:
         """Extend the trace."""
         if flight.contact_phase != ContactPhase.PRESS or flight.contact_force <= 0.0:
@@ -47,22 +50,12 @@ class WallScene:
     def shapes(self) -> Iterator[Shape]:
         """Yield all of them."""
         if self._wall:
-            yield _slab(self._wall)
-        for i, point in enumerate(self._points or self._plan[:1], 1):
-            yield Shape("wall", i, "SPHERE", YELLOW, (0.05, 0.05, 0.05), point)
+            yield Shape("wall", 0, "CUBE", (0.6, 0.55, 0.5, 0.6), *slab_of(self._wall))
+        points = self._points or self._plan[:1]
+        for number, point in enumerate(points, 1):
+            yield Shape("wall", number, "SPHERE", YELLOW, (0.05, 0.05, 0.05), point)
+        if not points:
+            yield Shape("wall", 1, None)
         yield line("contact path", YELLOW, 0.006, self._plan)
         points, colours = zip(*self._trace) if self._trace else ((), ())
         yield line("contact force", WHITE, 0.02, points, *colours)
-
-
-def _slab(wall: Wall) -> Shape:
-    frame = facing(wall.normal)
-    foot = (*wall.point[:2], 0.0)
-    low, high = [unrotate(frame, subtract(corner, wall.point)) for corner in wall.corners] or [
-        add(unrotate(frame, subtract(foot, wall.point)), (0.0, side * _ENDLESS / 2.0, up))
-        for side, up in ((-1.0, 0.0), (1.0, _ENDLESS))
-    ]
-    _, left, up = scale(add(low, high), 0.5)
-    size = _THICKNESS, abs(high[1] - low[1]), abs(high[2] - low[2])
-    centre = add(wall.point, rotate(frame, (0.5 * _THICKNESS, left, up)))
-    return Shape("wall", 0, "CUBE", (0.6, 0.55, 0.5, 0.6), size, centre, frame)

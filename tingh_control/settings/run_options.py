@@ -30,10 +30,15 @@ class RunOptions:
     namespace: str = word("", "Namespace of the nodes and topics. In a replay: which of the bag's vehicles to play.")
     domain_id: int = integer(87, 0, 101, "The ROS domain of a simulation or replay, on loopback. By default never the shell's own.")
     composed: bool = flag(False, "Run the estimator, filter, controller, selector and allocator in one process.")
-    rviz: bool = flag(True, "Start the visualizer, and RViz 2 where it can run.")
+    rviz: bool = flag(True, "Start the operator's console, and RViz 2 where it can run.")
+    rviz_config: str = word("", "Your own RViz file. Empty: ours, from a copy in `~/.rviz2` that keeps what you save.")
+    without: str = word("", "Nodes not to start, such as one that you run yourself, with spaces or commas between.")
     record: str = word("", "A new folder for a bag, or `true` for one named by the time.")
     remap: str = word("", "Topics to rename, as `FROM:=TO`, with spaces or commas between.")
     bridge: str = word("none", "What takes `actuator/command` to the hardware.", "none", "px4")
+    world: str = word("", "Your own world for Gazebo, as an SDF file. Empty: ours, with the wall of scenario `free`.")
+    start: str = word("0 0 0", "Where the vehicle stands in Gazebo: x, y and z of the floor under it in m, and then any heading in degrees.")
+    gui: bool = flag(True, "Open Gazebo's own window, where there is a display.")
     bag: str = word("", "The bag to play.")
     view: bool = flag(False, "Only show the bag; run no controller.")
     rate: float = number(1.0, "", 0.01, 100, "Speed of playback, as far as the nodes keep up.")
@@ -42,6 +47,7 @@ class RunOptions:
     # Private: set by the graph's description, not by users.
     graph_simulated: bool = flag(False, "The supervisor may arm by itself, and says that it is simulated.")
     graph_nodes: str = word("", "The nodes to compose, or to wait for.")
+    graph_described: bool = flag(False, "The launch runs `robot_state_publisher`, so the visualizer sends it joint states.")
     graph_json: bool = flag(False, "The plant prints progress and KPIs as lines of JSON.")
     graph_px4_namespace: str = word("", "Where the simulated PX4's topics are. No vehicle has that name.")
     # fmt: on
@@ -58,9 +64,10 @@ class RunOptions:
 
 OPTIONS = dict(parameters(RunOptions))
 
-_COMMON = ("vehicle", "profile", "set", "namespace", "composed", "rviz", "record")
+_COMMON = ("vehicle", "profile", "set", "namespace", "composed", "rviz", "rviz_config", "record", "without")
 LAUNCH_ARGUMENTS = {
     "sim": ("scenario", *_COMMON, "seed", "physics", "duration", "lockstep", "px4", "domain_id"),
     "vehicle": (*_COMMON, "scenario", "bridge", "remap"),
+    "gazebo": (*_COMMON, "world", "start", "gui", "seed", "domain_id"),
     "replay": ("bag", *_COMMON, "remap", "view", "rate", "loop", "paused", "domain_id"),
 }

@@ -27,7 +27,7 @@ def why_malformed(error: Exception) -> str:
 
 _ORDERS = {b"\0\0": ">", b"\0\1": "<"}  # by encapsulation kind
 _PREFIX = 4  # the encapsulation header; alignment counts from its end
-_SIZES = {"d": 8, "i": 4, "I": 4, "B": 1, "?": 1}
+_SIZES = {"d": 8, "f": 4, "i": 4, "I": 4, "B": 1, "?": 1}
 _pack_length, _pack_time = Struct("<I").pack, Struct("<ii").pack
 
 

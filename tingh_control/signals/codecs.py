@@ -16,6 +16,7 @@ from tingh_control.signals.values import (
     Answer,
     Arming,
     ArmingState,
+    Charge,
     Command,
     ContactPhase,
     Flight,
@@ -48,9 +49,14 @@ _NOT_MEASURED = (-1.0,) + (0.0,) * 8  # how Imu marks a field as absent
 _ALARM_LEVELS = Response.NONE, Response.LAND, Response.HAND_OVER  # for OK, WARN and ERROR
 
 
+def frame_in(namespace: str, name: str) -> str:
+    """Return one of a vehicle's frames. They carry its namespace."""
+    return f"{namespace.strip('/')}/{name}".lstrip("/")
+
+
 def body_frame(namespace: str) -> str:
-    """Return the vehicle's frame, which carries its namespace."""
-    return f"{namespace.strip('/')}/base_link".lstrip("/")
+    """Return the frame at the vehicle's centre of mass."""
+    return frame_in(namespace, "base_link")
 
 
 def read_pose(source: Reader) -> Mocap:
@@ -304,6 +310,19 @@ def _write_status(out: Writer, level: int, name: str, message: str) -> None:
     out.length(0)
 
 
+def _read_charge(source: Reader) -> Charge:
+    voltage, *_, share = source.take("f", 7)
+    return Charge(voltage, share)
+
+
+def _write_charge(out: Writer, charge: Charge, _: str) -> None:
+    out.put("f", (charge.voltage, *[_NAN] * 5, charge.share))  # NaN is what is not measured
+    out.put("B", (0, 0, 0, 1))  # its status, health and chemistry are unknown, and it is present
+    out.put("I", (0, 0))  # nothing of single cells
+    for text in ("", ""):  # no location, and no serial number
+        out.string(text)
+
+
 def _read_joints(source: Reader) -> Joints:
     names = tuple([source.string() for _ in range(source.length())])
     return Joints(names, source.take("d", source.length()))
@@ -374,6 +393,7 @@ FLOAT = _single("std_msgs/msg/Float64", "d")
 BYTE = _single("std_msgs/msg/UInt8", "B")
 IMU = Codec("sensor_msgs/msg/Imu", _read_imu, _write_imu)
 JOINTS = Codec("sensor_msgs/msg/JointState", _read_joints, _write_joints)
+BATTERY = Codec("sensor_msgs/msg/BatteryState", _read_charge, _write_charge)
 ALARM = Codec("diagnostic_msgs/msg/DiagnosticStatus", _read_alarm, _write_alarm, "")
 ARMING = Codec("tingh_control/msg/ArmingState", _read_arming, _write_arming, "")
 SENSOR_FAULT = Codec(ALARM.type_name, _read_sensor_fault, _write_sensor_fault, "")

@@ -42,6 +42,7 @@ SERVO = _declare("actuator/state", codecs.JOINTS, Role.SENSOR, "Optional; the po
 READY = _declare("actuator/ready", codecs.BOOL, Role.NOTE, "True while the hardware obeys our commands")
 ALARM = _declare("actuator/alarm", codecs.ALARM, Role.NOTE, "Optional; why the driver wants [a landing or a hand-over](deployment.md#other-hardware)")
 ARMING = _declare("actuator/arming", codecs.ARMING, Role.NOTE, "Optional; whether hardware with an armed state of its own, such as PX4, [can turn the motors](deployment.md#other-hardware)")
+BATTERY = _declare("actuator/battery", codecs.BATTERY, Role.SIGNAL, "Optional, and only shown: `voltage`, and `percentage` from 0 to 1. The PX4 bridge publishes it.")
 
 STATE = _declare("state", codecs.STATE, Role.SIGNAL, "The estimate, with its twist in the body frame")
 MEASURED = _declare("state/measured", codecs.STATE, Role.ON_DEMAND, "Those states that MoCap has just corrected, and no coasted one. After a jump of the pose, none until the vehicle is disarmed.")
@@ -53,24 +54,25 @@ REFERENCE = _declare("reference", codecs.REFERENCE, Role.SIGNAL, "One point. Lin
 FLIGHT = _declare("flight/state", codecs.FLIGHT, Role.SIGNAL, "Flight state, failsafe, contact phase")
 DESIRED = _declare("wrench/desired", codecs.WRENCH, Role.SIGNAL, "Body frame. Exactly zero stops the motors.")
 LEAN = _declare("lean", codecs.VECTOR, Role.SIGNAL, "Rotation vector added to the reference, sent when it changes")
-ROTOR = _declare("rotor/stopped", codecs.BYTE, Role.NOTE, "The number of a rotor that has stopped. It goes with each desired wrench until the motors are off.")
+ROTOR = _declare("rotor/stopped", codecs.BYTE, Role.SIGNAL, "The number of a rotor that has stopped. It goes with each desired wrench until the motors are off.")
 SELECTION = _declare("cant/selection", codecs.SELECTION, Role.SIGNAL, "Angle, status, margin")
 COMMAND = _declare("actuator/command", codecs.COMMAND, Role.SIGNAL, "See [the contract](deployment.md#other-hardware)")
 
 GOAL = _declare("goal", codecs.GOAL, Role.NOTE, "A pose to fly to")
 GOAL_2D = _declare("goal_pose", codecs.GOAL, Role.NOTE, "The same, keeping the height: RViz's goal tool")
+ACCEPTED_GOAL = _declare("goal/accepted", codecs.GOAL, Role.SIGNAL, "The goal that is being flown to, in `world`, whoever gave it. It goes with each flight state until the reference has arrived.")
 STREAM = _declare("reference/stream", codecs.TRAJECTORY, Role.NOTE, "One point as `reference`, or [many timed ones](deployment.md#requests). Velocities and accelerations are optional.")
 CONTACT_GOAL = _declare("contact/goal", codecs.GOAL, Role.NOTE, "A point to touch; x points into the wall")
 CONTACT_PATH = _declare("contact/path", codecs.PATH, Role.NOTE, "Poses on a wall to [slide along](contact.md#sliding); x points into the wall")
 CONTACT_FORCE = _declare("contact/force", codecs.FLOAT, Role.NOTE, "The normal force to command, in N")
 CONTACT_PLAN = _declare("contact/plan", codecs.PATH, Role.SIGNAL, "The path or point of the contact that has begun, in `world`. It is sent again as the approach begins.")
 ORDER = _declare("order", codecs.ORDER, Role.NOTE, "Private: the requests of the actions and of `Pilot`")
-ANSWER = _declare("order/answer", codecs.ANSWER, Role.NOTE, "Private: how they stand")
+ANSWER = _declare("order/answer", codecs.ANSWER, Role.NOTE, "Private: how they stand, and any other refusal")
 
 TRUTH = _declare("sim/ground_truth", codecs.STATE, Role.SIGNAL, "The true state, as `state`")
 PLANT = _declare("sim/plant", codecs.PLANT, Role.SIGNAL, "True cant angle, contact force and tip")
 FINISHED = _declare("sim/finished", codecs.BOOL, Role.UNRECORDED, "The run is over; a simulated supervisor then ends")
-CLOCK = _declare("/clock", codecs.CLOCK, Role.UNRECORDED, "Only in lockstep and in replay; in a namespace, also as `clock`")
+CLOCK = _declare("/clock", codecs.CLOCK, Role.UNRECORDED, "Only in lockstep, in Gazebo and in replay; in a namespace, also as `clock`")
 # fmt: on
 
 CANT_JOINT = "cant"

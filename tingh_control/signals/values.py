@@ -21,6 +21,10 @@ LANDED: Final = "landed"
 """The flight state's reason after a landing that was asked for."""
 NO_THRUST: Final = "no thrust is commanded"
 """The reason that goes before a caveat, where there is no other."""
+REPLACED: Final = "another request has taken its place"
+"""Why an order was aborted, where nothing went wrong."""
+NO_ORDER: Final = 0
+"""The number of an answer that tells of a refusal on a topic or a service."""
 CAVEAT_MARK: Final = " — "
 """In a flight state's reason, it stands between the cause and a caveat about the hardware."""
 
@@ -227,6 +231,13 @@ class PlantState(NamedTuple):
     contact_force: float
     peak_contact_force: float
     tip: Vector
+
+
+class Charge(NamedTuple):
+    """The battery's voltage in V, and the share of its charge that is left, or NaN."""
+
+    voltage: float
+    share: float
 
 
 class Mode(IntEnum):

@@ -83,9 +83,15 @@ class Sensors:
     def force(self, wrench_body: Wrench, before: State, state: State) -> Wrench:
         """Measure the external wrench, and what the sensor carries, over one period."""
         mass, point = self._carried
+        felt = specific_force(before, state, self._dt, point) if mass else ZERO
+        return self.force_reading(wrench_body, felt)
+
+    def force_reading(self, wrench_body: Wrench, felt: Vector = ZERO) -> Wrench:
+        """Measure a wrench. `felt` is the specific force on the carried mass, unless the wrench
+        holds that load already."""
+        mass, point = self._carried
         if mass:
-            felt = add(specific_force(before, state, self._dt, point), self.vibration.acceleration)
-            load = scale(felt, -mass)
+            load = scale(add(felt, self.vibration.acceleration), -mass)
             wrench_body = plus(wrench_body, applied(load, point))
         a, b, c, d, e, f = next(self._force_noise)
         self._drifted = x, y, z = add(self._drifted, self._drift)
@@ -93,10 +99,14 @@ class Sensors:
 
     def imu(self, before: State, state: State) -> Imu:
         """Measure the body rate, and the specific force over one period."""
+        return self.imu_reading(state.rate, specific_force(before, state, self._dt))
+
+    def imu_reading(self, rate: Vector, felt: Vector) -> Imu:
+        """Measure a rate and a specific force, both given in the body frame."""
         p, q, r = next(self._gyro_noise)
         x, y, z = next(self._accelerometer_noise)
-        acceleration = add(specific_force(before, state, self._dt), self.vibration.acceleration)
+        acceleration = add(felt, self.vibration.acceleration)
         return Imu(
-            add(unrotate(self._imu_rotation, add(state.rate, self.vibration.rate)), (p, q, r)),
+            add(unrotate(self._imu_rotation, add(rate, self.vibration.rate)), (p, q, r)),
             add(unrotate(self._imu_rotation, acceleration), (x, y, z)),
         )

@@ -22,6 +22,7 @@ from tingh_control.signals.stage import Handler
 from tingh_control.signals.timing import extrapolate
 from tingh_control.signals.values import (
     SECOND,
+    Charge,
     Command,
     Flight,
     Joints,
@@ -43,6 +44,8 @@ from tingh_control.sim.sensors import Sensors
 from tingh_control.sim.touchdown import Touchdown
 from tingh_control.sim.unmodelled import Unmodelled
 from tingh_control.sim.wind import Gusts
+
+_BATTERY_PERIOD = SECOND // 2  # ns between reports of the battery
 
 Messages = list[tuple[str, int, Any]]
 """Each is a topic, a stamp and a value."""
@@ -93,6 +96,7 @@ class World:
         self.sensor_topics = [topics.READY, topics.RAW, self.mocap_topic]
         self.sensor_topics += [topics.IMU] if settings.imu.enabled else []
         self.sensor_topics += [topics.SERVO] if settings.servo.feedback else []
+        self.sensor_topics += [topics.BATTERY] if settings.battery.full_voltage else []
         self.handlers: dict[str, Handler] = {
             topics.COMMAND: self.on_command,
             topics.REFERENCE: self.on_reference,
@@ -161,6 +165,12 @@ class World:
         plant, settings, faults, time = self.plant, self._settings, self._faults, self.time
         now, self._says_ready = faults.clock(time, self.stamp), not self._says_ready
         sent: Messages = [(topics.READY, 0, True)] * self._says_ready  # half the rate is enough
+        if (
+            self.battery.voltage
+            and (self.stamp - self._first_stamp) % _BATTERY_PERIOD < self.period
+        ):
+            charge = Charge(self.battery.voltage, max(self.battery.charge, 0.0))
+            sent.append((topics.BATTERY, now, charge))
         if settings.wrench_filter.source == "sensor":
             # An impact is shorter than a period, so the sensor averages the wall's force over one.
             push, impulse = _at(self._scenario.push, time), self._contact.impulse_body

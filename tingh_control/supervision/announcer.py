@@ -1,10 +1,10 @@
 """Telling the other nodes and the log what the supervisor does."""
 
-from tingh_control.guidance.contact_task import ContactTask
+from tingh_control.guidance.navigator import Navigator
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Stage
 from tingh_control.signals.timing import Timer
-from tingh_control.signals.values import ContactPhase, Flight, Mode
+from tingh_control.signals.values import ContactPhase, Flight, Mode, Request
 
 _HEARTBEAT = 0.035  # s after which an unchanged flight state is sent again, so two may be lost
 _CLOCK_HEARTBEAT = 45_000_000  # ns: the same without states; later, so that states come first
@@ -32,13 +32,16 @@ class Announcer:
                 self._stage.log("warning", message)
         self.warnings = warnings
 
-    def announce(self, stamp: int, flight: Flight, task: ContactTask | None) -> None:
-        """Offer the present flight state, and the contact that is under way."""
+    def announce(self, stamp: int, flight: Flight, navigator: Navigator) -> None:
+        """Offer the present flight state, and the goal or contact that is under way."""
         stage, last = self._stage, self._last
         is_due = self._by_states.has_run_out or self._by_clock.has_run_out_at(stage.now)
         if flight == last and not is_due:
             return
         stage.publish(topics.FLIGHT, stamp, flight)
+        task, goal = navigator.task, navigator.goal
+        if goal:
+            stage.publish(topics.ACCEPTED_GOAL, stamp, Request((goal,)))
         is_new_phase = last is not None and flight.contact_phase != last.contact_phase
         if task and is_new_phase and task.phase in (ContactPhase.TRANSIT, ContactPhase.APPROACH):
             stage.publish(topics.CONTACT_PLAN, stamp, task.plan)

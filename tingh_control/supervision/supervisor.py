@@ -1,6 +1,6 @@
 """The supervisor: it takes requests, and carries out the failsafe table's responses."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import ClassVar
 
@@ -57,6 +57,15 @@ class Supervisor(Stage):
     NAME: ClassVar = "supervisor"
 
     def wiring(self) -> Wiring:
+        services: dict[str, Callable[[], str | None]] = {
+            "arm": self.arm,
+            "disarm": self.disarm,
+            "takeoff": self.take_off,
+            "mission/start": self.start_mission,
+            "hold": self.hold,
+            "land": self.land,
+            "stop": self.stop,
+        }
         return Wiring(
             triggers=[
                 Input(topics.STATE, self._on_state, depth=2),
@@ -68,15 +77,14 @@ class Supervisor(Stage):
                 Input(topics.ARMING, self._motors.on_report, required=False, depth=1),
                 *self.monitors.inputs(),
             ],
-            outputs=[topics.FLIGHT, topics.REFERENCE, topics.CONTACT_PLAN, topics.ANSWER],
-            services={
-                "arm": self.arm,
-                "disarm": self.disarm,
-                "takeoff": self.take_off,
-                "mission/start": self.start_mission,
-                "land": self.land,
-                "stop": self.stop,
-            },
+            outputs=[
+                topics.FLIGHT,
+                topics.REFERENCE,
+                topics.ACCEPTED_GOAL,
+                topics.CONTACT_PLAN,
+                topics.ANSWER,
+            ],
+            services={name: self.requests.telling(name, call) for name, call in services.items()},
             timer=(self._on_timer, _TIMER_PERIODS),
         )
 
@@ -180,6 +188,11 @@ class Supervisor(Stage):
         self._mission_start = self.stamp + round(self._limits.ramp_time * SECOND)
         self.navigator.fly(mission)
 
+    def hold(self) -> None:
+        """End whatever is being flown, let go of a wall, and hover."""
+        self._require(Mode.FLYING)
+        self.navigator.stop("a hold was requested")
+
     def land(self) -> None:
         """Descend, and disarm on the ground."""
         self._require(Mode.TAKING_OFF, Mode.FLYING, Mode.LANDING)
@@ -241,7 +254,7 @@ class Supervisor(Stage):
     def _announce(self) -> None:
         self._motors.refresh(self.now)
         self._confirm_cut()
-        self._announcer.announce(self.stamp, self.flight, self.navigator.task)
+        self._announcer.announce(self.stamp, self.flight, self.navigator)
 
     def _respond_to_monitors(self, events: Events) -> None:
         """Respond to the monitors' events, and end what lasts only as long as its event."""

@@ -12,11 +12,14 @@ from tingh_control.analysis.plotting import (
     GREY,
     ORANGE,
     RED,
+    WALL,
+    add_legend,
     draw_sections,
     label_time_axes,
     new_figure,
 )
 from tingh_control.analysis.report.flight_log import Row
+from tingh_control.analysis.report.walls import wall_outlines
 from tingh_control.analysis.slides import wall_path
 from tingh_control.model.branches import all_branches
 from tingh_control.model.euler import to_euler
@@ -25,6 +28,8 @@ from tingh_control.model.plane import on_wall
 from tingh_control.model.rotations import attitude_error, between
 from tingh_control.model.singular_angles import singular_angles
 from tingh_control.model.vectors import subtract
+from tingh_control.settings.errors import require
+from tingh_control.settings.scenario import Wall
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import ContactPhase
 
@@ -42,7 +47,8 @@ _PHASE_COLOURS = {
 class Figures:
     """Iterating yields a title and a Matplotlib figure. Time is counted from `zero`."""
 
-    def __init__(self, rows: list[Row], zero: int, settings: Settings) -> None:
+    def __init__(self, rows: list[Row], zero: int, settings: Settings, wall: Wall | None) -> None:
+        self._wall = wall
         self._rows, self._zero, self._settings, self._lut = rows, zero, settings, lut_for(settings)
 
     def __iter__(self) -> Iterator[tuple[str, Any]]:
@@ -84,8 +90,15 @@ class Figures:
         axes.plot(*flown.T, color=BLUE, label="flown")
         if planned := [row.reference.position for row in rows if row.reference]:
             axes.plot(*np.array(planned).T, "--", color=ORANGE, linewidth=1.0, label="reference")
-        middle = (flown.max(0) + flown.min(0)) / 2.0
-        half = max(np.ptp(flown, axis=0).max(), 0.5) / 2.0
+        walls = wall_outlines(rows, self._wall)
+        if walls:
+            collection = require("mpl_toolkits.mplot3d.art3d", "drawing").Poly3DCollection
+            axes.add_collection3d(collection(walls, facecolor=WALL, alpha=0.35))
+            name = "wall" if self._wall else "wall, as expected"
+            axes.plot([], [], [], color=WALL, linewidth=6.0, alpha=0.6, label=name)
+        shown = np.vstack([flown, *walls])
+        middle = (shown.max(0) + shown.min(0)) / 2.0
+        half = max(np.ptp(shown, axis=0).max(), 0.5) / 2.0
         for name, centre in zip("xyz", middle):
             axes.set(
                 **{f"{name}lim": (centre - half, centre + half), f"{name}label": f"{name} (m)"}
@@ -135,13 +148,15 @@ class Figures:
         return figure
 
     def _sections(self, rows: list[Row]) -> Any:
-        figure = new_figure(_WIDTH, 2.9)
+        figure = new_figure(_WIDTH, 3.1)
         history = [
             (time, row.selection) for time, row in zip(self._times(rows), rows) if row.selection
         ]
-        draw_sections(
-            figure.subplots(1, 4), self._lut.airframe, self._settings.selector.margin, history
-        )
+        panels = figure.subplots(1, 4)
+        draw_sections(panels, self._lut.airframe, self._settings.selector.margin, history)
+        figure.suptitle(" ")  # makes room for the legend
+        handles, names = panels[0].get_legend_handles_labels()
+        figure.legend(handles, names, loc="upper right", ncol=4, frameon=False, fontsize="small")
         return figure
 
     def _forces(self, rows: list[Row]) -> Any:
@@ -168,7 +183,7 @@ class Figures:
             axes,
             rows,
             [row.command.rotor_speeds for row in rows if row.command],
-            "123456",
+            [f"rotor {number}" for number in range(1, 7)],
             "rotor speed (Hz)",
         )
         return figure
@@ -212,16 +227,18 @@ class Figures:
         forces, wanted = np.array([(r.contact_force, r.flight.contact_force) for r in rows]).T
         shades = {"cmap": "coolwarm", "vmin": 0.5 * wanted.max(), "vmax": 1.5 * wanted.max()}
         figure.colorbar(wall.scatter(*tips.T, c=forces, s=30, **shades), label="normal force (N)")
-        wall.plot(*path.points.T, "--", color="black", linewidth=0.8)
+        wall.plot(*path.points.T, "--", color="black", linewidth=0.8, label="planned path")
+        wall.plot([], [], "o", color=GREY, label="the tip, coloured by its force")
         wall.set(xlabel="to the right on the wall (m)", ylabel="up (m)")
         wall.set_aspect("equal", adjustable="datalim")
         aimed = np.array([on_wall(path.frame, (r.reference or r.state).position) for r in rows])
         along = np.hypot(*np.diff(aimed, axis=0, prepend=aimed[:1]).T).cumsum()
-        upper.plot(along, forces, color="black", linewidth=0.8)
-        upper.plot(along, wanted, "--", color=RED, linewidth=0.8)
+        upper.plot(along, forces, color="black", linewidth=0.8, label="force")
+        upper.plot(along, wanted, "--", color=RED, linewidth=0.8, label="command")
         upper.set(ylabel="normal force (N)", ylim=(0.0, None))
         lower.plot(along, [1e3 * path.distance(row.tip) for row in rows], linewidth=0.8)
         lower.set(xlabel="along the path (m)", ylabel="tip from the path (mm)", ylim=(0.0, None))
         for axes in (wall, upper, lower):
             axes.grid(alpha=0.3)
+            add_legend(axes)
         return figure

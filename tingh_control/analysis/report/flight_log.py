@@ -64,8 +64,10 @@ class FlightLog:
     ) -> None:
         self.source = next(topic for topic in _SOURCES if topic in names)
         unused = {topics.TRUTH, topics.STATE, topics.DESIRED, topics.IMU, topics.SERVO}
+        unused |= {topics.BATTERY, topics.ACCEPTED_GOAL, topics.ROTOR}
         self.topics = {*topics.RECORDED, topics.DIAGNOSTICS} - (unused - {self.source})
         self.rows: list[Row] = []
+        self.wall = scenario.wall if scenario else None
         self.timeline = Timeline()
         self.end = 0
         self.zero = 0
@@ -79,13 +81,16 @@ class FlightLog:
         self._peak, self._begun = 0.0, False
         self._left_out = round(scenario.measured_from * SECOND) if scenario else 0
 
+    @property
+    def last_flight(self) -> Flight | None:
+        """The last flight state, if the recording has any."""
+        return self._latest[topics.FLIGHT] if self._has_flights else None
+
     def kpis(self) -> Kpis:
         """Return the KPIs over the time in the air."""
-        if not self._has_flights:
+        if (flight := self.last_flight) is None:
             return self._meter.result("unknown: the recording has no flight states")
-        return self._meter.result(
-            f"the recording ends in the state: {self._latest[topics.FLIGHT].describe()}"
-        )
+        return self._meter.result(f"the recording ends in the state: {flight.describe()}")
 
     def events(self) -> list[tuple[int, bool, str]]:
         """Return the timeline's events, in order."""

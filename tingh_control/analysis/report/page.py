@@ -2,10 +2,14 @@
 
 from pathlib import Path
 
-from tingh_control.analysis.html import page, picture, table
+from tingh_control.analysis.html import banner, cards, page, paragraph, picture, table
 from tingh_control.analysis.kpis import Kpis, kpi_rows
+from tingh_control.analysis.report.animation import animation
 from tingh_control.analysis.report.figures import Figures
 from tingh_control.analysis.report.flight_log import FlightLog, read_log
+from tingh_control.analysis.report.summary import headlines, verdict
+from tingh_control.analysis.report.walls import wall_outlines
+from tingh_control.bags.configuration import Names
 from tingh_control.bags.reader import Bag
 from tingh_control.settings.files import write_atomically
 from tingh_control.settings.scenario import Scenario
@@ -18,24 +22,35 @@ def write_report(
     bag: Bag,
     settings: Settings,
     scenario: Scenario | None,
+    names: Names,
     kpis: Kpis | None = None,
     note: str = "",
     log: FlightLog | None = None,
 ) -> Kpis:
-    """Write the page, and return its KPIs: those given, or else the bag's own.
+    """Write the page, and return its KPIs: a simulation's, if given, or else the bag's own.
 
     A `log` that has heard the flight spares reading the bag.
     """
     log = log or read_log(bag, settings, scenario)
+    went_well, words = verdict(log, kpis["outcome"] if kpis else "")
     kpis = kpis or log.kpis()
     basis = "the ground truth" if log.source == topics.TRUTH else f"the topic {log.source}"
-    method = f"selector {settings.selector.method}, allocator {settings.allocator.method}"
+    opening = banner(went_well, words) + cards(headlines(kpis))
+    if len(log.rows) > 1:
+        opening += animation(log.rows, log.zero, settings, wall_outlines(log.rows, log.wall))
     sections = [
-        ("KPIs", table((False, *row) for row in kpi_rows(kpis))),
+        ("", opening + paragraph(f"Errors are taken from {basis}. {note}")),
+        ("All KPIs", table((False, *row) for row in kpi_rows(kpis))),
         *flight_sections(bag, log, settings),
     ]
-    words = f"{settings.airframe.mass:g} kg, {method}. Errors are taken from {basis}. {note}"
-    write_atomically(path, page("Flight report", str(bag.path), words, sections))
+    title = f"Flight of vehicle {names['vehicle']}" if names["vehicle"] else "Flight report"
+    title += f", scenario {names['scenario']}" if names["scenario"] else ""
+    facts = [
+        f"{settings.airframe.mass:g} kg",
+        f"profile {names['profile']}",
+        *([f"changed by {names['set']}"] if names["set"] else []),
+    ]
+    write_atomically(path, page(title, str(bag.path), f"{', '.join(facts)}.", sections))
     return kpis
 
 
@@ -53,7 +68,7 @@ def flight_sections(bag: Bag, log: FlightLog, settings: Settings) -> list[tuple[
     return [
         *(
             (title, picture(title, figure))
-            for title, figure in Figures(log.rows, log.zero, settings)
+            for title, figure in Figures(log.rows, log.zero, settings, log.wall)
         ),
         ("States and faults", table(events or [(False, "", "none recorded")])),
         ("Topics", table(listed)),

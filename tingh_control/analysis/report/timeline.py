@@ -16,6 +16,8 @@ class Timeline:
     def __init__(self) -> None:
         self._events: list[tuple[int, bool, str]] = []
         self.left_out = 0
+        self.first_failsafe: tuple[int, str] | None = None
+        """Its time and its words."""
         self._heard: dict[str, int] = {}
         self._finite: dict[str, int] = {}
         self._said: dict[str, str] = {}
@@ -25,6 +27,8 @@ class Timeline:
         """Take any message."""
         if topic == topics.FLIGHT:
             self._on_change(time, topic, value.mode >= Mode.FAILSAFE, value.describe())
+            if value.mode >= Mode.FAILSAFE:
+                self.first_failsafe = self.first_failsafe or (time, value.describe())
         elif topic == topics.DIAGNOSTICS:
             for status in value.status:
                 self._on_change(

@@ -9,8 +9,9 @@ from tingh_control.analysis.plotting import BLUE, GREY, ORANGE, label_time_axes,
 from tingh_control.commissioning.identification.findings import Findings, Trace
 from tingh_control.settings.loading import PARAMETERS
 
-_SHOWN = 10.0  # s
-_HELD_OUT = "Measured against predicted, on the last fifth of the flight, which no fit saw"
+_SHOWN, _GAP = 10.0, 0.2  # s that are drawn, and between two samples that are not joined
+_ERRORS, _COLOURS = ("error as found", "error by the file before"), (GREY, BLUE, ORANGE)
+_HELD_OUT = "Measurements and errors of prediction, on the flight's last fifth, which no fit saw"
 
 
 def numbers(value: Any, digits: int = 4) -> str:
@@ -43,7 +44,9 @@ def reasons(findings: Findings) -> list[tuple[str, str]]:
 
 def identification_page(bag: str, findings: Findings, advice: str) -> str:
     """Return the page."""
-    sections = [("Found", table((False, *row) for row in rows(findings)))]
+    # A browser may end a line at a hyphen, and does not at a minus sign.
+    found = ((False, *(cell.replace("-", "−") for cell in row)) for row in rows(findings))
+    sections = [("Found", table(found))]
     if findings.left:
         sections.append(("Left as it was", table((False, *row) for row in reasons(findings))))
     if traces := [trace for trace in findings.traces if trace.times.size]:
@@ -52,23 +55,21 @@ def identification_page(bag: str, findings: Findings, advice: str) -> str:
 
 
 def _figure(traces: list[Trace]) -> Any:
-    figure = new_figure(10.0, 0.4 + 2.1 * len(traces))
-    for axes, trace in zip(figure.subplots(len(traces), squeeze=False)[:, 0], traces):
+    """Each curve has a plot of its own, since a good prediction would hide what was measured.
+    The three of a row have one scale."""
+    figure = new_figure(10.0, 0.4 + 1.9 * len(traces))
+    for row, trace in zip(figure.subplots(len(traces), 3, squeeze=False), traces):
         shown = trace.times < trace.times[0] + _SHOWN
-        gaps = np.flatnonzero(np.diff(trace.times[shown]) > 0.2) + 1
-        times, measured, fitted, before = (np.insert(c[shown], gaps, np.nan) for c in trace[1:])
-        axes.plot(times, measured, color=GREY, linewidth=2.6, alpha=0.6, label="measured")
-        for name, shown_curve, curve, colour in (
-            ("as found", fitted, trace.fitted, BLUE),
-            ("by the file before", before, trace.before, ORANGE),
-        ):
-            error = np.sqrt(np.mean((curve - trace.measured) ** 2))
-            axes.plot(
-                times,
-                shown_curve,
-                color=colour,
-                linewidth=1.0,
-                label=f"{name}: {error:.2g} RMS off",
-            )
-        label_time_axes(axes, trace.label.replace(" (", "\n("))
+        gaps = np.flatnonzero(np.diff(trace.times[shown]) > _GAP) + 1
+        curves = trace.measured, trace.fitted - trace.measured, trace.before - trace.measured
+        names = [
+            f"{name}: {np.sqrt(np.mean(c**2)):.2g} RMS" for name, c in zip(_ERRORS, curves[1:])
+        ]
+        half = 0.55 * max(np.ptp(curve[shown]) for curve in curves) or 1.0
+        for axes, curve, name, colour in zip(row, curves, ["measured", *names], _COLOURS):
+            times, values = (np.insert(c[shown], gaps, np.nan) for c in (trace.times, curve))
+            axes.plot(times, values, color=colour, linewidth=0.8, label=name)
+            middle = 0.5 * (np.nanmin(values) + np.nanmax(values))
+            axes.set_ylim(middle - half, middle + half)
+            label_time_axes(axes, trace.label.replace(" (", "\n(") if axes is row[0] else "")
     return figure

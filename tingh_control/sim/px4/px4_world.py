@@ -16,7 +16,7 @@ from tingh_control.sim.px4.processes import Px4Processes
 from tingh_control.sim.px4.simulated_battery import SimulatedBattery
 from tingh_control.sim.world import Messages, World
 
-_THE_BRIDGES = (topics.READY, topics.IMU)
+_THE_BRIDGES = (topics.READY, topics.IMU, topics.BATTERY)
 _LONGEST_PART = 0.005  # s: PX4 integrates its IMU at 200 Hz
 _PILOT_WAITS = 1.0  # s after a hand-over to a mode that does not land
 _LONGEST_DESCENT = 120.0  # s
