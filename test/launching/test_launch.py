@@ -15,6 +15,7 @@ from support import ROOT, SHORT_PUSH, px4_build, settings_for
 from terminal import ENDLESS, PATIENCE, Terminal, children_of, is_running, wait_until
 
 from tingh_control.bags.reader import Bag
+from tingh_control.chain import CHAIN
 from tingh_control.export.robot import rotor_pose
 from tingh_control.launching.runner import free_domain
 from tingh_control.model.airframe import Airframe
@@ -181,8 +182,9 @@ def test_an_included_vehicle_follows_simulated_time(domain):
         def following():
             return {report.status[0].name for report in reports if report.header.stamp.sec == 7}
 
-        ros.until(lambda: len(following()) >= 7, lambda: clock(0, 7 * 10**9))
-        assert {"/uav1/supervisor", "/uav1/action_server"} < following()
+        nodes = {f"/uav1/{name}" for name in (*CHAIN, "supervisor", "action_server")}
+        ros.until(lambda: nodes <= following(), lambda: clock(0, 7 * 10**9))
+        assert following() - nodes <= {"/uav1/visualizer"}
 
 
 def test_a_misspelling_in_an_outer_file_is_refused():
