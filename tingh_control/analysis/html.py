@@ -31,7 +31,7 @@ tr:nth-child(odd) { background: #f4f6f8 }
 .cards strong { font-size: 1.7em }
 .cards small { color: #555; line-height: 1.35; margin-top: .3em }
 </style>"""  # noqa: E501
-_SHORT = 24  # letters, up to which a cell stays on one line, as a number with its unit should
+_SHORT = 12  # letters, up to which a cell stays on one line, as a number with its unit should
 
 
 def page(title: str, subject: str, words: str, sections: Iterable[tuple[str, str]]) -> str:
