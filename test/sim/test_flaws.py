@@ -49,6 +49,7 @@ def test_only_the_simulator_names_the_flaws():
     # These describe the true vehicle.
     for study in ("identification_study", "fault_draw", "fault_limits", "manifest"):
         naming.remove(package / f"studies/{study}.py")
+    naming.remove(package / "export/robot.py")  # it is the plant of a flight in Gazebo
     assert {path.relative_to(package).parts[0] for path in naming} == {"sim"}
 
 

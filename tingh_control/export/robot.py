@@ -142,8 +142,12 @@ def links_of(settings: Settings) -> list[Link]:
 
 def leg_height(settings: Settings) -> float:
     """Return how high the centre of mass is above the floor on which the model stands, in m."""
-    frame = settings.airframe
-    return frame.leg_height or settings.flaws.leg_height or _USUAL_LEGS * frame.arm_length
+    return given_leg_height(settings) or _USUAL_LEGS * settings.airframe.arm_length
+
+
+def given_leg_height(settings: Settings) -> float:
+    """Return the same as the file gives it, for the vehicle or its simulation, or else zero."""
+    return settings.airframe.leg_height or settings.flaws.leg_height
 
 
 def rotor_pose(rotor: Rotor, angle: float) -> Pose:

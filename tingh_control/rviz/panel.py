@@ -7,7 +7,7 @@ from textwrap import wrap
 from tingh_control.model.rotations import rotate
 from tingh_control.model.vectors import dot, force_of, norm
 from tingh_control.rviz.latest import Latest
-from tingh_control.rviz.shapes import AMBER, DIM, RED, WHITE, Colour, Shape, label
+from tingh_control.rviz.shapes import AMBER, DIM, RED, WHITE, Colour, Shape, in_ascii, label
 from tingh_control.signals import topics
 from tingh_control.signals.values import ContactPhase, Flight, Mode, Outcome, Response
 
@@ -39,7 +39,7 @@ def panel(latest: Latest, now: float, clearance: int) -> Iterator[Shape]:
 
 
 def _wrapped(words: str) -> list[str]:
-    return wrap(words, _WIDTH, max_lines=_MOST_LINES, placeholder=" ...")
+    return wrap(in_ascii(words), _WIDTH, max_lines=_MOST_LINES, placeholder=" ...")
 
 
 def _silences(latest: Latest, now: float) -> list[str]:

@@ -55,8 +55,13 @@ def segments(group: str, colour: Colour, width: float, ends: tuple[Vector, ...])
     return Shape(group, 0, "LINE_LIST" if ends else None, colour, (width, 0.0, 0.0), points=ends)
 
 
+def in_ascii(words: str) -> str:
+    """Return words as RViz can show them."""
+    return words.translate(_IN_ASCII).encode("ascii", "replace").decode()
+
+
 def label(group: str, colour: Colour, words: str, position: Vector = ZERO) -> Shape:
     """Return words that face the camera, or their removal if there are none."""
-    text = words.translate(_IN_ASCII).encode("ascii", "replace").decode()
+    text = in_ascii(words)
     kind, size = "TEXT_VIEW_FACING" if text.strip() else None, (_SPACE_WIDTH, 0.0, _LETTER_HEIGHT)
     return Shape(group, 0, kind, colour, size, position, text=text)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from tingh_control.export.robot import Pose, rotor_pose
+from tingh_control.export.robot import Pose, given_leg_height, rotor_pose
 from tingh_control.model.actuators import STOPPED, resting_angle
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.geometry import feet_of
@@ -52,7 +52,7 @@ class VehicleScene:
     def shapes(self) -> Iterator[Shape]:
         """Yield all of them."""
         settings, latest, arm = self._settings, self._latest, self._airframe.arm
-        legs = settings.airframe.leg_height or settings.flaws.leg_height
+        legs = given_leg_height(settings)
         ends = [rotor.position for rotor in self._airframe.rotors] + feet_of(arm, legs) * (legs > 0)
         yield segments("frame", GREY, 0.05 * arm, tuple(p for end in ends for p in (ZERO, end)))
         yield Shape("frame", 1, "CUBE", GREY, scale((0.4, 0.4, 0.15), arm))

@@ -303,7 +303,7 @@ class BatterySettings:
 
 @dataclass(frozen=True)
 class Flaws:
-    """How the simulated vehicle differs from its file. Only the simulator reads these; what is "within" a size is drawn from the seed."""
+    """How the simulated vehicle differs from its file. Only the simulator and the exported model read these; what is "within" a size is drawn from the seed."""
 
     centre_of_mass: Vector = vector(_ZERO, "m", -0.5, 0.5, "From where the file has it, which stays the body frame's origin.")
     thrust_spread: float = number(0.0, "", 0, 0.3, "Each rotor's thrust is off by a share within this.")
