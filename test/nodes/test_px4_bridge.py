@@ -118,13 +118,13 @@ def test_the_bridge_arms_flies_warns_and_hands_over_when_commands_stop(bench):
 
 
 def test_the_bridge_says_what_it_sees_of_the_link_and_of_the_battery(bench):
-    questions = []
+    questions, charges = [], bench.ros.listen("actuator/battery")
     kind, topic = bench._port("in/message_format_request", "MessageFormatRequest")
     bench.ros.probe.create_subscription(kind, topic, questions.append, qos_profile_sensor_data)
 
     def is_told():
         bench.say("sensor_combined", "SensorCombined", gyro_integral_dt=5000)
-        bench.say("battery_status", "BatteryStatus", connected=True, voltage_v=12.0)
+        bench.say("battery_status", "BatteryStatus", connected=True, voltage_v=12.0, remaining=0.25)
         while questions:
             name = questions.pop().topic_name
             bench.say("message_format_response", "MessageFormatResponse", topic_name=name)
@@ -134,6 +134,8 @@ def test_the_bridge_says_what_it_sees_of_the_link_and_of_the_battery(bench):
 
     bench.until(is_told, Flight())
     assert bench.bridge.status()[0]["voltage compensated for (V)"] == "none"
+    bench.until(lambda: is_told() and charges, Flight())
+    assert charges[-1][1] == (12.0, 0.25)
 
 
 def test_the_imu_comes_in_our_frames_unless_another_driver_publishes_one(bench):

@@ -113,9 +113,9 @@ def test_the_console_flies_the_vehicle_by_the_feedback_that_rviz_sends():
             )
             mouse.publish(message)
 
-        def choose(title):
-            (entry,) = (e.id for e in markers()["menu"].menu_entries if e.title == title)
-            send("menu", feedback.MENU_SELECT, menu_entry_id=entry)
+        def choose(title, name="menu"):
+            (entry,) = (e.id for e in markers()[name].menu_entries if e.title == title)
+            send(name, feedback.MENU_SELECT, menu_entry_id=entry)
 
         def is_in(mode):
             return flights and flights[-1][1].mode == mode
@@ -131,4 +131,5 @@ def test_the_console_flies_the_vehicle_by_the_feedback_that_rviz_sends():
         choose("Cut the motors...")
         ros.until(lambda: "cut" in markers())
         assert is_in(Mode.FLYING)
-        ros.until(lambda: is_in(Mode.EMERGENCY_STOP), lambda: send("cut", feedback.BUTTON_CLICK))
+        choose("Cut them, and let the vehicle fall", "cut")
+        ros.until(lambda: is_in(Mode.EMERGENCY_STOP))

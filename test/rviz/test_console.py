@@ -146,17 +146,20 @@ def test_stop_and_hover_brakes_and_the_next_goal_is_taken(operator):
     assert operator.supervisor.flight.describe() == "flying"
 
 
-def test_the_motors_are_cut_only_by_a_second_deliberate_click(operator):
+def test_the_motors_are_cut_only_by_a_second_deliberate_choice(operator):
     console = operator.console
-    console.cut()  # without the menu
-    operator.choose("Cut the motors...", 0.3)
-    console.cut()  # as the tail of a double click
-    operator.wait(6.0)
-    console.cut()  # too late
+    habitual, cut = console.cut_menu().values()
+    cut()  # without the menu
+    operator.choose("Cut the motors...", 2.0)
+    habitual()  # as if the click had gone to the wall behind the button
+    cut()
+    operator.choose("Cut the motors...", 8.1)
+    cut()
     operator.wait(0.1)
     assert (operator.supervisor.mode, console.offers_cut) == (Mode.FLYING, False)
+    assert "the button had timed out" in operator.told[-1]
     operator.choose("Cut the motors...", 1.5)
-    console.cut()
+    cut()
     assert (operator.supervisor.mode, console.offers_cut) == (Mode.EMERGENCY_STOP, False)
 
 

@@ -140,6 +140,9 @@ def test_a_stopped_rotor_is_red_has_no_polytope_and_its_failsafe_stays_to_be_rea
     assert flight.words()["flight state"] == "FAILSAFE, LAND rotor 4 has stopped"
     assert flight.words(60.0)["flight state"] == "Last heard: FAILSAFE, LAND rotor 4 has stopped"
     assert shown["flight state", 0].colour == flight.drawn(60.0)["flight state", 0].colour == RED
+    flight.run(8.0)
+    assert flight.words(60.0)["flight state"] == "Last heard: DISARMED rotor 4 has stopped"
+    assert {flight.drawn(age)["flight state", 0].colour for age in (0.0, 60.0)} == {RED}
 
 
 def test_words_are_plain_wrapped_spaced_and_never_on_top_of_each_other():

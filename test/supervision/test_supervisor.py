@@ -108,7 +108,7 @@ def test_a_stream_is_followed_and_held_when_it_stops(flying):
 def test_an_emergency_stop_cuts_the_motors_and_latches(flying):
     flying.supervisor.stop()
     assert flying.run(0.02)[-1]["actuator/command"].rotor_speeds == (0.0,) * 6
-    with pytest.raises(RefusedError, match="emergency_stop"):
+    with pytest.raises(RefusedError, match="emergency stop"):
         flying.supervisor.arm()
 
 

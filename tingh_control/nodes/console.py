@@ -53,9 +53,10 @@ class ConsoleNode(TinghNode):
         )
         self._states = self.side_inputs[-1]
         self._server = library.InteractiveMarkerServer(self, self.NAME, feedback_sub_qos=_FEEDBACK)
-        self._menu, wall_menu = library.MenuHandler(), library.MenuHandler()
-        for title, action in console.menu().items():
-            self._menu.insert(title, callback=partial(self._on_entry, title, action))
+        self._menu, self._cut_menu, wall_menu = (library.MenuHandler() for _ in range(3))
+        for menu, entries in ((self._menu, console.menu()), (self._cut_menu, console.cut_menu())):
+            for title, action in entries.items():
+                menu.insert(title, callback=partial(self._on_entry, title, action))
         if wall:
             wall_menu.insert("Touch here", callback=self._on_wall)
             self._server.insert(handles.wall_handle(wall))
@@ -85,10 +86,6 @@ class ConsoleNode(TinghNode):
         self._console.touch_wall(
             (point.x, point.y, point.z) if feedback.mouse_point_valid else None
         )
-
-    def _on_cut(self, feedback: Any) -> None:
-        if feedback.event_type == feedback.BUTTON_CLICK:
-            self._console.cut()
 
     def _on_goal(self, feedback: Any) -> None:
         at, turn = feedback.pose.position, feedback.pose.orientation
@@ -122,7 +119,8 @@ class ConsoleNode(TinghNode):
         if not self._console.offers_cut:
             server.erase(handles.CUT)
         elif server.get(handles.CUT) is None:
-            server.insert(handles.cut_button(frame, self._radius), feedback_callback=self._on_cut)
+            server.insert(handles.cut_button(frame, self._radius))
+            self._cut_menu.apply(server, handles.CUT)
 
     def _place_goal(self) -> None:
         server, goal = self._server, self._console.goal

@@ -37,7 +37,8 @@ class PlayerNode(TinghNode):
         )
         bag.use_vehicle(self.settings)
         shown = [topic for topic in topics.RECORDED if topic in bag.names]
-        self._topics = shown if options.view else replayed_topics(bag, self.settings)
+        battery = [topic for topic in shown if topic == topics.BATTERY]  # only RViz hears it
+        self._topics = shown if options.view else replayed_topics(bag, self.settings) + battery
         self._out = {topic: Output(self, topic) for topic in {*self._topics, topics.FLIGHT}}
         self._publish_time = ClockOutput(self)
         self._answers, self._causes = Answers(), {}

@@ -18,8 +18,7 @@ SERVICES = ("arm", "takeoff", "hold", "land", "disarm", "stop")
 """Those of the supervisor that the console calls."""
 _LEAST_DRAG = 0.002  # m or rad: less is a click, which must not interrupt what is being flown
 _LONGEST_DRAG = 30.0  # s without a move, after which RViz is taken to have died in mid-drag
-_CUT_ARMED_AFTER = 1.0  # s: sooner than this, a click on the button is the tail of a double click
-_CUT_OFFERED_FOR = 6.0  # s
+_CUT_OFFERED_FOR = 8.0  # s: long enough to find the button, and to read its menu
 
 
 class Console:
@@ -116,11 +115,20 @@ class Console:
         """Show the button that cuts the motors. By itself this changes nothing."""
         self._cut_offered_at = self._now()
 
-    def cut(self) -> None:
-        """Cut the motors, if the button has been shown for long enough to be read."""
-        if self.offers_cut and self._now() - self._cut_offered_at >= _CUT_ARMED_AFTER:
-            self._cut_offered_at = -inf
+    def cut_menu(self) -> dict[str, Callable[[], None]]:
+        """Return the entries of that button. It may cover the wall, whose menu is chosen from out
+        of habit, so the first entry is the harmless one."""
+        return {"Cancel": self._withdraw_cut, "Cut them, and let the vehicle fall": self._cut}
+
+    def _withdraw_cut(self) -> None:
+        self._cut_offered_at = -inf
+
+    def _cut(self) -> None:
+        if self.offers_cut:
             self._call("stop")
+        else:
+            self._tell("the motors were not cut, since the button had timed out; choose it again")
+        self._withdraw_cut()
 
     def hear(self, answer: Answer) -> None:
         """Take any order's answer."""

@@ -57,13 +57,13 @@ def goal_handles(radius: float, aim: Vector) -> InteractiveMarker:
 
 def menu_button(frame: str, radius: float) -> InteractiveMarker:
     """Return a button at the upper left of the vehicle on the screen."""
-    return _button(MENU, frame, Control.MENU, "Menu", _SLATE, (-radius, 0.75 * radius, radius))
+    return _button(MENU, frame, "Menu", _SLATE, (-radius, 0.75 * radius, radius))
 
 
 def cut_button(frame: str, radius: float) -> InteractiveMarker:
     """Return a button on the other side, so that it never appears under the mouse."""
     place = -radius, -radius, radius
-    return _button(CUT, frame, Control.BUTTON, "CUT THE MOTORS", (0.6, *RED[1:]), place)
+    return _button(CUT, frame, "CUT THE MOTORS", (0.6, *RED[1:]), place)
 
 
 def wall_handle(wall: Wall) -> InteractiveMarker:
@@ -77,16 +77,16 @@ def wall_handle(wall: Wall) -> InteractiveMarker:
     return marker
 
 
-def _button(
-    name: str, frame: str, mode: int, words: str, colour: Colour, place: Vector
-) -> InteractiveMarker:
-    """In a control that faces the view, x points into the screen, y to the left, and z up.
+def _button(name: str, frame: str, words: str, colour: Colour, place: Vector) -> InteractiveMarker:
+    """Return a button that opens a menu.
 
+    In a control that faces the view, x points into the screen, y to the left, and z up.
     A button stands well in front of the vehicle, so that no wall beside that takes its click.
     """
     size = 0.001, _LETTER_WIDTH * len(words) + 0.1, _BUTTON_HEIGHT
     plate = Shape("", 0, "CUBE", colour, size, place)
-    control = _control(name, mode, plate, label("", WHITE, words, add(place, (-0.02, 0.0, 0.0))))
+    caption = label("", WHITE, words, add(place, (-0.02, 0.0, 0.0)))
+    control = _control(name, Control.MENU, plate, caption)
     control.orientation_mode = Control.VIEW_FACING
     marker = _interactive(name, frame)
     marker.controls.append(control)

@@ -9,7 +9,15 @@ from tingh_control.model.vectors import dot, force_of, norm
 from tingh_control.rviz.latest import Latest
 from tingh_control.rviz.shapes import AMBER, DIM, RED, WHITE, Colour, Shape, in_ascii, label
 from tingh_control.signals import topics
-from tingh_control.signals.values import ContactPhase, Flight, Mode, Outcome, Response
+from tingh_control.signals.values import (
+    LANDED,
+    NO_THRUST,
+    ContactPhase,
+    Flight,
+    Mode,
+    Outcome,
+    Response,
+)
 
 _WIDTH, _MOST_LINES = 54, 4  # letters in a line, and lines of one message
 _REFUSAL_SHOWN = 8.0  # s: long enough to read three lines
@@ -56,14 +64,16 @@ def _flight_state(latest: Latest, now: float) -> tuple[Colour, list[str]]:
     flight: Flight | None = latest.last(topics.FLIGHT)
     if flight is None:
         return WHITE, []
-    is_failsafe = flight.mode >= Mode.FAILSAFE
+    # Once a failsafe has landed the vehicle, the state is disarmed, and keeps the reason.
+    has_ended_badly = flight.mode == Mode.DISARMED and flight.cause not in ("", LANDED, NO_THRUST)
+    is_failsafe = flight.mode >= Mode.FAILSAFE or has_ended_badly
     title, _, reason = flight.describe().partition(": ")
     if latest.live(now, topics.FLIGHT) is not None:
         colour = RED if is_failsafe else AMBER if flight.response == Response.HOLD else WHITE
         return colour, [title.upper(), *_wrapped(reason)]
     # What went wrong stays to be read, but nothing may go on saying that the vehicle flies.
-    if is_failsafe:
-        return RED, [f"Last heard: {title.upper()}", *_wrapped(reason)]
+    if is_failsafe or flight.mode == Mode.DISARMED:
+        return RED if is_failsafe else DIM, [f"Last heard: {title.upper()}", *_wrapped(reason)]
     return DIM, _wrapped(reason and f"Last heard: {reason}")
 
 

@@ -81,8 +81,9 @@ class Scene:
 
     def surroundings(self) -> Iterator[Shape]:
         """Yield the shapes that change slowly, and that stay true when nothing more is heard."""
-        yield line("flown path", _FLOWN, 0.012, tuple(self._paths[topics.STATE]))
-        yield line("reference path", YELLOW, 0.005, tuple(self._paths[topics.REFERENCE]))
+        # They are thin, since they may pass between the camera and the words.
+        yield line("flown path", _FLOWN, 0.006, tuple(self._paths[topics.STATE]))
+        yield line("reference path", YELLOW, 0.003, tuple(self._paths[topics.REFERENCE]))
         yield self._geofence()
         yield from self._wall.shapes()
 

@@ -9,7 +9,7 @@ from tingh_control.settings.schema import AirframeSettings
 Colour = tuple[float, float, float, float]
 
 # Lines are opaque: RViz sorts what is translucent by its centre, so a wall behind would dim them.
-GREY, DIM, WHITE = (0.7, 0.7, 0.72, 1.0), (0.4, 0.4, 0.42, 1.0), (1.0, 1.0, 1.0, 1.0)
+GREY, DIM, WHITE = (0.7, 0.7, 0.72, 1.0), (0.5, 0.5, 0.52, 1.0), (1.0, 1.0, 1.0, 1.0)
 BLUE, PINK, YELLOW = (0.3, 0.6, 1.0, 1.0), (1.0, 0.3, 0.8, 1.0), (1.0, 0.9, 0.3, 1.0)
 GREEN, AMBER, RED = (0.1, 0.8, 0.3, 1.0), (1.0, 0.7, 0.0, 1.0), (1.0, 0.15, 0.15, 1.0)
 

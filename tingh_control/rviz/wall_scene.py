@@ -53,7 +53,7 @@ class WallScene:
             yield Shape("wall", 0, "CUBE", (0.6, 0.55, 0.5, 0.6), *slab_of(self._wall))
         points = self._points or self._plan[:1]
         for number, point in enumerate(points, 1):
-            yield Shape("wall", number, "SPHERE", YELLOW, (0.05, 0.05, 0.05), point)
+            yield Shape("wall", number, "SPHERE", WHITE, (0.05, 0.05, 0.05), point)
         if not points:
             yield Shape("wall", 1, None)
         yield line("contact path", YELLOW, 0.006, self._plan)

@@ -150,9 +150,9 @@ class Supervisor(Stage):
 
     def disarm(self) -> str:
         """Stop idling, or acknowledge a hand-over, an emergency stop or a defect."""
-        if self.states.is_in_control:
-            self._require(Mode.DISARMED, Mode.ARMED, Mode.EMERGENCY_STOP)
-        else:
+        if self.states.is_in_control and self.mode != Mode.ARMED:
+            raise RefusedError(f"the state is {self.flight.describe()}; land first, or call stop")
+        if not self.states.is_in_control:
             self._motors.refuse_unless_down()
         self._cut_motors(Mode.ARMED, "")
         self.failsafes.acknowledge()
@@ -370,10 +370,10 @@ class Supervisor(Stage):
     def _require(self, *modes: Mode) -> None:
         is_stopping = self.states.response == Response.CUT_MOTORS
         if self.mode not in modes or is_stopping:
-            wanted = " or ".join(mode.name.lower() for mode in modes)
-            state = "disarming" if is_stopping and self.mode in modes else self.mode.name.lower()
+            now, *allowed = (mode.name.lower().replace("_", " ") for mode in (self.mode, *modes))
+            state = "disarming" if is_stopping and self.mode in modes else now
             why = f" ({self.flight.reason})" if self.states.reason or is_stopping else ""
-            raise RefusedError(f"the state is {state}{why}, and must be {wanted}")
+            raise RefusedError(f"the state is {state}{why}, and must be {' or '.join(allowed)}")
 
     def _why_not_arm(self) -> str:
         return self.failsafes.why_not_arm(self.monitors.before_take_off(self.state))

@@ -35,7 +35,7 @@ def write_report(
     went_well, words = verdict(log, kpis["outcome"] if kpis else "")
     kpis = kpis or log.kpis()
     basis = "the ground truth" if log.source == topics.TRUTH else f"the topic {log.source}"
-    opening = banner(went_well, words) + cards(headlines(kpis))
+    opening = banner(went_well, words) + cards(headlines(kpis, log))
     if len(log.rows) > 1:
         opening += animation(log.rows, log.zero, settings, wall_outlines(log.rows, log.wall))
     sections = [

@@ -35,8 +35,9 @@ def verdict(log: FlightLog, outcome: str) -> tuple[bool | None, str]:
     return True, f"There was no failsafe. {ending}.{listed}"
 
 
-def headlines(kpis: Kpis) -> list[tuple[str, str, str]]:
+def headlines(kpis: Kpis, log: FlightLog) -> list[tuple[str, str, str]]:
     """Return the most telling figures that the flight has: a value, its name, and its meaning."""
+    command = max((row.flight.contact_force for row in log.rows), default=0.0)
     peaks = [contact["peak_force"] for contact in kpis.get("contacts", ())]
     is_slide = kpis.get("slide_force_rms") is not None
     candidates = [
@@ -58,7 +59,12 @@ def headlines(kpis: Kpis) -> list[tuple[str, str, str]]:
         (
             (kpis.get("slide_force_rms"), 1.0, "N"),
             "Force error",
-            "How far the tool's force usually was from the command, while it slid.",
+            f"How far the force usually was from its command of {command:.3g} N, while sliding.",
+        ),
+        (
+            (kpis.get("slide_tip_rms"), 1e3, "mm"),
+            "Tip error",
+            "How far the tool's tip usually was from its path on the wall.",
         ),
         (
             (None if is_slide else max(peaks, default=None), 1.0, "N"),
