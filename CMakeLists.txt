@@ -16,6 +16,8 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ActuatorCommand.msg
   msg/ArmingState.msg
   msg/CantSelection.msg
+  msg/Compliance.msg
+  msg/ContactResult.msg
   msg/FlightState.msg
   msg/Order.msg
   msg/OrderAnswer.msg

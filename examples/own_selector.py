@@ -1,8 +1,10 @@
-"""Your own rule for the cant angle: in one flight, and against ours over random pushes."""
+"""Your own rule for the cant angle: in one flight, against ours, or with --node over ROS."""
+
+import sys
 
 import numpy as np
 
-from tingh_control import Hexarotor, compare, simulate
+from tingh_control import Hexarotor, compare, run_node, simulate
 
 
 class WidestMargin:
@@ -14,6 +16,9 @@ class WidestMargin:
         safe = self.model.angles * self.model.yaw_singularity < 0
         return self.model.angles[np.argmax(np.where(safe, margins, -np.inf))]
 
+
+if "--node" in sys.argv:  # in place of `cant_selector`
+    sys.exit(run_node(selector=WidestMargin("lab"), vehicle="lab"))
 
 flight = simulate("push", vehicle="lab", selector=WidestMargin("lab"), duration=40)
 print(f"{flight.kpis['outcome']}, at {np.degrees(flight.cant_angle[-1]):.0f}° in the end")

@@ -25,6 +25,7 @@ uint8 CONTACT_APPROACH=3
 uint8 CONTACT_PRESS=4
 uint8 CONTACT_RELEASE=5
 uint8 CONTACT_RETREAT=6
+uint8 CONTACT_COMPLY=7  # no phase of a touch: the vehicle yields to whatever pushes it
 
 std_msgs/Header header
 uint8 mode

@@ -6,10 +6,12 @@ uint8 LAND=3
 uint8 GO_TO=4
 uint8 FOLLOW=5
 uint8 CONTACT=6
+uint8 STREAM=7  # one point, answered only if it is refused; what is NaN in it is to be estimated
+uint8 COMPLY=8  # the point's position, velocity and acceleration hold stiffness, damping and mass
 
 trajectory_msgs/MultiDOFJointTrajectory points
 uint8 task
-bool keeps_heading  # the points' attitudes are ignored
+bool keeps_heading  # the points' attitudes are turned to the present heading
 float64 height  # m; in these four, 0 is the vehicle's own
 float64 force  # N
 float64 hold  # s

@@ -111,6 +111,12 @@ def late_commands():
     return pilot
 
 
+def own_law_raises():
+    pilot = flying()
+    pilot.loop.stages["pose_controller"].hand_to(lambda *_: 1 / 0)
+    return pilot
+
+
 def unready():
     pilot = flying()
     pilot.lose("actuator/ready")
@@ -222,6 +228,7 @@ TRIALS = {
         "the IMU's rate contradicts",
         lambda: flying("lab", faults={"imu_reversed": FOR_GOOD}, **CALM),
     ),
+    Event.OWN_CODE_OVERRULED: Trial(WARN, "your controller is overruled", own_law_raises),
     Event.COMMAND_LATE: Trial(HAND_OVER, "comes later than", late_commands),
     Event.COMMAND_SILENT: Trial(
         HAND_OVER, "allocator has stopped", lambda: flying().mute("allocator")

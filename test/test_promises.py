@@ -56,7 +56,12 @@ def contents(folder):
 
 @pytest.mark.parametrize("kind", ["flags", "parameters", "executables", "messages", "python_api"])
 def test_the_released_interface_is_still_there(kind):
-    assert promised(kind) <= set(getattr(interface, kind)())
+    now = set(getattr(interface, kind)())
+    # A function that requires nothing any more still takes every call that it took.
+    lenient = tuple(
+        line.removesuffix("nothing") for line in now if line.endswith("requires nothing")
+    )
+    assert {line for line in promised(kind) if not line.startswith(lenient)} <= now
 
 
 def test_the_released_actions_are_still_there():

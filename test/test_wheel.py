@@ -18,6 +18,13 @@ EXAMPLES = {
     "wall_scan": "scanned\nslide: the wall ended",
     "own_selector": "| WidestMargin",
     "read_bag": "path.png",
+    "any_tool": " N for 2.0 s",
+    "compliance": "N have moved it by  0.2",
+    "curved_wall": "a heading of 30°",
+    "own_controller": "Steps with your code overruled      0",
+    "pause": "after 5.",
+    "stream": "followed within",
+    "sweep": "10 N: it asks for -",
 }
 WITHOUT_ROS = """
 import runpy, sys

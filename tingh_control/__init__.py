@@ -15,6 +15,7 @@ __path__ = extend_path(__path__, __name__)
 _compiled.activate()
 __all__ = [
     "AbortedError",
+    "Controller",
     "FlightResult",
     "Hexarotor",
     "Pilot",
@@ -23,12 +24,14 @@ __all__ = [
     "TinghError",
     "compare",
     "read_bag",
+    "run_node",
     "simulate",
 ]
 
 if TYPE_CHECKING:
     from tingh_control.api import (
         AbortedError,
+        Controller,
         FlightResult,
         Hexarotor,
         Pilot,
@@ -37,6 +40,7 @@ if TYPE_CHECKING:
         TinghError,
         compare,
         read_bag,
+        run_node,
         simulate,
     )
 else:

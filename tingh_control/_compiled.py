@@ -23,8 +23,9 @@ _COMPILED = (
 # These run once, or spend their time in other libraries: compiling them only lengthens the build.
 _PLAIN = """
     __init__ euler lut_file singular_angles least_squares stage topics codecs pose_sources tasks
-    orders requests timed_path direct mujoco_model board installation pilot processes clock_output
-    pacing px4_in_the_loop simulated_battery unmodelled gazebo gazebo_pace gazebo_topics
+    orders requests timed_path splines stream_rates direct mujoco_model board installation pilot
+    processes clock_output pacing px4_in_the_loop simulated_battery unmodelled gazebo gazebo_pace
+    gazebo_topics
 """
 # Their constants and the order of their fields end up in the library too.
 _RELIED_ON = ("settings", "px4", "chain.py", "_compiled.py")

@@ -1,12 +1,15 @@
 """Scripts and action clients, against the running nodes."""
 
+import re
 import signal
 import sys
+from math import dist
 
+import numpy as np
 import pytest
 from ros_support import free_flight
 from support import ROOT, px4_build
-from terminal import Terminal
+from terminal import PATIENCE, Terminal
 
 from tingh_control.launching.runner import free_domain
 from tingh_control.ros.ports import message_class
@@ -85,6 +88,128 @@ def test_a_script_without_a_vehicle_is_told_where_it_looked():
         Terminal(sys.executable, "-c", code, ROS_DOMAIN_ID=str(domain)) as t,
     ):
         t.wait_for(f"no supervisor speaks on /uav9/flight/state in ROS domain {domain}")
+
+
+RESEARCH = """
+import numpy as np, runpy, sys
+sys.argv.append("--connect")
+runpy.run_path(%r)
+from tingh_control import Pilot, RefusedError
+with Pilot.connect() as pilot:
+    pilot.takeoff()
+    print("touched", round(pilot.touch([3, 2, 1], [-1, 0, 0], force=4, hold=1).mean_force))
+    pilot.comply(20)
+    pilot.wait(1)
+    try:
+        pilot.stream([0, 0, 99])
+        pilot.wait(60)
+    except RefusedError as error:
+        print(error)
+    print("read", np.linalg.norm(pilot.external_force) < 2, -0.6 < pilot.cant_angle < 0)
+"""
+
+
+def test_a_script_streams_touches_and_yields_over_ros():
+    code = RESEARCH % str(ROOT / "examples/stream.py")
+    with free_flight(vehicle="lab", composed=True) as (ros, environment, _):
+        flights = ros.listen("flight/state")
+        with Terminal(sys.executable, "-c", code, **environment) as script:
+            assert finish(ros, script) == 0, script.text
+    assert float(re.search(r"within (.*) mm", script.text)[1]) < 15
+    for words in ("touched 4", "stream: it leaves the geofence", "read True True"):
+        assert words in script.text
+    assert ContactPhase.COMPLY in {flight.contact_phase for _, flight in flights}
+
+
+HANGING = """
+import ctypes, rclpy.node
+from tingh_control import Pilot
+rclpy.node.Node.destroy_node = lambda _: ctypes.PyDLL(None).sleep(9999)  # it holds the lock
+Pilot.connect().close()
+with Pilot.connect():
+    print("it goes on")
+    raise SystemExit(7)
+"""
+
+
+def test_a_script_exits_with_its_own_code_though_the_middleware_hangs():
+    with (
+        free_flight(composed=True) as (_, environment, _),
+        Terminal(sys.executable, "-c", HANGING, **environment) as script,
+    ):
+        assert (script.process.wait(PATIENCE), "it goes on" in script.text) == (7, True)
+
+
+OWN = """
+import runpy, sys
+from tingh_control import run_node
+
+class Mine(runpy.run_path(%r)["Pid"]):
+    calls = 0
+    def control(self, state, reference):
+        self.calls += 1
+        while self.calls > 600:
+            %s
+        return super().control(state, reference)
+    def select(self, wrench, previous):
+        return -0.62
+
+run_node(%s, vehicle=sys.argv[1])
+"""
+PATIENT = "supervisor.timeout=1.5 estimator.relocation_time=2"  # so that no busy computer is late
+
+
+def own_node(environment, fault, arguments, vehicle="lab"):
+    code = OWN % (str(ROOT / "examples/own_controller.py"), fault, arguments)
+    return Terminal(sys.executable, "-c", code, vehicle, **environment)
+
+
+@pytest.mark.parametrize(
+    ("fault", "px4", "words"),
+    [("1 / 0", True, "raised ZeroDivisionError"), ("pass", False, "was late: no answer came")],
+)
+def test_own_code_flies_as_a_node_and_ours_takes_over(fault, px4, words):
+    options = {"scenario": "level_eight", "vehicle": "lab", "duration": 14.0}
+    options |= {"px4": px4_build()} if px4 else {"set": PATIENT}
+    with free_flight(without="pose_controller cant_selector", **options) as (ros, environment, _):
+        truth, references, faults, commands = (
+            ros.listen(topic)
+            for topic in ("sim/ground_truth", "reference", "input/doubt", "actuator/command")
+        )
+        with own_node(environment, fault, "Mine(), Mine()") as script:
+            ros.until(lambda: faults or script.process.poll() is not None)
+            taken_over = truth[-1][0]
+            assert finish(ros, script) == 0, script.text
+    assert f"your controller is overruled, and ours has taken over: it {words}" in script.text
+    assert commands[-1][1].cant_angle == -0.62
+    wanted = {stamp: reference.position for stamp, reference in references}
+    stamps = np.array(sorted(wanted))
+    errors = {
+        stamp: dist(state.position, wanted[stamps[np.abs(stamps - stamp).argmin()]])
+        for stamp, state in truth
+    }
+    after = [error for stamp, error in errors.items() if stamp > taken_over]
+    print(f"at most {max(errors.values()):.3f} m off, and {max(after):.3f} m after the take-over")
+    assert (len(after) > 100, max(after) < 0.1) == (True, True)
+
+
+def test_a_node_is_refused_beside_ours_or_for_another_vehicle_and_lands_on_ctrl_c():
+    with free_flight(without="cant_selector", vehicle="lab", set=PATIENT) as (ros, environment, _):
+        flights = ros.listen("flight/state")
+        with (
+            own_node(environment, "pass", "controller=Mine()") as twice,
+            own_node(environment, "pass", "Mine()", "fixed_tilt") as other,
+        ):
+            twice.wait_for("launch with without:=pose_controller")
+            other.wait_for("airframe.mass is 4.1 in fixed_tilt, and 3.5 in the running nodes")
+        with own_node(environment, "pass", "Mine()") as script:
+            ros.until(lambda: flights and ros.call("arm").success)
+            ros.until(lambda: ros.call("takeoff").success)
+            ros.until(lambda: flights[-1][1].mode == Mode.FLYING)
+            count = len(flights)
+            script.process.send_signal(signal.SIGINT)
+            ros.until(lambda: script.process.poll() is not None)
+        assert "disarmed: landed" in {flight.describe() for _, flight in flights[count:]}
 
 
 class Client:

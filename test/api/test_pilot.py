@@ -1,13 +1,16 @@
 """A script on the direct loop."""
 
+import errno
 import signal
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 from support import NAN
 
-from tingh_control import AbortedError, Pilot, RefusedError, TinghError, read_bag
+from tingh_control import AbortedError, Hexarotor, Pilot, RefusedError, TinghError, read_bag
+from tingh_control.bags.writer import BagWriter
 from tingh_control.signals.values import Mode
 
 FREE = "{duration: 9, reference: {times: [0], positions: [[0, 0, 0]]}, %s}"
@@ -45,12 +48,15 @@ def test_a_touch_and_a_slide_are_recorded_with_their_figures_and_plots():
     scenario = world("wall: {point: [0, 1, 0], normal: [0, -1, 0]}")
     with Pilot.simulated("lab", scenario=scenario, record="bag") as pilot:
         pilot.takeoff()
-        pilot.touch([0, 1, 1], [0, -2, 0], force=3, hold=2)
-        pilot.slide([[0, 1, 1], [0.2, 1, 1.1]], [0, -1, 0], force=7, speed=0.1)
+        touched = pilot.touch([0, 1, 1], [0, -2, 0], force=3, hold=2)
+        slid = pilot.slide([[0, 1, 1], [0.2, 1, 1.1]], [0, -1, 0], force=7, speed=0.1)
         assert pilot.position == pytest.approx((0.2, 1 - 0.6 - 0.32, 1.1), abs=0.02)
     flight = read_bag("bag")
     touch, slide = flight.kpis["contacts"]
     assert (touch["mean_force"], slide["mean_force"]) == pytest.approx((3, 7), rel=0.2)
+    assert touched == pytest.approx((3, touch["peak_force"], 2), rel=0.12)
+    assert slid[:2] == pytest.approx((7, slide["peak_force"]), rel=0.12)
+    assert 0 < slide["duration"] - slid.duration < 1.5  # the bag's has the ramps too
     assert touch["duration"] == pytest.approx(2.5, abs=0.5)
     assert flight.kpis["slide_tip_rms"] < 0.005
     assert flight.kpis["slide_force_rms"] < 0.5
@@ -127,3 +133,104 @@ def test_ctrl_c_lands_it_even_without_a_block():
     assert signal.signal(signal.SIGINT, earlier) is signal.default_int_handler
     assert pilot._link.flight.describe() == "disarmed: landed"
     assert 1 < pilot.position[0] < 3
+
+
+def angles(pilot):
+    return Rotation.from_quat(pilot.attitude).as_euler("xyz")
+
+
+def test_it_rolls_and_pitches_as_far_as_the_polytopes_hold():
+    with Pilot.simulated("fixed_tilt") as pilot:
+        pilot.takeoff()
+        pilot.go_to([0, 0, 1], yaw=1.0, pitch=0.1)
+        pilot.go_to([0, 0, 1], roll=-0.1, pitch=0.05)
+        assert angles(pilot) == pytest.approx((-0.1, 0.05, 1), abs=0.02)
+        pilot.follow([0, 3], [[0, 0, 1], [0.5, 0, 1]], roll=[-0.1, 0.1])
+        assert angles(pilot) == pytest.approx((0.1, 0, 1), abs=0.02)
+        for call in (
+            lambda: pilot.go_to([0, 0, 1], roll=0.35),
+            lambda: pilot.stream([0.5, 0, 1], roll=0.35),
+            lambda: pilot.follow([0, 9], [[0, 0, 1]] * 2, roll=[0, 0.35]),
+        ):
+            with pytest.raises(RefusedError, match=r"cannot hold a tilt of 20.1°") as refusal:
+                call()
+        held = np.radians(float(str(refusal.value).split()[-1][:-1]))
+        pilot.go_to([0.5, 0, 1], roll=held - 0.002)
+        pilot.wait(2)
+        assert angles(pilot)[0] == pytest.approx(held, abs=0.04)
+
+
+def test_it_reads_the_time_the_state_and_the_force_in_the_world_frame():
+    push = {"times": [9, 10], "forces": [[0, 0, 0], [5, 0, 0]]}
+    with Pilot.simulated(scenario={"push": push}) as pilot:
+        assert (pilot.time, pilot.cant_angle < 0) == (0, True)
+        pilot.wait(0.07)
+        assert pilot.time == pytest.approx(0.07)
+        pilot.takeoff()
+        pilot.go_to([0, 0, 1], yaw=np.pi / 2)
+        pilot.wait(3)
+        assert pilot.external_force == pytest.approx((0, 5, 0), abs=0.2)
+        assert Hexarotor().polytope(pilot.cant_angle).margin([-5, 0, 34.3]) == pytest.approx(
+            1.4, abs=0.6
+        )
+        for step in range(100):
+            pilot.stream([0.006 * step, 0, 1])
+            pilot.wait(0.02)
+        assert pilot.velocity == pytest.approx((0.3, 0, 0), abs=0.02)
+        assert pilot.yaw == pytest.approx(np.pi / 2, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("radius", "rate", "given"), [(0.5, 1, 0), (0.3, 1.6, 0), (0.5, 1, 1), (0.5, 1, 2)]
+)
+def test_a_streamed_circle_is_followed_and_ends_at_its_last_point(radius, rate, given):
+    with Pilot.simulated("lab") as pilot:
+        truth, errors = pilot._link._loop.world.plant, []
+        pilot.takeoff()
+        start = pilot.time
+        while (time := pilot.time - start) < 9:
+            out = radius * np.array([np.cos(rate * time), np.sin(rate * time), 0])
+            point = out + np.array([-radius, 0, 1])
+            rates = [rate * np.cross((0, 0, 1), out), -(rate**2) * out][:given]
+            pilot.stream(point, *rates)
+            errors.append(truth.state.position - point)
+            pilot.wait(0.02)
+        assert np.sqrt(3 * np.mean(np.square(errors[200:]))) < 0.015
+        pilot.wait(4)
+        assert pilot.position == pytest.approx(point, abs=0.01)
+
+
+def test_a_stream_that_jumps_or_turns_past_half_a_circle_does_not_overshoot():
+    with Pilot.simulated() as pilot:
+        pilot.takeoff()
+        pilot.go_to([0, 0, 1], yaw=2.9)
+        seen = []
+        for step in range(200):
+            pilot.stream([0.5 * (step > 20), 0, 1], yaw=2.9 + 0.004 * step)
+            pilot.wait(0.02)
+            seen.append(pilot.position[0])
+        assert max(seen) == pytest.approx(0.5, abs=0.02)
+        assert pilot.yaw + 2 * np.pi == pytest.approx(3.7, abs=0.02)
+        pilot.stream([9, 0, 1])  # and the script falls silent
+        pilot.wait(3)
+        assert (pilot.position[0] < 1, pilot._link.flight.response) == (True, 1)
+        with pytest.raises(RefusedError, match="stream: it leaves the geofence"):
+            pilot.stream([0, 0, 99])
+
+
+def test_a_full_disk_is_one_of_our_errors_and_the_vehicle_still_lands(monkeypatch):
+    def fail(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with (
+        pytest.raises(TinghError, match=r"^bag: cannot write the bag.*No space left"),
+        Pilot.simulated(record="bag") as pilot,
+    ):
+        link = pilot._link
+        pilot.takeoff()
+        monkeypatch.setattr(BagWriter, "flush", fail)
+        monkeypatch.setattr(BagWriter, "close", fail)
+        pilot.wait(1)
+    assert link.flight.describe() == "disarmed: landed"
+    with pytest.warns(RuntimeWarning, match="cut off"):
+        assert read_bag("bag").position[-1, 2] > 0.9

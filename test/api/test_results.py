@@ -8,11 +8,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from support import NAN, SHORT_PUSH
 
-from tingh_control import Hexarotor, TinghError, compare, read_bag, simulate
+from tingh_control import Hexarotor, TinghError, compare, read_bag, run_node, simulate
 
 ARRAYS = ("time", "position", "attitude", "reference", "cant_angle", "rotor_speeds", "tip")
+ARRAYS += ("velocity", "desired_wrench", "margin")
 
 
 class Always:
@@ -120,16 +122,48 @@ def test_a_comparison_gives_each_flight_a_fresh_copy_and_the_same_pushes():
     assert outcomes == {"the selector was overruled": 1}
 
 
+def test_a_dict_flies_as_its_file_and_the_table_has_every_array(push):
+    scenario = yaml.safe_load(SHORT_PUSH) | {"wind": None}
+    scenario["push"]["forces"] = np.array(scenario["push"]["forces"])
+    flight, table = simulate(scenario), simulate(push).table()
+    assert {column.shape for column in table.values()} == {flight.time.shape}
+    assert len(table) == 32
+    np.testing.assert_array_equal(table["rotor_speeds_6"], flight.rotor_speeds[:, 5])
+    rates = np.gradient(flight.position, flight.time, axis=0)
+    np.testing.assert_allclose(flight.velocity[flight.time > 0], rates[flight.time > 0], atol=0.01)
+    assert flight.desired_wrench[-1, :3] == pytest.approx((-4, 6, 31.3), abs=0.5)
+    polytope = Hexarotor().polytope(flight.cant_angle[-1])
+    assert table["margin"][-1] == pytest.approx(
+        polytope.margin(flight.desired_wrench[-1, :3]), abs=0.5
+    )
+
+
+def test_pandas_takes_the_table(push):
+    pandas = pytest.importorskip("pandas")
+    flight = simulate(push, duration=0.2)
+    assert list(pandas.DataFrame(flight.table()).position_z) == list(flight.position[:, 2])
+
+
 class Broken:
     def select(self, wrench, previous):
         return 1 / 0
 
 
+LOOP = {}
+LOOP["wall"] = LOOP
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: simulate(selector=Broken()), "the selector raised ZeroDivisionError"),
-        (lambda: compare(Broken(), runs=1, duration=0.1), "the selector raised ZeroDivisionError"),
+        (lambda: simulate({"duration": 1}), "scenario: reference.times is missing"),
+        (lambda: simulate({"duraton": 1}), "scenario: unknown key 'duraton'; the nearest is"),
+        (lambda: simulate({"duration": NAN}), "scenario: duration: expected a finite number"),
+        (lambda: simulate({"push": {"times": np.arange(1e5)}}), "larger than the limit"),
+        (lambda: simulate(LOOP), "scenario: expected nested dicts"),
+        (lambda: simulate(controller=Broken()), r"no method control\(state, reference\)"),
+        (lambda: compare(runs=1), "give a selector, a controller, or both"),
+        (lambda: run_node(), "give a selector, a controller, or both"),
         (lambda: simulate(selector=Broken), r"such as Broken\(\)"),
         (lambda: simulate(selector=object()), "no method select"),
         (lambda: compare(Always(threading.Lock())), "cannot be copied"),

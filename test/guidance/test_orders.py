@@ -138,7 +138,7 @@ def test_a_later_request_replaces_an_order_and_is_not_canceled_with_it(desk):
         (Order(Task.TAKE_OFF), "not waiting on the ground (flying)"),
         (Order(Task.GO_TO), "no points"),
         (Order(Task.GO_TO, at((NAN, 0.0, 1.0))), "not finite"),
-        (Order(Task.FOLLOW, at((0.0, 0.0, 1.0))), "two points"),
+        (Order(Task.FOLLOW, at((0.0, 0.0, 99.0))), "geofence"),
         (Order(Task.CONTACT, at((2.0, 0.0, 1.0)), force=NAN), "force of nan"),
         (Order(Task.CONTACT, at((2.0, 0.0, 1.0)), hold=-1.0), "hold: -1 is out of range"),
         (Order(Task.CONTACT, at((2.0, 0.0, 1.0)), speed=NAN), "speed: expected a finite"),
@@ -147,7 +147,7 @@ def test_a_later_request_replaces_an_order_and_is_not_canceled_with_it(desk):
         (Order(Task.CONTACT, at((2.0, 0.0, 1.0), (2.0, 60.0, 1.0))), "geofence"),
         (
             Order(Task.CONTACT, Request((Reference(), Reference(attitude=facing((0, 1, 0)))), ())),
-            "more than 10° apart",
+            "turns by over 35°",
         ),
     ],
 )

@@ -9,7 +9,7 @@ from tingh_control.model.rotations import exp, log
 from tingh_control.settings.errors import RefusedError
 from tingh_control.signals.values import Progress, Reference, Request
 
-TIMES = np.arange(31) / 10
+TIMES, PAUSE, UP = np.arange(31) / 10, (0, 4, 14, 18), (0, 0, 1)
 LINE = np.column_stack([0.5 - 0.5 * np.cos(np.pi * TIMES / 3), 0 * TIMES, 1 + 0 * TIMES])
 
 
@@ -88,9 +88,59 @@ def test_a_planner_may_send_its_horizon_again_and_again(flying):
     assert flying.plant.state.position == pytest.approx((1.6, 0, 1), abs=0.02)
 
 
+def test_a_repeated_point_is_a_pause(flying):
+    flown = followed(flying, path(np.add(np.outer([0, 1.5, 1.5, 0], (1, 0, 0)), UP), PAUSE), 15.0)
+    assert np.abs(flown[450:1400, 0] - 1.5).max() < 0.02
+    assert not flying.said
+
+
+def test_a_velocity_of_zero_is_a_stop_and_none_is_not(flying):
+    line, speeds = np.add(np.outer([0.0, 1, 2], (1, 0, 0)), UP), []
+    for request in (path(line, (0, 4, 8))._replace(stops=(1,)), path(line[::-1], (0, 4, 8))):
+        speeds.append(100 * abs(np.diff(followed(flying, request, 9.0)[399:401, 0])[0]))
+    assert speeds == pytest.approx([0.0, 0.375], abs=0.03)
+
+
+def test_a_dense_path_whose_velocities_nobody_filled_in_is_flown_with_a_warning(flying):
+    flown = followed(flying, path(LINE)._replace(stops=tuple(range(31))), 4.0)
+    assert np.abs(flown[9:300:10] - LINE[1:]).max() < 0.012
+    assert [words.partition(", but ")[2][:29] for words in flying.said] == [
+        "its velocities would break th"
+    ]
+
+
+@pytest.mark.parametrize(("due", "words"), [(3.0, ""), (0.5, "not on time")])
+def test_a_lone_waypoint_is_flown_to(flying, due, words):
+    flown = followed(flying, path(np.array([(1.0, 0, 1)]), (due,)), 5.0)
+    assert flown[-1] == pytest.approx((1, 0, 1), abs=0.003)
+    assert words or flown[[149, 299], 0] == pytest.approx((0.5, 1), abs=0.015)
+    assert [words in said for said in flying.said] == [True] * bool(words)
+    assert flying.last["flight/state"].describe() == "flying"
+
+
+@pytest.mark.parametrize("due", [lambda _: 0.0, lambda _: 2.0, lambda time: 5.0 + time])
+def test_the_points_of_a_stream_may_have_any_time(flying, due):
+    def stream(time):
+        point = path(np.array([(0.3 * time, 0, 1)]), (due(time),), np.array([(0.3, 0, 0)]))
+        flying.loop.bus.send("reference/stream", 0, point)
+
+    assert flying.run(4.0, stream)[-1]["truth"].position[0] == pytest.approx(1.2, abs=0.01)
+    assert flying.run(0.3)[-1]["flight/state"].reason == "the streamed reference stopped"
+
+
+@pytest.mark.parametrize(("ahead", "count"), [(-9, 0), (0.05, 0), (2, 1), (1.7e9, 0)])
+def test_a_start_in_the_future_gets_one_warning(flying, ahead, count):
+    for _ in range(3):
+        stamp = flying.loop.world.stamp + round(ahead * 1e9)
+        flying.loop.bus.send("reference/stream", stamp, path(LINE))
+    assert ["2.0 s in the future, but starts now" in words for words in flying.said] == [1] * count
+    assert flying.run(1.5)[-1]["truth"].position[0] == pytest.approx(0.5, abs=0.03)
+
+
 @pytest.mark.parametrize(
     ("bad", "words"),
     [
+        (path(LINE[:2], (0, 8), np.array([(0.5, 0, 0)] * 2)), "would swing 0.3"),
         (path(LINE * (2.5, 1, 1)), "it needs 1.37 m/s², above the 1 of"),
         (path(LINE * (2.9, 1, 1), 1.4 * TIMES), "at 2.10 s it needs 1.08 m/s, above the 1 of"),
         (path(np.add(LINE, (2.5, 0, 0))), "it leaves the geofence"),

@@ -116,5 +116,5 @@ def test_a_path_is_measured_across_the_normal_of_any_wall():
         assert rotate(frame, (-1.0, 0.0, 0.0)) == pytest.approx(normal)
         offsets = dense(points) - probe
         across = np.linalg.norm(offsets - np.outer(offsets @ normal, normal), axis=1).min()
-        path = WallPath([tuple(p) for p in points.tolist()], frame)
+        path = WallPath([tuple(p) for p in points.tolist()], [frame] * 4)
         assert path.distance(tuple(probe.tolist())) == pytest.approx(across, abs=1e-3)

@@ -15,7 +15,9 @@ from tingh_control.signals.values import (
     ArmingState,
     Charge,
     Command,
+    Compliance,
     ContactPhase,
+    ContactResult,
     Flight,
     Imu,
     Joints,
@@ -88,7 +90,9 @@ SAMPLES = {
         {"header.frame_id": "map", "pose.position.y": 0.2},
     ),
     "reference/stream": (
-        Request((Reference(A), Reference(B, HALF_TURN, C)), (0.0, 1.5)),
+        Request(
+            (Reference(A), Reference(B, HALF_TURN, C), Reference(A)), (0.0, 1.5, 2.0), stops=(2,)
+        ),
         {"points.1.velocities.0.linear.x": 2.1, "points.1.time_from_start.nanosec": 5e8},
     ),
     "contact/path": (
@@ -110,6 +114,8 @@ SAMPLES = {
         Answer(7, Outcome.ABORTED, "né", 0.5, A, ContactPhase.PRESS, 5.0),
         {"number": 7, "outcome": 3, "message": "né", "position.z": 0.3, "contact_force": 5},
     ),
+    "compliance": (Compliance(A, B, C), {"stiffness.z": 0.3, "damping.x": 1.1, "mass.y": 2.2}),
+    "contact/result": (ContactResult(*A), {"mean_force": 0.1, "peak_force": 0.2, "duration": 0.3}),
     "lean": (A, {"vector.z": 0.3}),
     "actuator/ready": (True, {"data": True}),
     "rotor/stopped": (4, {"data": 4}),

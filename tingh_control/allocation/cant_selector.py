@@ -15,6 +15,7 @@ from tingh_control.model.lut_file import lut_for
 from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane_wrench
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
+from tingh_control.signals.own_code import OwnCode
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.stopped_rotor import StoppedRotor
 from tingh_control.signals.timing import Interval, Previous, Timer
@@ -35,7 +36,7 @@ class CantSelector(Stage):
                 Input(topics.FLIGHT, self._flights.put, required=False),
                 self._stopped.input(),
             ],
-            outputs=[topics.SELECTION],
+            outputs=[topics.SELECTION, topics.SENSOR_FAULT],
         )
 
     def __init__(self, settings: Settings) -> None:
@@ -47,12 +48,14 @@ class CantSelector(Stage):
         self._plans = plans_on_five(self.lut.airframe, settings.servo)
         self._infeasible = Timer(_LEAN_TIME if settings.controller.lean else 0.0)
         self._flights: Previous[Flight] = Previous()
+        self._own: OwnCode | None = None
         self._flight, self._scale, self._least_margin, self._error = AIRBORNE, 1.0, inf, ""
 
-    def hand_to(self, rule: Rule) -> OwnSelector:
+    def hand_to(self, rule: Rule) -> OwnCode:
         """Let a user's rule choose from now on."""
         self._selector = own = OwnSelector(self._settings, self.lut, rule, self._selector)
-        return own
+        self._own = own.code
+        return own.code
 
     def status(self) -> tuple[Mapping[str, object], str]:
         values = {
@@ -81,6 +84,8 @@ class CantSelector(Stage):
             return
         selection.compute_time = elapsed
         self.publish(topics.SELECTION, stamp, selection)
+        if self._own:
+            self._own.tell(self)
         if selection.margin < self._least_margin:
             self._least_margin = selection.margin
         is_infeasible = selection.status == Status.INFEASIBLE

@@ -1,6 +1,7 @@
 """Splitting a history of normal force into contacts."""
 
 from dataclasses import dataclass
+from math import dist
 
 from tingh_control.model.vectors import Vector, across, norm, subtract, unit
 from tingh_control.settings.scenario import InspectionSpec
@@ -38,9 +39,10 @@ class ContactLog:
         contact = self._contacts[-1]
         contact.end, contact.peak = self._time, max(contact.peak, peak_force)
         contact.impulse += mean_force * span
-        if self._inspection:
-            normal = unit(self._inspection.normal)
-            error = min(norm(across(subtract(tip, p), normal)) for p in self._inspection.points)
+        if plan := self._inspection:
+            nearest = min(range(len(plan.points)), key=lambda index: dist(tip, plan.points[index]))
+            offset = subtract(tip, plan.points[nearest])
+            error = norm(across(offset, unit(plan.each_normal[nearest])))
             contact.tip_error = max(contact.tip_error or 0.0, error)
 
     def result(self) -> list[dict[str, float | None]]:

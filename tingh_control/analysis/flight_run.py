@@ -58,6 +58,8 @@ def fly(
         if progress and steps % 100 == 0:
             progress(max(world.time, 0.0))
     kpis = meter.result(world.outcome) | world.touchdown.figures
-    if own := loop.own_selector:
-        kpis |= {"overruled_steps": own.overruled, "overruled_because": own.first_fault}
+    if loop.own_code:
+        worst = max(loop.own_code, key=lambda code: code.overruled)
+        kpis |= {"overruled_steps": worst.overruled, "overruled_because": worst.first_fault}
+        kpis["overruled"] = worst.kind if worst.overruled else ""
     return kpis

@@ -37,7 +37,7 @@ DESCRIPTIONS = {
     "saturated_steps": ("Saturated steps", "", 1.0),
     "lean_max_deg": ("Largest lean", "°", 1.0),
     "tilt_max_deg": ("Largest tilt", "°", 1.0),
-    "overruled_steps": ("Steps with the selector overruled", "", 1.0),
+    "overruled_steps": ("Steps with your code overruled", "", 1.0),
     "slide_force_rms": ("Sliding: force error, RMS", "N", 1.0),
     "slide_force_min": ("Sliding: least force", "N", 1.0),
     "slide_tip_rms": ("Sliding: tip from the path, RMS", "mm", 1e3),

@@ -10,8 +10,8 @@ from tingh_control.signals.values import SECOND, ContactPhase, Flight, Request
 
 def wall_path(plan: Request) -> WallPath | None:
     """Return the path of a `contact/plan`, unless that is a single point."""
-    points = [point.position for point in plan.points]
-    return WallPath(points, plan.points[0].attitude) if len(points) > 1 else None
+    points, frames = [p.position for p in plan.points], [p.attitude for p in plan.points]
+    return WallPath(points, frames) if len(points) > 1 else None
 
 
 class SlideLog:

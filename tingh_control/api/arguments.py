@@ -14,9 +14,12 @@ from tingh_control.settings.declaration import Parameter, build
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import as_entries
 from tingh_control.settings.run_options import RunOptions
+from tingh_control.settings.yaml_file import as_plain
 
 Name = str | os.PathLike[str]
 """Of a shipped file, or the path of one's own."""
+Scenario = Name | Mapping[str, Any]
+"""The same, or a dict with the keys of such a file."""
 Parameters = Mapping[str, Any] | None
 """Overrides by their dotted keys."""
 
@@ -63,17 +66,18 @@ def number(name: str, value: Any, low: float, high: float, unit: str) -> float:
     return float(checked(name, value, Parameter(float, None, "", unit, low, high)))
 
 
+def name_or_tree(scenario: Scenario) -> tuple[Name | None, Mapping[str, Any] | None]:
+    """Return a scenario as the one of the two that it is."""
+    return (None, scenario) if isinstance(scenario, Mapping) else (scenario, None)
+
+
 def run_options(caller: str, parameters: Parameters, **given: Any) -> RunOptions:
     """Return the options of a run, without those that are None."""
     if not isinstance(parameters or {}, Mapping):
         raise TinghError(f'{caller}: parameters: expected a dict, such as {{"selector.margin": 3}}')
     words = (
-        f"{key}={json.dumps(value, default=_plain)}" for key, value in (parameters or {}).items()
+        f"{key}={json.dumps(value, default=as_plain)}" for key, value in (parameters or {}).items()
     )
     values = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in given.items()}
     values = {key: value for key, value in values.items() if value is not None}
     return build(RunOptions, as_entries(values | {"set": shlex.join(words)}, caller), caller)
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -1,4 +1,4 @@
-"""The Monte Carlo study, with a user's selector beside ours."""
+"""The Monte Carlo study, with a user's selector or controller beside ours."""
 
 import pickle
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from typing import Any
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.progress import progress_bar
 from tingh_control.api.arguments import Name, Parameters, checked, run_options
-from tingh_control.api.flights import Selector, rule_of
+from tingh_control.api.own_code import Controller, Selector, with_own_code
 from tingh_control.settings.declaration import Parameter
 from tingh_control.settings.errors import TinghError, require
 from tingh_control.settings.loading import changed
@@ -33,29 +33,36 @@ class Comparison:
 
 
 def compare(
-    selector: Selector,
+    selector: Selector | None = None,
     vehicle: Name = "paper",
     profile: Name = "flight",
     *,
+    controller: Controller | None = None,
     runs: int = 20,
     seed: int = 0,
     duration: float | None = None,
     parameters: Parameters = None,
 ) -> Comparison:
-    """Fly the paper's random pushes with a selector, with the paper's and with ours, on all cores.
+    """Fly the paper's random pushes with your code, and with the paper's selector and ours.
 
-    All three have the same profile, pushes and noise, so only the selector differs. Each flight
-    gets a fresh copy of it, and one in which it is overruled has failed.
+    All three have the same profile, pushes and noise, so only your code differs. Each flight gets
+    a fresh copy of it, and one in which it is overruled has failed. It runs on all cores.
     """
+    own = {"selector": selector, "controller": controller}
+    if not (kinds := [kind for kind, code in own.items() if code is not None]):
+        raise TinghError("compare: give a selector, a controller, or both")
     runs = checked("runs", runs, Parameter(int, None, "", low=1, high=100_000))
     given = {"vehicle": vehicle, "profile": profile, "seed": seed, "duration": duration}
     base = read_experiment(run_options("compare", parameters, scenario="push", **given))
-    name, rule = type(selector).__name__, rule_of(selector)
+    with_own_code(base, selector, controller)  # it refuses what is neither
+    name = " and ".join(dict.fromkeys(type(own[kind]).__name__ for kind in kinds))
     try:
-        packed = require("joblib.externals.loky.backend.reduction", "a comparison").dumps(rule)
+        packed = require("joblib.externals.loky.backend.reduction", "a comparison").dumps(own)
     except (pickle.PicklingError, TypeError) as error:
-        raise TinghError(f"selector: it cannot be copied to other processes ({error})") from None
-    methods = {own: (changed(base.settings, {"selector.method": own}), b"") for own in _OURS}
+        raise TinghError(
+            f"{' or '.join(kinds)}: it cannot be copied to other processes ({error})"
+        ) from None
+    methods = {ours: (changed(base.settings, {"selector.method": ours}), b"") for ours in _OURS}
     methods[f"your {name}" if name in _OURS else name] = base.settings, bytes(packed)
     pushed = (replace(base.scenario, push=random_push(base.seed, run)) for run in range(runs))
     cases = (
@@ -73,5 +80,5 @@ def compare(
 
 def _fly(case: tuple[str, int, Experiment, bytes]) -> dict[str, Any]:
     method, run, experiment, packed = case
-    kpis = fly(replace(experiment, rule=pickle.loads(packed)) if packed else experiment)
+    kpis = fly(with_own_code(experiment, **pickle.loads(packed)) if packed else experiment)
     return {"method": method, "run": run, **kpis}

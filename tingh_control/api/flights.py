@@ -1,52 +1,29 @@
 """Flying a scenario, and reading a recorded flight."""
 
 import warnings
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, Protocol
 
-from tingh_control.allocation.own_selector import Rule
 from tingh_control.analysis.flight_run import fly
 from tingh_control.analysis.report.flight_log import FlightLog, read_log
-from tingh_control.api.arguments import Name, Parameters, run_options
+from tingh_control.api.arguments import Name, Parameters, Scenario, name_or_tree, run_options
+from tingh_control.api.own_code import Controller, Selector, with_own_code
 from tingh_control.api.result import FlightResult, Samples
 from tingh_control.bags.configuration import settings_for_bag
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.commissioning.sensor_check import as_figures, check_sensors
-from tingh_control.model.airframe import Array
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals import topics
 from tingh_control.sim.direct import read_experiment
 
 
-class Selector(Protocol):
-    """Your own rule for the cant angle. Any object with this method will do, a `Hexarotor` too."""
-
-    def select(self, wrench: Array, previous: float, /) -> Any:
-        """Return an angle in radians, or something with an `angle`, for the desired body wrench.
-
-        It is asked in every period while the rotors turn. `previous` is the last angle commanded.
-        """
-
-
-def rule_of(selector: Selector) -> Rule:
-    """Return its method, or say what it lacks."""
-    if isinstance(selector, type):
-        raise TinghError(f"selector: give an object, such as {selector.__name__}(), not the class")
-    if not callable(getattr(selector, "select", None)):
-        raise TinghError(
-            f"selector: {type(selector).__name__} has no method select(wrench, previous)"
-        )
-    return selector.select
-
-
 def simulate(
-    scenario: Name = "push",
+    scenario: Scenario = "push",
     vehicle: Name = "paper",
     profile: Name = "flight",
     *,
     selector: Selector | None = None,
+    controller: Controller | None = None,
     seed: int = 0,
     duration: float | None = None,
     physics: str = "builtin",
@@ -54,30 +31,30 @@ def simulate(
 ) -> FlightResult:
     """Fly a scenario as `tingh sim` does. A failed flight is a result too: see its outcome.
 
-    Where `selector` gives no angle within the servo's range, the profile's own is flown instead,
-    with a warning and a count in `kpis["overruled_steps"]`.
+    The scenario may be a dict with the keys of its file. Where your `selector` or `controller`
+    fails, ours is flown instead, with a warning and a count in `kpis["overruled_steps"]`.
     """
+    name, tree = name_or_tree(scenario)
     options = run_options(
         "simulate",
         parameters,
-        scenario=scenario,
+        scenario=name,
         vehicle=vehicle,
         profile=profile,
         seed=seed,
         duration=duration,
         physics=physics,
     )
-    experiment = read_experiment(options)
+    experiment = with_own_code(read_experiment(options, tree), selector, controller)
     if experiment.scenario.on_request:
-        raise TinghError(f"{options.scenario} waits for requests; fly it with Pilot.simulated")
-    if selector is not None:
-        experiment = replace(experiment, rule=rule_of(selector))
+        name = options.scenario or "the scenario"
+        raise TinghError(f"{name} waits for requests; fly it with Pilot.simulated")
     samples = Samples()
     log = FlightLog(experiment.settings, experiment.scenario, topics.RECORDED, samples.add)
     kpis = fly(experiment, log.hear) | {"seed": options.seed, "physics": options.physics}
     if count := kpis.get("overruled_steps"):
-        words = f"the selector was overruled in {count} steps: {kpis['overruled_because']}"
-        warnings.warn(words, RuntimeWarning, stacklevel=2)
+        words = f"the {kpis['overruled']} was overruled in {count} steps"
+        warnings.warn(f"{words}: {kpis['overruled_because']}", RuntimeWarning, stacklevel=2)
     return FlightResult(kpis, log, samples, experiment.settings)
 
 

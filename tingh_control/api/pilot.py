@@ -1,40 +1,54 @@
 """A flight as a script."""
 
 import atexit
-import signal
 import sys
-import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from secrets import randbits
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tingh_control.api import pilot_orders as orders
 from tingh_control.api.arguments import (
     Name,
     Parameters,
-    array,
-    checked,
+    Scenario,
+    name_or_tree,
     number,
     run_options,
-    vector,
 )
-from tingh_control.api.links import DirectLink, Link
+from tingh_control.api.interrupts import deferred_interrupt
+from tingh_control.api.links import NEWS, READINGS, DirectLink, Link
+from tingh_control.api.own_code import Controller, Selector, with_own_code
 from tingh_control.bags.configuration import names_of
 from tingh_control.guidance.orders import Sender
 from tingh_control.launching.runner import why_no_ros
 from tingh_control.model.airframe import Array
-from tingh_control.model.euler import from_euler, to_euler
-from tingh_control.model.plane import facing
-from tingh_control.model.vectors import norm
+from tingh_control.model.euler import to_euler
+from tingh_control.model.rotations import rotate
+from tingh_control.model.vectors import force_of
 from tingh_control.settings.errors import AbortedError, RefusedError, TinghError
-from tingh_control.settings.loading import PARAMETERS
 from tingh_control.settings.scenario import LONGEST
-from tingh_control.signals.codecs import MAX_POINTS
-from tingh_control.signals.values import Mode, Order, Outcome, Reference, Request, Task
+from tingh_control.signals import topics
+from tingh_control.signals.values import (
+    Answer,
+    ContactPhase,
+    ContactResult,
+    Mode,
+    Order,
+    Outcome,
+    Progress,
+    Task,
+)
 from tingh_control.sim.direct import read_experiment
+
+# A pilot flies no plan, so a scenario that is a dict may leave these out.
+_NO_PLAN = {"duration": LONGEST, "reference": {"times": [0.0], "positions": [[0.0, 0.0, 0.0]]}}
+_SCRIPT_NODE = "tingh_control.ros.script_node"  # it needs ROS, so only `connect` imports it
+_ROUNDING = 1e-6  # s, so that a wait of whole periods ends with the last of them
 
 
 class Pilot:
@@ -48,7 +62,10 @@ class Pilot:
 
     def __init__(self, link: Link) -> None:
         self._open_link: Link | None = link
-        self._has_taken_off = False
+        self._has_taken_off = self._was_yielding = False
+        self._started, self._stream_number = link.time()[0], randbits(32)
+        self._stream_refusal, self._warned = "", set[str]()
+        self._contact = ContactResult(0.0, 0.0, 0.0)
 
     @classmethod
     def simulated(
@@ -56,28 +73,35 @@ class Pilot:
         vehicle: Name = "paper",
         profile: Name = "flight",
         *,
-        scenario: Name = "free",
+        scenario: Scenario = "free",
         seed: int = 0,
         physics: str = "builtin",
         record: Name | None = None,
+        selector: Selector | None = None,
+        controller: Controller | None = None,
         parameters: Parameters = None,
     ) -> "Pilot":
         """Fly in this process, as fast as it can, and without ROS.
 
         The scenario gives the wall, the wind and the faults; its own plan is not flown. `record`
-        names a new folder for a bag. Time passes only during a call.
+        names a new folder for a bag. Time passes only during a call that waits.
         """
+        name, tree = name_or_tree(scenario)
         options = run_options(
             "Pilot.simulated",
             parameters,
             vehicle=vehicle,
             profile=profile,
-            scenario=scenario,
+            scenario=name,
             seed=seed,
             physics=physics,
             record=record,
         )
-        return cls(DirectLink(read_experiment(options), options.record, names_of(options)))
+        if tree is not None:
+            given = {str(key).partition(".")[0] for key in tree}
+            tree = {key: value for key, value in _NO_PLAN.items() if key not in given} | {**tree}
+        experiment = with_own_code(read_experiment(options, tree), selector, controller)
+        return cls(DirectLink(experiment, options.record, names_of(options)))
 
     @classmethod
     def connect(cls, namespace: str = "", *, timeout: float = 30.0) -> "Pilot":
@@ -85,9 +109,15 @@ class Pilot:
         timeout = number("timeout", timeout, 0.0, LONGEST, "s")
         if cause := why_no_ros():
             raise TinghError(f"Pilot.connect: {cause}")
-        pilot = cls(import_module("tingh_control.ros.pilot_link").RosLink(str(namespace), timeout))
+        link = import_module("tingh_control.ros.pilot_link").RosLink
+        pilot = cls(link(str(namespace), timeout, NEWS, READINGS))
         atexit.register(pilot._at_exit)
         return pilot
+
+    @property
+    def time(self) -> float:
+        """Seconds since this pilot was made. In a simulation they are simulated seconds."""
+        return self._link.time()[0] - self._started
 
     @property
     def position(self) -> Array:
@@ -95,15 +125,34 @@ class Pilot:
         return np.array(self._link.state().position)
 
     @property
+    def velocity(self) -> Array:
+        """The estimate, in m/s."""
+        return np.array(self._link.state().velocity)
+
+    @property
+    def attitude(self) -> Array:
+        """The estimate, as a quaternion x, y, z, w."""
+        return np.array(self._link.state().attitude)
+
+    @property
     def yaw(self) -> float:
         """The estimated heading, in rad."""
         return to_euler(self._link.state().attitude)[2]
 
+    @property
+    def external_force(self) -> Array:
+        """What pushes the vehicle, in N, from the force sensor or else from the observer."""
+        force = force_of(self._link.reading(topics.FILTERED))
+        return np.array(rotate(self._link.state().attitude, force))
+
+    @property
+    def cant_angle(self) -> float:
+        """As it is commanded, in rad."""
+        return float(self._link.reading(topics.COMMAND).cant_angle)
+
     def takeoff(self, height: float | None = None) -> None:
         """Arm, and climb by `height` or else by `supervisor.takeoff_height`."""
-        order = Order(
-            Task.TAKE_OFF, height=_optional("height", height, "supervisor.takeoff_height")
-        )
+        order = orders.take_off(height)
         before, self._has_taken_off = self._has_taken_off, True
         try:
             self._order("takeoff", order)
@@ -111,26 +160,65 @@ class Pilot:
             self._has_taken_off = before
             raise
 
-    def go_to(self, position: ArrayLike, yaw: float | None = None) -> None:
-        """Fly straight to a position, and come to rest. Without a yaw the heading is kept."""
-        heading = from_euler((0.0, 0.0, 0.0 if yaw is None else float(array("yaw", yaw, ()))))
-        goal = Request((Reference(vector("position", position), heading),))
-        self._order("go_to", Order(Task.GO_TO, goal, yaw is None))
+    def go_to(
+        self, position: ArrayLike, yaw: float | None = None, roll: float = 0.0, pitch: float = 0.0
+    ) -> None:
+        """Fly straight to a pose, and come to rest. Without a yaw the heading is kept.
 
-    def follow(self, times: ArrayLike, positions: ArrayLike, yaw: ArrayLike | None = None) -> None:
-        """Fly a spline through n × 3 positions, at rising times in seconds from now.
-
-        The vehicle goes to the first position first. `yaw` is one heading, or one for each.
+        The attitude is Rz(yaw) Ry(pitch) Rx(roll). One that the polytopes cannot hold is refused.
         """
-        points = _points("positions", positions)
-        moments = array("times", times, (len(points),))
-        yaws = array("yaw", 0.0 if yaw is None else yaw, (), moments.shape) + 0.0 * moments
-        poses = (
-            Reference((p[0], p[1], p[2]), from_euler((0.0, 0.0, y)))
-            for p, y in zip(points, yaws.tolist())
+        self._order("go_to", orders.go_to(position, yaw, roll, pitch))
+
+    def follow(
+        self,
+        times: ArrayLike,
+        positions: ArrayLike,
+        yaw: ArrayLike | None = None,
+        roll: ArrayLike = 0.0,
+        pitch: ArrayLike = 0.0,
+    ) -> None:
+        """Fly a curve through n × 3 positions, at rising times in seconds from now.
+
+        The vehicle goes to the first position first, and pauses between two that are equal. Each
+        angle is one number, or one for each position.
+        """
+        self._order("follow", orders.follow(times, positions, yaw, roll, pitch))
+
+    def stream(
+        self,
+        position: ArrayLike,
+        velocity: ArrayLike | None = None,
+        acceleration: ArrayLike | None = None,
+        yaw: float | None = None,
+        roll: float = 0.0,
+        pitch: float = 0.0,
+    ) -> None:
+        """Say where the vehicle should be now, and return at once. Call `wait` between two points.
+
+        A velocity or acceleration that is not given is estimated from the last points. After
+        `supervisor.stream_timeout` without a point, the vehicle comes to rest. Over ROS, a point
+        that was refused raises in the next call of `stream` or `wait`.
+        """
+        link = self._link
+        time, stamp = link.time()
+        order = orders.stream(
+            time - self._started, position, velocity, acceleration, yaw, roll, pitch
         )
-        path = Request(tuple(poses), tuple(moments.tolist()))
-        self._order("follow", Order(Task.FOLLOW, path, yaw is None))
+        self._was_yielding = False
+        link.send(order._replace(number=self._stream_number), stamp)
+        self._hear_news()
+        self._raise_stream_refusal()
+
+    def comply(
+        self, stiffness: ArrayLike, damping: ArrayLike | None = None, mass: ArrayLike | None = None
+    ) -> None:
+        """Yield to external forces like a mass on a spring and a damper, about the present pose.
+
+        It returns at once, and the next request ends it. The units are N/m, N s/m and kg. Each is
+        one number, or one for each axis of the world frame. By default the vehicle is as light as
+        is safely stable, and hardly overshoots.
+        """
+        self._order("comply", orders.comply(stiffness, damping, mass))
 
     def touch(
         self,
@@ -138,13 +226,14 @@ class Pilot:
         normal: ArrayLike,
         force: float | None = None,
         hold: float | None = None,
-    ) -> None:
+    ) -> ContactResult:
         """Press the tool on a point for `hold` seconds, and back away. `normal` is out of the wall.
 
-        The defaults are `contact.force` and `contact.hold`.
+        The defaults are `contact.force` and `contact.hold`. The result has `mean_force`,
+        `peak_force` and `duration`.
         """
-        order = _contact([list(vector("point", point))], normal, force)
-        self._order("touch", order._replace(hold=_optional("hold", hold, "contact.hold")))
+        self._order("touch", orders.touch(point, normal, force, hold))
+        return self._contact
 
     def slide(
         self,
@@ -152,24 +241,30 @@ class Pilot:
         normal: ArrayLike,
         force: float | None = None,
         speed: float | None = None,
-    ) -> None:
+    ) -> ContactResult:
         """Press the tool along straight lines through n × 3 points of a wall, and back away.
 
-        The defaults are `contact.force` and `contact.slide_speed`.
+        Give one normal, or on a curved wall one for each point. The defaults are `contact.force`
+        and `contact.slide_speed`. The result is as for `touch`.
         """
-        order = _contact(_points("points", points), normal, force)
-        self._order("slide", order._replace(speed=_optional("speed", speed, "contact.slide_speed")))
+        self._order("slide", orders.slide(points, normal, force, speed))
+        return self._contact
 
     def wait(self, seconds: float) -> None:
         """Let time pass. Unlike `time.sleep`, this runs a simulation, and raises on a failsafe."""
         link = self._link
-        until = link.now() + number("seconds", seconds, 0.0, LONGEST, "s")
+        until = self.time + number("seconds", seconds, 0.0, LONGEST, "s")
         with self._attending() as interrupt:
-            while link.now() < until:
+            while (left := until - self.time) > _ROUNDING:
                 interrupt()
-                link.step()
-                if link.flight.mode >= Mode.FAILSAFE:
-                    raise AbortedError(f"wait: {link.flight.describe()}")
+                link.step(left)
+                self._hear_news()
+                flight, was_yielding = link.flight, self._was_yielding
+                self._was_yielding = flight.contact_phase == ContactPhase.COMPLY
+                is_cut_short = was_yielding and flight.mission == Progress.ABORTED
+                if flight.mode >= Mode.FAILSAFE or is_cut_short:
+                    raise AbortedError(f"wait: {flight.describe()}")
+                self._raise_stream_refusal()
 
     def land(self) -> None:
         """Descend where it is, and disarm."""
@@ -186,6 +281,8 @@ class Pilot:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, *_: object
     ) -> None:
+        if isinstance(error, SystemExit) and _SCRIPT_NODE in sys.modules:
+            sys.modules[_SCRIPT_NODE].note_exit(error)
         self._finish(error is not None and not (isinstance(error, SystemExit) and not error.code))
 
     @property
@@ -223,62 +320,45 @@ class Pilot:
         with self._attending(lands=order.task != Task.LAND) as interrupt:
             sender = Sender(order, link.send, link.now())
             while not sender.answer.outcome:
-                answers = link.step()
+                link.step()
+                answers = self._hear_news()
                 for answer in answers:
                     sender.hear(answer, link.now())
                 sender.tick(link.now())
                 if answers or order.task != Task.LAND:  # a second Ctrl-C waits until it is heard
                     interrupt()
+        self._stream_refusal, self._was_yielding = "", False  # both have been replaced
         if sender.answer.outcome != Outcome.DONE:
             kind = RefusedError if sender.answer.outcome == Outcome.REFUSED else AbortedError
             raise kind(f"{name}: {sender.answer.message}")
+
+    def _hear_news(self) -> list[Answer]:
+        """Take what has come, and return the answers to orders."""
+        answers = []
+        for topic, value in self._link.news():
+            if topic == topics.CONTACT_RESULT:
+                self._contact = value
+            elif topic == topics.ANSWER and value.number == self._stream_number:
+                self._stream_refusal = value.message
+            elif topic == topics.ANSWER:
+                answers.append(value)
+            elif value.topic not in topics.SENSORS and value.message not in self._warned:
+                self._warned.add(value.message)  # the user's own code is overruled
+                warnings.warn(value.message, RuntimeWarning, stacklevel=3)
+        return answers
+
+    def _raise_stream_refusal(self) -> None:
+        refusal, self._stream_refusal = self._stream_refusal, ""
+        if refusal:
+            raise RefusedError(f"stream: {refusal}")
 
     @contextmanager
     def _attending(self, lands: bool = True) -> Iterator[Callable[[], None]]:
         """Land on Ctrl-C, also where no `with` block would, as in a notebook."""
         try:
-            with _deferred_interrupt() as interrupt:
+            with deferred_interrupt() as interrupt:
                 yield interrupt
         except KeyboardInterrupt:
             if lands:
                 self._land_after_failure()
             raise
-
-
-@contextmanager
-def _deferred_interrupt() -> Iterator[Callable[[], None]]:
-    """Give a function that raises for a Ctrl-C, so that none tears a step of a simulation apart."""
-    heard: list[int] = []
-
-    def interrupt() -> None:
-        if heard:
-            raise KeyboardInterrupt
-
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield interrupt
-        return
-    signal.signal(signal.SIGINT, lambda received, _: heard.append(received))
-    try:
-        yield interrupt
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    interrupt()
-
-
-def _optional(name: str, value: float | None, key: str) -> float:
-    return 0.0 if value is None else float(checked(name, value, PARAMETERS[key]))
-
-
-def _points(name: str, given: ArrayLike) -> list[list[float]]:
-    points = array(name, given, (-1, 3))
-    if not 2 <= len(points) <= MAX_POINTS:
-        raise TinghError(f"{name}: give 2 to {MAX_POINTS} points, not {len(points)}")
-    return list(points.tolist())
-
-
-def _contact(points: list[list[float]], normal: ArrayLike, force: float | None) -> Order:
-    if norm(out := vector("normal", normal)) < 1e-6:
-        raise TinghError("normal: it has no direction; point it out of the wall")
-    poses = tuple(Reference((x, y, z), facing(out)) for x, y, z in points)
-    return Order(Task.CONTACT, Request(poses, ()), force=_optional("force", force, "contact.force"))

@@ -135,7 +135,9 @@ class ForceRegulator:
         tip = add(state.position, rotate(state.attitude, self._tip))
         is_pressed = self._normal_force > 0.5 * self._command > 0
         measured = scale(touch, 1.0 / self._normal_force) if is_pressed else None
-        return self._friction.step(dt, normal, reference.velocity, subtract(wanted, tip), measured)
+        swing = rotate(reference.attitude, cross(reference.rate, self._tip))
+        velocity = add(reference.velocity, swing)
+        return self._friction.step(dt, normal, velocity, subtract(wanted, tip), measured)
 
     def _push(self, dt: float, flight: Flight, normal_force: float) -> float:
         """Return the force in N to press with, given the measured one along the normal."""

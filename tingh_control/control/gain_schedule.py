@@ -14,6 +14,7 @@ _BLEND_TIME = 1.0  # s: slow beside every loop, so that a change of gains causes
 _TWICE_DAMPING = 1.7  # twice a damping ratio of 0.85, at which a loop hardly overshoots
 _LEAN_FREQUENCY = 2.0  # rad/s of the position loop when it acts through the slower attitude loop
 _DERATED_FREQUENCY = 3.0  # rad/s of that loop, when the rotors still give a part of its force
+_YIELDING_OBSERVER = 1.5  # rad/s: a faster one would feed a bounce on a wall
 _LACKING_TIME = 0.15  # s: a shove or a gust takes a rotor to its limit for less
 _DERATING_TIME = 0.2  # s: within half a swing of the oscillation that it prevents
 _RECOVERY_TIME = 10.0  # s: over many swings, so that the gains do not come back between two
@@ -110,6 +111,22 @@ def on_five_rotors(gains: Gains) -> Gains:
         attitude_p=(0.4 * roll * roll, 0.4 * pitch * pitch, 2.0 * w * w),
         attitude_d=(roll, pitch, 2.5 * w),
         attitude_i=ZERO,
+    )
+
+
+def while_yielding(gains: Gains) -> Gains:
+    """Return the gains for compliance, in which the supervisor's reference is the position loop.
+
+    The vehicle may meet a stiff wall, so nothing else may answer a quick motion, or add a lag.
+    """
+    x, y, z = [min(bandwidth, _YIELDING_OBSERVER) for bandwidth in gains.force_observer]
+    return replace(
+        gains,
+        position_p=ZERO,
+        position_d=ZERO,
+        position_i=ZERO,
+        force_observer=(x, y, z),
+        force_smoothing=ZERO,
     )
 
 

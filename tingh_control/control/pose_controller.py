@@ -9,13 +9,20 @@ from tingh_control.control.controller_inputs import ControllerInputs
 from tingh_control.control.disturbance import Disturbance
 from tingh_control.control.force_regulator import PRESSING, ForceRegulator, without_push
 from tingh_control.control.free_heading import FreeHeading, dragged_along
-from tingh_control.control.gain_schedule import GainSchedule, LateralDerating, on_five_rotors
+from tingh_control.control.gain_schedule import (
+    GainSchedule,
+    LateralDerating,
+    on_five_rotors,
+    while_yielding,
+)
 from tingh_control.control.geometric_law import GeometricLaw
 from tingh_control.control.lean import Lean
 from tingh_control.control.look_ahead import LookAhead
 from tingh_control.control.oscillation import OscillationGuard
+from tingh_control.control.own_controller import Law, OwnController
 from tingh_control.control.rotor_monitor import RotorMonitor
 from tingh_control.model.aerodynamics import Aerodynamics
+from tingh_control.model.airframe import Airframe
 from tingh_control.model.five_rotors import plans_on_five
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.rotations import unrotate
@@ -36,6 +43,7 @@ from tingh_control.model.vectors import (
 )
 from tingh_control.settings.schema import Gains, Settings
 from tingh_control.signals import topics
+from tingh_control.signals.own_code import OwnCode
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Interval, ageing
 from tingh_control.signals.values import ContactPhase, FlightPhase, Mode, Reference, State
@@ -50,6 +58,7 @@ class ControlMode(Enum):
     FREE_FLIGHT = auto()  # It cancels that force. On five rotors it is always in this mode.
     NEAR_WALL = auto()  # In a contact task: stiffer gains, and only a steady force is cancelled.
     PRESSING = auto()  # The same, but along the wall's normal it controls force, not position.
+    YIELDING = auto()  # In compliance: it holds the attitude, and gives the reference's force.
 
 
 class PoseController(Stage):
@@ -77,7 +86,7 @@ class PoseController(Stage):
                 Input(topics.COMMAND, inputs.on_command, required=False, depth=1),
                 Input(topics.SENSOR_FAULT, inputs.on_sensor_fault, required=False, depth=8),
             ],
-            outputs=[topics.DESIRED, topics.LEAN, topics.ROTOR],
+            outputs=[topics.DESIRED, topics.LEAN, topics.ROTOR, topics.SENSOR_FAULT],
         )
 
     def __init__(self, settings: Settings) -> None:
@@ -97,6 +106,12 @@ class PoseController(Stage):
         self._free_heading = FreeHeading(self._weight)
         self._observes = self._options.reject_disturbances or self._options.five_rotors
         self._sent_lean = ZERO
+        self._own: OwnController | None = None
+
+    def hand_to(self, law: Law) -> OwnCode:
+        """Let a user's law fly from now on, wherever `_with_own_law` allows it."""
+        self._own = OwnController(Airframe(self._settings.airframe), law)
+        return self._own.code
 
     def step(self, stamp: int, state: State) -> Wrench | None:
         """Return the desired body wrench. Exactly zero means that the motors are off."""
@@ -113,7 +128,11 @@ class PoseController(Stage):
         if not state.is_sane():
             self.faults["state not finite"] += 1
             return None
-        wrench = self._control(dt, state, inputs.reference_at(stamp))
+        reference = inputs.reference_at(stamp)
+        if self._own:
+            wrench = self._with_own_law(self._own, dt, state, reference)
+        else:
+            wrench = self._control(dt, state, reference)
         return wrench if flight.is_airborne else scaled(wrench, flight.thrust_scale)
 
     def status(self) -> tuple[Mapping[str, object], str]:
@@ -129,6 +148,8 @@ class PoseController(Stage):
             if self._rotors.stopped_rotor:
                 self.publish(topics.ROTOR, 0, self._rotors.stopped_rotor)
             self.publish(topics.DESIRED, stamp, wrench)
+        if self._own:
+            self._own.code.tell(self)
         if self.lean.rotation != self._sent_lean:
             self._sent_lean = self.lean.rotation
             self.publish(topics.LEAN, stamp, self._sent_lean)
@@ -144,14 +165,34 @@ class PoseController(Stage):
         self._lateral_derating.reset()
         self._regulator.reset()
         self._free_heading.reset()
+        if self._own:
+            self._own.reset()
 
-    def _control(self, dt: float, state: State, unleaned: Reference) -> Wrench:
-        """Return the wrench for a state, dt seconds after the last. `unleaned` is the reference."""
+    def _with_own_law(
+        self, own: OwnController, dt: float, state: State, reference: Reference
+    ) -> Wrench:
+        """The take-off, the landing, every failsafe and compliance stay ours to fly."""
+        flight = self.inputs.flight
+        is_ours = self._rotors.stopped_rotor > 0 or self._mode() == ControlMode.YIELDING
+        theirs: Wrench | None = None
+        if flight.mode == Mode.FLYING and not is_ours:
+            push = scale(flight.contact_normal, -flight.contact_force)
+            theirs = own.ask(dt, state, reference, self.inputs.external, push)
+        return own.blend(dt, self._control(dt, state, reference, theirs is not None), theirs)
+
+    def _control(
+        self, dt: float, state: State, unleaned: Reference, stands_by: bool = False
+    ) -> Wrench:
+        """Return the wrench for a state, dt seconds after the last. `unleaned` is the reference.
+
+        While it `stands_by`, the errors are another's doing, so it neither integrates nor leans.
+        """
         flight, command, mode = self.inputs.flight, self.inputs.command, self._mode()
         wall_normal = flight.contact_normal if mode == ControlMode.PRESSING else None
         # On the ground the model does not hold, since the ground carries a part of the weight.
         has_model = flight.is_airborne and command.armed
         looks_ahead = has_model and self._options.reject_disturbances
+        is_yielding = mode == ControlMode.YIELDING
 
         # 1. Choose the gains, and learn what the model does not explain.
         gains = self._gains_for(dt, mode)
@@ -174,19 +215,23 @@ class PoseController(Stage):
         if self._has_free_heading:
             reference = self._free_heading.braking(reference)
         if looks_ahead:
-            # At a wall and on five rotors the vehicle swings for reasons that are not the gains.
-            has_other_cause = wall_normal is not None or self._rotors.stopped_rotor > 0
+            # In contact and on five rotors the vehicle swings for reasons that are not the gains.
+            is_pushed = wall_normal is not None or is_yielding
+            has_other_cause = is_pushed or stands_by or self._rotors.stopped_rotor > 0
             if not has_other_cause and self._guard.step(dt, state, reference):
                 self.faults[_OSCILLATES] += 1
             modelled = plus(self._disturbance.balance.rotors, cancelled)
             acting = plus(modelled, self._regulator.surprise)
             self._look_ahead.choose_smoothing(gains.force_smoothing, command.allocation_angle)
-            state, reference = self._look_ahead.predict(state, reference, acting, self.inputs.jerk)
+            jerk = ZERO if is_yielding else self.inputs.jerk  # that is of the rotors' part alone
+            state, reference = self._look_ahead.predict(state, reference, acting, jerk)
         if wall_normal:
             state = self._regulator.with_less_damping(state, wall_normal)
 
         # 4. Apply the law. Its integrators stand still during the thrust ramps.
-        step = dt if flight.is_airborne else 0.0
+        step = dt if flight.is_airborne and not stands_by else 0.0
+        if is_yielding:  # the reference's acceleration is all of the position loop
+            self.law.position_integral = ZERO
         wrench = self.law.step(
             step, gains, state, reference, cancelled, command.unallocated, wall_normal
         )
@@ -196,8 +241,10 @@ class PoseController(Stage):
         # 5. Lean towards any lateral force that the rotors cannot give.
         if self._rotors.stopped_rotor:
             self._lean_on_five(dt, force_of(wrench), state, unleaned)
+        elif stands_by:
+            self.lean.reset()
         elif self._options.lean and flight.is_airborne:
-            self.lean.move_pivot(dt, mode != ControlMode.FREE_FLIGHT)
+            self.lean.move_pivot(dt, mode != ControlMode.FREE_FLIGHT and not is_yielding)
             steady_moment = scale(moment_of(cancelled), -1.0)
             force, cant = force_of(wrench), command.cant_angle
             self.lean.step(dt, force, steady_moment, state.attitude, unleaned.attitude, cant)
@@ -205,6 +252,8 @@ class PoseController(Stage):
 
     def _mode(self) -> ControlMode:
         phase = self.inputs.flight.contact_phase
+        if phase == ContactPhase.COMPLY and not self._rotors.stopped_rotor:
+            return ControlMode.YIELDING
         is_in_task = self._settings.contact.regulate and phase != ContactPhase.NONE
         if not is_in_task or self._rotors.stopped_rotor:
             return ControlMode.FREE_FLIGHT
@@ -219,6 +268,8 @@ class PoseController(Stage):
             elif self.inputs.is_force_sensor_dropped:
                 self._guard.derate(dt / _DERATING_TIME)
         gains = self._guard.apply(self.gains.step(dt, mode != ControlMode.FREE_FLIGHT))
+        if mode == ControlMode.YIELDING:
+            return while_yielding(gains)
         if self._options.lean and not self._rotors.stopped_rotor:
             return self._lateral_derating.apply(dt, gains, self.inputs.command)
         return gains
@@ -258,9 +309,10 @@ class PoseController(Stage):
     ) -> Wrench:
         """Return the part of the external wrench that is to be cancelled."""
         options, inputs, external = self._options, self.inputs, self._external
-        if mode == ControlMode.FREE_FLIGHT:
+        if mode == ControlMode.FREE_FLIGHT or mode == ControlMode.YIELDING:
             self._regulator.reset()
-            force = force_of(external) if options.compensate_force else ZERO
+            is_cancelled = options.compensate_force and mode == ControlMode.FREE_FLIGHT
+            force = force_of(external) if is_cancelled else ZERO
         else:  # the regulator's force is the push itself, so it is applied under any options
             external = self._regulator.step(
                 dt, inputs.flight, state, reference, external, inputs.is_force_measured

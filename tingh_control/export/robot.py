@@ -17,7 +17,7 @@ import numpy as np
 from tingh_control.model.actuators import resting_angle
 from tingh_control.model.airframe import Airframe, Array
 from tingh_control.model.euler import from_degrees
-from tingh_control.model.geometry import Rotor, feet_of
+from tingh_control.model.geometry import USUAL_LEGS, Rotor, feet_of
 from tingh_control.model.plane import facing
 from tingh_control.model.rotations import (
     IDENTITY,
@@ -44,7 +44,6 @@ _MOTOR_SHARE, _PROPELLER_SHARE, _BARE_TOOL_SHARE = 0.006, 0.002, 0.002
 _TIP_SHARE = 0.1  # of the tool's mass, which moves with its spring
 _LEAST_ROTOR_INERTIA = 0.01  # of `airframe.rotor_inertia`: a link may not be without inertia
 _LEAST_THICKNESS = 1e-4  # of the largest second moment: no solver takes a perfectly flat body
-_USUAL_LEGS = 0.5  # of the arm, where the file gives no length
 _TIP_RADIUS = 0.03  # of the arm
 _SPRING_TRAVEL = 2.0  # times what `contact.force_limit` compresses the tool's spring by
 _INSTANT_SERVO = 100.0  # rad/s, for a servo without a rate limit, since a joint must have one
@@ -142,7 +141,7 @@ def links_of(settings: Settings) -> list[Link]:
 
 def leg_height(settings: Settings) -> float:
     """Return how high the centre of mass is above the floor on which the model stands, in m."""
-    return given_leg_height(settings) or _USUAL_LEGS * settings.airframe.arm_length
+    return given_leg_height(settings) or USUAL_LEGS * settings.airframe.arm_length
 
 
 def given_leg_height(settings: Settings) -> float:

@@ -11,7 +11,7 @@ from tingh_control.export.elements import document, leaves, node
 from tingh_control.export.robot import NAME, Pose, Solid
 from tingh_control.export.sdf import LONGEST_STEP, SDF_VERSION, STEP, solid_elements, system
 from tingh_control.model.airframe import FALLING
-from tingh_control.model.plane import slab_of
+from tingh_control.model.wall_shape import WallShape
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.scenario import Wall
 
@@ -48,9 +48,10 @@ def our_world(wall: Wall | None) -> str:
         name=OUR_WORLD.name,
     )
     if wall:
-        size, centre, attitude = slab_of(wall)
-        panel = Solid("wall", "box", size, (0.75, 0.6, 0.45, 1.0), Pose(centre, attitude))
-        world.append(_fixture(panel, wall.friction))
+        for number, (size, centre, attitude) in enumerate(WallShape(wall).slabs()):
+            name = f"wall_{number}" if number else "wall"
+            panel = Solid(name, "box", size, (0.75, 0.6, 0.45, 1.0), Pose(centre, attitude))
+            world.append(_fixture(panel, wall.friction))
     return document(node("sdf", world, version=SDF_VERSION))
 
 

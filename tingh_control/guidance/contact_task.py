@@ -1,10 +1,10 @@
 """Touching a wall or sliding along it: the phases of a contact, and how it ends safely."""
 
-from math import atan2, hypot
-
+from tingh_control.guidance.contact_attitudes import ContactAttitudes
 from tingh_control.guidance.mission import Inspection
 from tingh_control.guidance.reference_generator import ReferenceGenerator
 from tingh_control.guidance.slide import Slide
+from tingh_control.guidance.stance import Stance, StancesAlong
 from tingh_control.guidance.touch_detector import TouchDetector
 from tingh_control.guidance.trajectories import Motion
 from tingh_control.model.airframe import Airframe
@@ -45,24 +45,26 @@ class ContactTask:
     """
 
     def __init__(
-        self, settings: Settings, inspection: Inspection, guidance: ReferenceGenerator
+        self,
+        settings: Settings,
+        inspection: Inspection,
+        guidance: ReferenceGenerator,
+        attitudes: ContactAttitudes,
     ) -> None:
         self._options, self._tool = settings.contact, settings.tool
-        self._inspection, self._guidance = inspection, guidance
+        self._inspection, self._guidance, self.attitudes = inspection, guidance, attitudes
         self._force_scale = Airframe(settings.airframe).force_scale
-        self.normal = x, y, _ = inspection.normal
-        yaw = atan2(-y, -x) if hypot(x, y) > 0.1 else guidance.angles.value[2]
-        self._angles = Motion((0.0, 0.0, yaw))
-        self._tip_world = rotate(from_euler(self._angles.value), settings.tool.tip)
-        self.touch = TouchDetector(settings.contact, self.normal, self._force_scale)
-        self.wanted_force, self.force = settings.contact.force, 0.0
+        self._stance = self._stance_at(0)
+        self.touch = TouchDetector(settings.contact, self._force_scale)
+        self.wanted_force, self.force = inspection.force, 0.0
         """`force` is the command in N, which ramps to `wanted_force` and back."""
         self._hold = inspection.hold or settings.contact.hold
-        self._spots, self._slide = inspection.points, None
+        self._spots = inspection.points
+        self._slide: Slide | None = None
+        self._stances: StancesAlong | None = None
         if inspection.slide:
-            speed = min(inspection.speed or settings.contact.slide_speed, guidance.max_speed)
             self._spots, self._hold = inspection.points[:1], _TIME_BEFORE_SLIDING
-            self._slide = Slide(inspection.points, speed, guidance.max_acceleration)
+            self._slide, self._stances = self._prepare_slide()
         self.phase, self.progress, self.reason = ContactPhase.NONE, Progress.RUNNING, ""
         self._index, self._spot, self._is_sliding = 0, self._spots[0], False
         self._gap_at_touch = self._mean_error = 0.0
@@ -78,15 +80,24 @@ class ContactTask:
 
     def staging_points(self) -> list[Vector]:
         """Return the nearest and farthest positions that the vehicle may be sent to."""
-        search = self._options.search_distance
-        gaps = -search, search + self._options.clearance
-        return [self._at(gap, point) for point in self._inspection.points for gap in gaps]
+        search, plan = self._options.search_distance, self._inspection
+        return [
+            add(subtract(point, rotate(from_euler(angles), self._tool.tip)), normal, gap)
+            for point, normal, angles in zip(plan.points, plan.normals, self.attitudes.angles)
+            for gap in (-search, search + self._options.clearance)
+        ]
+
+    @property
+    def normal(self) -> Vector:
+        """Out of the wall, where the tip is or is going."""
+        return self._stance.normal
 
     @property
     def plan(self) -> Request:
         """The slide's path, or else the present point."""
-        points, into = self._inspection.points if self._slide else [self._spot], facing(self.normal)
-        return Request(tuple(Reference(point, into) for point in points), ())
+        whole = zip(self._inspection.points, self._inspection.normals)
+        shown = list(whole) if self._slide else [(self._spot, self.normal)]
+        return Request(tuple(Reference(point, facing(normal)) for point, normal in shown), ())
 
     @property
     def share_done(self) -> float:
@@ -114,7 +125,9 @@ class ContactTask:
         if self.phase == ContactPhase.NONE:  # it was given up on the way, and is braking
             return
         self._wait.advance(dt)
-        self.touch.step(dt, rotate(state.attitude, force_body), self.phase in _FREE)
+        self.touch.step(dt, rotate(state.attitude, force_body), self.normal, self.phase in _FREE)
+        if self.phase == ContactPhase.PRESS and self.touch.normal_force >= 0.5 * self.wanted_force:
+            self.touch.count(dt)
         if self._options.regulate:
             self._monitor_force(events, dt, state)
             if events and not self.reason:  # the supervisor is about to abort it
@@ -130,9 +143,30 @@ class ContactTask:
         else:
             self._press(events, dt, state)
 
-    def _at(self, gap: float, point: Vector | None = None) -> Vector:
-        """Return the position that puts the tip `gap` metres before a point, or the present one."""
-        return add(subtract(point or self._spot, self._tip_world), self.normal, gap)
+    def _stance_at(self, index: int) -> Stance:
+        normal, angles = self._inspection.normals[index], self.attitudes.angles[index]
+        return Stance(self._tool.tip, Motion(normal), Motion(angles))
+
+    def _prepare_slide(self) -> tuple[Slide, StancesAlong | None]:
+        """On a curved wall the vehicle swings round its tip, which must go slower for that."""
+        plan, guidance = self._inspection, self._guidance
+        speed = plan.speed or self._options.slide_speed
+        if len(set(plan.normals)) == 1:
+            speed = min(speed, guidance.max_speed)
+            return Slide(plan.points, speed, guidance.max_acceleration), None
+        stances = StancesAlong(self._tool.tip, plan.points, plan.normals, self.attitudes.angles)
+        turning = stances.top_speed(guidance.max_turn_rate, guidance.max_acceleration)
+        speed = min(speed, turning, guidance.max_speed / stances.swing)
+        return Slide(plan.points, speed, guidance.max_acceleration / stances.swing), stances
+
+    @property
+    def _angles(self) -> Motion:
+        """The stance's, at rest."""
+        return Motion(self._stance.angles.value)
+
+    def _at(self, gap: float) -> Vector:
+        """Return the position that puts the tip `gap` metres before the present point."""
+        return add(subtract(self._spot, self._stance.reach.value), self.normal, gap)
 
     def _gap(self, position: Vector) -> float:
         """Return how far the tip is from the present point, with the vehicle at a position."""
@@ -154,7 +188,9 @@ class ContactTask:
         """Retreat from where something was touched, which may be far from the planned point."""
         self._guidance.place(Motion(add(position, self.normal, 0.01)))
         self._enter(ContactPhase.RETREAT)
-        self._guidance.go_to(Motion(add(position, self.normal, self._options.clearance)))
+        self._guidance.go_to(
+            Motion(add(position, self.normal, self._options.clearance)), self._angles
+        )
 
     def _monitor_force(self, events: Events, dt: float, state: State) -> None:
         """Raise an event for a force that is unexpected, too large, long wrong, or not held."""
@@ -187,10 +223,12 @@ class ContactTask:
             if self._wait.has_run_out:
                 self._enter(ContactPhase.APPROACH)
         elif self.reason or self._index + 1 == len(self._spots):
-            self._end()
+            self._guidance.go_to(self._guidance.target)  # clear of the wall, it levels again
+            if self._guidance.distance_left <= _ARRIVED:
+                self._end()
         else:
             self._index += 1
-            self._spot = self._spots[self._index]
+            self._spot, self._stance = self._spots[self._index], self._stance_at(self._index)
             self._off_force.restart()
             self._all_off_force.restart()
             self._enter(ContactPhase.TRANSIT)
@@ -218,7 +256,7 @@ class ContactTask:
     def _press(self, events: Events, dt: float, state: State) -> None:
         """Press or release. Along the normal the reference follows the tip, and adds no force."""
         gap, measured = self._gap(state.position), self.touch.normal_force
-        self._guidance.place(Motion(self._at(gap)))
+        self._guidance.place(Motion(self._at(gap)), self._angles)
         self._ramp(dt, self.wanted_force if self.phase == ContactPhase.PRESS else 0.0)
         if self.phase == ContactPhase.RELEASE:
             if not self.force:
@@ -253,11 +291,15 @@ class ContactTask:
         tip = add(state.position, rotate(state.attitude, self._tool.tip))
         miss = norm(across(subtract(tip, slide.motion.value), self.normal))
         slide.step(dt, miss, not is_off_force)
-        self._spot = slide.motion.value
+        if self._stances:
+            self._stance = self._stances.step(dt, slide.travelled)
+        stance, self._spot = self._stance, slide.motion.value
         self._spot = add(self._spot, self.normal, self._gap(state.position))
         rate = across(slide.motion.rate, self.normal)
-        acceleration = across(slide.motion.acceleration, self.normal)
-        self._guidance.place(Motion(self._at(0.0), rate, acceleration))
+        centripetal = -dot(rate, stance.turning)
+        acceleration = add(across(slide.motion.acceleration, self.normal), self.normal, centripetal)
+        centre = Motion(self._spot, rate, acceleration).minus(stance.reach)
+        self._guidance.place(centre, stance.angles)
         friction = thresholds.MAX_FRICTION * max(measured, self.force)
         is_held = drag > friction + thresholds.DRAG_SLACK * self._force_scale
         is_astray = miss > thresholds.MAX_TIP_ERROR

@@ -9,6 +9,8 @@ from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings, SupervisorSettings
 
 _TOLERANCE = 0.02  # m below the ground that a goal may be, since the ground is known no better
+_INSET = 0.05  # m inside the fence at which a pushed vehicle stops, since a shove carries it on
+_ABOVE_GROUND = 0.2  # m above the take-off point: likewise, and clear of the ground's effect
 # Where the file does not give `airframe.leg_height`, a vehicle that stands lower than a table is
 # taken to stand on the floor. One that stands higher is taken to have legs of the usual length.
 _TABLE_HEIGHT, _USUAL_LEGS = 0.7, 0.3  # m
@@ -38,6 +40,13 @@ class Geofence:
             and low[1] - slack <= position[1] <= high[1] + slack
             and low[2] - slack <= position[2] <= high[2] + slack
         )
+
+    def box_around(self, position: Vector) -> tuple[Vector, Vector]:
+        """Return the corners of where a vehicle at a position may be pushed to."""
+        lowest = max(self._low[2] + _INSET, self.take_off_point[2] + _ABOVE_GROUND)
+        x, y, z = map(min, position, (self._low[0] + _INSET, self._low[1] + _INSET, lowest))
+        u, v, w = (max(here, end - _INSET) for here, end in zip(position, self._high))
+        return (x, y, z), (u, v, w)
 
     def check(self, start: Vector, positions: Sequence[Vector], stop: Vector) -> None:
         """Refuse a way from `start` through positions, that could then `stop` at a point."""

@@ -10,11 +10,11 @@ from tingh_control.settings.scenario import Scenario
 
 @dataclass(frozen=True)
 class Inspection:
-    """Points on a wall whose unit normal points out of it: to touch, each for `hold` seconds, or
+    """Points on a wall, each with a unit normal out of it: to touch, each for `hold` seconds, or
     to `slide` along. A force, hold or speed of zero is the vehicle's own."""
 
     points: tuple[Vector, ...]
-    normal: Vector
+    normals: tuple[Vector, ...]
     hold: float = 0.0
     slide: bool = False
     force: float = 0.0
@@ -67,11 +67,12 @@ def to_mission(scenario: Scenario) -> Mission:
         for angles in (path.roll_deg, path.pitch_deg, path.yaw_deg)
     ]
     angles = tuple((radians(r), radians(p), radians(y)) for r, p, y in zip(*columns))
+    normals = tuple(map(unit, plan.each_normal)) if plan else ()
     return Mission(
         Waypoints(path.times, path.positions),
         Waypoints(path.times, angles),
         Sway(**vars(path.sway)) if path.sway else None,
-        Inspection(plan.points, unit(plan.normal), plan.hold, plan.slide) if plan else None,
+        Inspection(plan.points, normals, plan.hold, plan.slide) if plan else None,
         path.relative,
         scenario.landing_time,
     )

@@ -1,36 +1,45 @@
-"""What the vehicle does while it flies: a mission, a goal, a stream, a path or a contact."""
+"""What the vehicle does in flight: a mission, a goal, a stream, a path, a contact, or yielding."""
 
 from collections.abc import Sequence
-from math import cos, degrees, radians, sin
+from dataclasses import replace
+from math import dist
 
+from tingh_control.guidance.authority import Authority
+from tingh_control.guidance.compliance import Yielding
+from tingh_control.guidance.contact_attitudes import ContactAttitudes
 from tingh_control.guidance.contact_task import ContactTask
+from tingh_control.guidance.force_zero import ForceZero
 from tingh_control.guidance.geofence import Geofence
 from tingh_control.guidance.mission import Inspection, Mission
 from tingh_control.guidance.reference_generator import Plan, ReferenceGenerator
+from tingh_control.guidance.request_checks import (
+    check_force,
+    checked_attitude,
+    checked_inspection,
+    flyable_attitude,
+)
+from tingh_control.guidance.stream_rates import StreamRates
 from tingh_control.guidance.timed_path import TimedPath
-from tingh_control.guidance.trajectories import Motion
+from tingh_control.guidance.trajectories import Motion, to_reference
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
-from tingh_control.model.rotations import Quaternion, is_unit, normalized, rotate, tilt
-from tingh_control.model.vectors import Vector, add, dot, norm, subtract
-from tingh_control.settings.consistency import MAX_SHARE_OF_LIMIT
+from tingh_control.model.rotations import rotate
+from tingh_control.model.vectors import ZERO, Vector, add, norm
 from tingh_control.settings.errors import RefusedError
-from tingh_control.settings.loading import PARAMETERS
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.events import Event, Events
 from tingh_control.signals.timing import Timer
-from tingh_control.signals.values import Progress, Reference, State
+from tingh_control.signals.values import (
+    Compliance,
+    ContactPhase,
+    Progress,
+    Reference,
+    Request,
+    State,
+)
 
-_FLAT = radians(10.0)  # by which the points of one flat wall may be off, as surveyed by hand
 _AT_GOAL = 0.005  # m: the reference nears its target ever more slowly, and this is near enough
-_NOT_FLAT = "a slide is along one flat wall"
-
-
-def _checked_attitude(pose: Reference) -> Quaternion:
-    """Refuse a malformed pose, and return its attitude normalised."""
-    if not pose.is_sane() or not is_unit(pose.attitude):
-        raise RefusedError("the pose is not finite, or its quaternion is not of unit length")
-    return normalized(pose.attitude)
+_NEAR_LAST_POINT = 0.1  # m, beyond what a stream has coasted: it is no long way to fly unattended
 
 
 class Navigator:
@@ -43,7 +52,10 @@ class Navigator:
     def __init__(self, settings: Settings, lut: Lut, geofence: Geofence) -> None:
         self._settings, self._geofence = settings, geofence
         self.guidance = ReferenceGenerator(settings, lut)
+        self._authority, self._force_zero = Authority(settings, lut), ForceZero(settings)
+        self._rates = StreamRates(self.guidance, settings.supervisor.stream_timeout)
         self._force = settings.contact.force
+        self._yielding: Yielding | None = None
         self.activity = 0
         """A number that counts up whenever an activity is replaced."""
         self.refusal = ""
@@ -53,6 +65,7 @@ class Navigator:
     def reset(self) -> None:
         """Drop every activity."""
         self.activity += 1
+        self._stop_yielding()
         self.task: ContactTask | None = None
         self.progress, self.reason, self.holding = Progress.NONE, "", False
         self._stream: Timer | None = None
@@ -63,7 +76,15 @@ class Navigator:
     @property
     def goal(self) -> Reference | None:
         """The pose of `go_to`, until the reference has arrived or is sent elsewhere."""
-        return self._goal if self._goal and self.guidance.distance_left > _AT_GOAL else None
+        is_under_way = not self._stream and self.guidance.distance_left > _AT_GOAL
+        return self._goal if is_under_way else None
+
+    @property
+    def contact_phase(self) -> ContactPhase:
+        """What the flight state says of the vehicle's contact with anything."""
+        if self.task:
+            return self.task.phase
+        return ContactPhase.COMPLY if self._yielding else ContactPhase.NONE
 
     @property
     def share_done(self) -> float:
@@ -87,6 +108,8 @@ class Navigator:
         if keep_height:
             aim = self.guidance.position if self.guidance.mission else self.guidance.target
             goal = goal._replace(position=(*goal.position[:2], aim.value[2]))
+        self._refuse_if_busy()
+        self._authority.refuse_unless_held([flyable_attitude(self._settings, goal)])
         self._goal = goal = self._accept(goal)
         self.guidance.go_to(Motion(goal.position), Motion(to_euler(goal.attitude)))
 
@@ -95,37 +118,57 @@ class Navigator:
         self.guidance.follow(self._accept(point))
         self._stream = Timer(self._settings.supervisor.stream_timeout)
 
-    def follow_path(self, points: Sequence[Reference], times: Sequence[float]) -> None:
-        """Fly through timed points, from now on."""
+    def track(self, time: float, point: Reference, age: float) -> None:
+        """Take one point of a script's stream. See `StreamRates.motions` for the arguments."""
         self._refuse_if_busy()
-        if len(points) < 2:
-            raise RefusedError("a trajectory needs two points or more")
-        for number, point in enumerate(points):
+        pose = Reference(point.position, point.attitude)
+        attitude = flyable_attitude(self._settings, pose)
+        self._authority.refuse_unless_held([attitude])
+        position, angles = self._rates.motions(time, point, to_euler(attitude), age)
+        self._accept(
+            Reference(position.value, attitude, position.rate, ZERO, position.acceleration)
+        )
+        self.guidance.track(position, angles)
+        self._stream, self._goal = Timer(self._settings.supervisor.stream_timeout), pose
+
+    def follow_path(self, path: Request, must_hold: bool = True) -> str:
+        """Fly through timed points of the world frame, from now on. Return any warning.
+
+        Unless it `must_hold`, an attitude beyond the polytopes is flown as far as they allow.
+        """
+        self._refuse_if_busy()
+        attitudes = []
+        for number, point in enumerate(path.points):
             try:
-                self._flyable_attitude(point)
+                attitudes.append(flyable_attitude(self._settings, point))
             except RefusedError as error:
                 raise RefusedError(f"points[{number}]: {error}") from None
-        path = TimedPath(points, times, self.guidance)
-        stop = self.guidance.stopping_point(path.end.value, path.end.rate)
-        self._geofence.check(self.guidance.position.value, path.extent, stop)
+        self._authority.refuse_unless_held(attitudes if must_hold else [])
+        if len(path.points) == 1:
+            return self._follow_waypoint(path.points[0], path.times[0])
+        timed = TimedPath(path, self.guidance)
+        stop = self.guidance.stopping_point(timed.end.value, timed.end.rate)
+        self._geofence.check(self.guidance.position.value, timed.extent, stop)
         self.reset()
-        self._path, self.progress = path, Progress.RUNNING
+        self._path, self.progress = timed, Progress.RUNNING
+        return timed.remark
 
     def touch(
         self, poses: Sequence[Reference], force: float = 0.0, hold: float = 0.0, speed: float = 0.0
     ) -> None:
         """Touch a wall at one pose, or slide along several. Their x axes point into the wall."""
-        normals = [rotate(_checked_attitude(pose), (-1.0, 0.0, 0.0)) for pose in poses]
-        points, normal = tuple(pose.position for pose in poses), normals[len(poses) // 2]
-        if min(dot(normal, other) for other in normals) < cos(_FLAT):
-            raise RefusedError(f"the poses face more than {degrees(_FLAT):g}° apart: {_NOT_FLAT}")
-        self.inspect(Inspection(points, normal, hold, len(points) > 1, force, speed))
+        normals = tuple([rotate(checked_attitude(pose), (-1.0, 0.0, 0.0)) for pose in poses])
+        points = tuple([pose.position for pose in poses])
+        self.inspect(Inspection(points, normals, hold, len(points) > 1, force, speed))
 
     def inspect(self, inspection: Inspection) -> None:
         """Start touching a wall."""
         self._refuse_if_busy()
-        self._check_inspection(inspection)
-        task, geofence = ContactTask(self._settings, inspection, self.guidance), self._geofence
+        settings, geofence, guidance = self._settings, self._geofence, self.guidance
+        force, heading = inspection.force or self._force, guidance.angles.value[2]
+        inspection = checked_inspection(settings, replace(inspection, force=force))
+        attitudes = ContactAttitudes(settings, self._authority, inspection, heading, force)
+        task = ContactTask(settings, inspection, guidance, attitudes)
         staging = task.staging_points()
         if outside := [point for point in staging if not geofence.contains(point)]:
             x, y, z = outside[0]
@@ -133,18 +176,32 @@ class Navigator:
                 f"the approach to the wall leaves the geofence, at ({x:.2f}, {y:.2f}, {z:.2f}): "
                 "check supervisor.geofence_min and geofence_max"
             )
-        geofence.check(self.guidance.position.value, staging, staging[-1])
+        geofence.check(guidance.position.value, staging, staging[-1])
         self.reset()
         task.start()
         self.task, self.progress = task, Progress.RUNNING
-        task.wanted_force = inspection.force or self._force
 
     def set_force(self, force: float) -> None:
         """Change the commanded normal force, for this contact and later ones."""
-        self._check_force(force)
-        self._force = force
+        check_force(self._settings, force)
         if self.task:
+            self.task.attitudes.refuse_unless_pressed(force)
             self.task.wanted_force = force
+        self._force = force
+
+    def comply(self, wanted: Compliance) -> None:
+        """Yield to external forces, about the present pose."""
+        self._refuse_if_busy()
+        guidance = self.guidance
+        if not self._settings.controller.reject_disturbances:
+            raise RefusedError(
+                "compliance needs controller.reject_disturbances, as in the profile flight"
+            )
+        box = self._geofence.box_around(guidance.position.value)
+        yielding = Yielding(self._settings, wanted, guidance, box)
+        self.reset()
+        guidance.stop_turning()
+        self._yielding, self.progress = yielding, Progress.RUNNING
 
     def cancel(self, reason: str) -> None:
         """Do the same as `abort`, and then hover."""
@@ -165,6 +222,10 @@ class Navigator:
             self._paused, self.holding, self.reason = None, False, ""
         if self.task:
             self.task.abort(reason)
+        elif self._yielding:
+            self._stop_yielding()
+            self.guidance.hold()
+            self.progress, self.reason = Progress.ABORTED, reason
         elif self.progress == Progress.RUNNING:
             self.progress = Progress.ABORTED
 
@@ -199,7 +260,10 @@ class Navigator:
         """Advance the present activity, and return the events that it raises."""
         guidance = self.guidance
         events: Events = {}
-        if self.task:
+        self._force_zero.learn(dt, force_body, self.contact_phase != ContactPhase.NONE)
+        if self._yielding:
+            self._yielding.step(dt, state, force_body, self._force_zero.value)
+        elif self.task:
             self.task.step(events, dt, state, force_body)
             self.progress, self.reason = self.task.progress, self.task.reason
             if self.progress != Progress.RUNNING:
@@ -214,7 +278,7 @@ class Navigator:
                 self._finish_path(guidance.mission)
         elif self._stream and not self._paused:
             self._stream.advance(dt)
-            if self._stream.has_run_out:
+            if self._stream.has_run_out and not self._rest_at_last_point():
                 events[Event.STREAM_STOPPED] = ""
         return events
 
@@ -226,27 +290,32 @@ class Navigator:
             except RefusedError as error:
                 self.progress, self.reason = Progress.ABORTED, str(error)
 
-    def _check_force(self, force: float) -> None:
-        highest = MAX_SHARE_OF_LIMIT * self._settings.contact.force_limit
-        if not 0.5 <= force <= highest:
-            raise RefusedError(f"a contact force of {force:g} N is not within 0.5 to {highest:g} N")
+    def _follow_waypoint(self, point: Reference, due: float) -> str:
+        """Fly from where the reference is to one point: on time, or else as soon as can be."""
+        present = to_reference(self.guidance.position, self.guidance.angles)
+        stops = tuple([n for n, end in enumerate((present, point)) if end.velocity == ZERO])
+        path = Request((present, point), (0.0, due), stops=stops)
+        try:
+            self.follow_path(path, must_hold=False)
+        except RefusedError as error:
+            self.go_to(Reference(point.position, point.attitude))
+            return f"its point is flown to as a goal, and not on time: {error}"
+        return ""
 
-    def _check_inspection(self, inspection: Inspection) -> None:
-        self._check_force(inspection.force or self._force)
-        for name, key in (("hold", "contact.hold"), ("speed", "contact.slide_speed")):
-            try:
-                PARAMETERS[key].coerce(getattr(inspection, name) or PARAMETERS[key].default)
-            except ValueError as error:
-                raise RefusedError(f"{name}: {error}") from None
-        if not inspection.slide:
-            return
-        if not self._settings.contact.regulate:
-            raise RefusedError("sliding needs contact.regulate, as in the profile flight")
-        first = inspection.points[0]
-        for number, point in enumerate(inspection.points):
-            span = subtract(point, first)
-            if abs(dot(span, inspection.normal)) > 0.01 + sin(_FLAT) * norm(span):
-                raise RefusedError(f"points[{number}] is off the wall of the first: {_NOT_FLAT}")
+    def _rest_at_last_point(self) -> bool:
+        """End a script's stream where it was last sent, if that is near. Tell whether it is."""
+        last, limits = self._goal, self._settings.supervisor
+        reach = limits.max_speed * limits.stream_timeout + _NEAR_LAST_POINT
+        if last is None or dist(last.position, self.guidance.position.value) > reach:
+            return False
+        self._stream = None
+        self.guidance.go_to(Motion(last.position), Motion(to_euler(last.attitude)))
+        return True
+
+    def _stop_yielding(self) -> None:
+        if self._yielding:
+            self._yielding.end()
+        self._yielding = None
 
     def _refuse_if_busy(self) -> None:
         if self.refusal:
@@ -256,19 +325,11 @@ class Navigator:
 
     def _accept(self, point: Reference) -> Reference:
         self._refuse_if_busy()
-        attitude, limits = self._flyable_attitude(point), self._settings.supervisor
+        attitude, limits = flyable_attitude(self._settings, point), self._settings.supervisor
         coasted = add(point.position, point.velocity, limits.stream_timeout)
         stop = self.guidance.stopping_point(coasted, point.velocity)
         self._geofence.check(self.guidance.position.value, [point.position], stop)
-        if norm(point.acceleration) > limits.max_acceleration:
+        if norm(point.acceleration) > limits.max_acceleration + 1e-9:
             raise RefusedError("the acceleration is above supervisor.max_acceleration")
         self.reset()
         return point._replace(attitude=attitude)
-
-    def _flyable_attitude(self, point: Reference) -> Quaternion:
-        attitude = _checked_attitude(point)
-        if tilt(attitude) > 0.5 * radians(self._settings.supervisor.max_tilt_deg):
-            raise RefusedError(
-                "the attitude is tilted by more than half of supervisor.max_tilt_deg"
-            )
-        return attitude

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from secrets import randbits
 
-from tingh_control.guidance.tasks import Steps, Vehicle, coming_to_rest, steps_of
+from tingh_control.guidance.tasks import Steps, Vehicle, coming_to_rest, steps_of, track
 from tingh_control.model.vectors import ZERO
 from tingh_control.settings.errors import AbortedError, RefusedError
 from tingh_control.signals.timing import NEVER, Timer
@@ -42,10 +42,12 @@ class Orders:
         self._running: dict[int, _Running] = {}
         self._ended: dict[int, Answer] = {}
 
-    def hear(self, _: int, order: Order) -> None:
+    def hear(self, stamp: int, order: Order) -> None:
         """Take an order, or word of an earlier one."""
         number, now = order.number, self._vehicle.now
-        if number in self._ended:
+        if order.task == Task.STREAM:
+            self._track(stamp, order)
+        elif number in self._ended:
             self._send(self._ended[number])
         elif number in self._running:
             self._running[number].since_heard.restart(now)
@@ -62,7 +64,8 @@ class Orders:
                 if order.task == Task.LAND and other.task == Task.TAKE_OFF:
                     self._cancel(other, "a landing was requested")
             timers = Timer(_ABANDONED_AFTER, now), Timer(_ANSWER_PERIOD, NEVER)
-            self._running[number] = _Running(order.task, steps_of(self._vehicle, order), *timers)
+            steps = steps_of(self._vehicle, stamp, order)
+            self._running[number] = _Running(order.task, steps, *timers)
             self._advance(number)
 
     def step(self) -> None:
@@ -71,6 +74,12 @@ class Orders:
             if running.since_heard.has_run_out_at(self._vehicle.now):
                 self._cancel(running, "its sender has fallen silent")
             self._advance(number)
+
+    def _track(self, stamp: int, order: Order) -> None:
+        try:
+            track(self._vehicle, stamp, order)
+        except RefusedError as error:
+            self._send(Answer(order.number, Outcome.REFUSED, str(error)))
 
     def _cancel(self, running: _Running, reason: str) -> None:
         """A landing goes on, and so does a climb that has begun."""

@@ -59,6 +59,7 @@ class ReferenceGenerator:
         self._position.motion, self._angles.motion = self.position, self.angles
         self.target, self.target_angles = self.position, self.angles
         self._speed: float | None = None
+        self._is_tracking = self._is_pinned = False
 
     @property
     def plan(self) -> Plan:
@@ -67,8 +68,8 @@ class ReferenceGenerator:
 
     @property
     def distance_left(self) -> float:
-        """Metres plus radians of yaw from the reference to its target."""
-        turn = abs(self.target_angles.value[2] - self.angles.value[2])
+        """Metres plus radians from the reference to its target."""
+        turn = norm(subtract(self.target_angles.value, self.angles.value))
         return norm(subtract(self.target.value, self.position.value)) + turn
 
     def resume(self, plan: Plan) -> None:
@@ -85,6 +86,7 @@ class ReferenceGenerator:
         self._position.motion = self.position.minus(mission.position_at(time))
         self._angles.motion = self.angles.minus(angles._replace(value=self._nearest(angles.value)))
         self.target = self.target_angles = STILL
+        self._is_tracking = False
 
     def go_to(
         self, target: Motion, angles: Motion | None = None, speed: float | None = None
@@ -92,7 +94,7 @@ class ReferenceGenerator:
         """Head for a target. Without angles: level, at the yaw last aimed for."""
         self._leave_mission()
         angles = angles or Motion((0.0, 0.0, self.target_angles.value[2]))
-        self.target, self._speed = target, speed
+        self.target, self._speed, self._is_tracking = target, speed, False
         self.target_angles = Motion(self._nearest(angles.value), angles.rate)
 
     def follow(self, reference: Reference) -> None:
@@ -100,6 +102,16 @@ class ReferenceGenerator:
         yaw_rate = rotate(reference.attitude, reference.rate)[2]
         position = Motion(reference.position, reference.velocity, reference.acceleration)
         self.go_to(position, Motion(to_euler(reference.attitude), (0.0, 0.0, yaw_rate)))
+
+    def track(self, position: Motion, angles: Motion) -> None:
+        """Head for one point of a script's stream, and follow it more tightly than a goal."""
+        self.go_to(position, angles)
+        self._is_tracking = True
+
+    def stop_turning(self) -> None:
+        """Bring the attitude to rest as it is, without levelling."""
+        self._leave_mission()
+        self.target_angles = Motion(self._angles.stopping_point())
 
     def raise_slow_start(self, least_rise: float) -> None:
         """Lift a mission by a few millimetres, if it does not soon rise by `least_rise`, in m.
@@ -124,13 +136,25 @@ class ReferenceGenerator:
         """Return where `hold` would end, from a position and a velocity."""
         return self._position.stopping_point(Motion(position, limit(velocity, self.max_speed)))
 
-    def place(self, motion: Motion) -> None:
-        """Put the reference somewhere, without smoothing."""
+    def place(self, motion: Motion, angles: Motion | None = None) -> None:
+        """Put the reference somewhere, without smoothing. The next step moves on from there."""
         self.position = self.target = self._position.motion = motion
+        if angles:
+            self.angles = self.target_angles = self._angles.motion = angles
+
+    def pin(self, motion: Motion) -> None:
+        """Do the same, and have the next step return this very motion."""
+        self.place(motion)
+        self._is_pinned = True
 
     def step(self, dt: float) -> Reference:
         """Advance by dt seconds."""
-        self.position = self._position.step(dt, self.target, self._speed)
+        if self._is_pinned:
+            self._is_pinned = False
+        elif self._is_tracking:
+            self.position = self._position.track(dt, self.target)
+        else:
+            self.position = self._position.step(dt, self.target, self._speed)
         self.angles = self._angles.step(dt, self.target_angles)
         if self.mission:
             self.mission_time += dt

@@ -7,9 +7,9 @@ from tingh_control.guidance.smoother import Smoother
 from tingh_control.guidance.trajectories import Motion
 from tingh_control.model.vectors import ZERO, Vector, add, clamp, norm, subtract, unit
 
-_SHARE = 0.25  # of the acceleration that free flight may use: friction takes the rest
+SHARE_OF_ACCELERATION = 0.25  # of what free flight may use: friction takes the rest
 _CORNER = 0.015  # m/s: the step of velocity that a corner may make, which the smoother rounds off
-_POLE = 10.0  # rad/s of the smoother: it cuts a corner by only a few millimetres
+POLE = 10.0  # rad/s of the smoother: it cuts a corner by only a few millimetres
 _CRAWL = 0.008  # m/s: the least speed, at which a tip that sticks is still pulled free
 _PICK_UP = 1.5  # 1/s: the speed grows with the distance, so that friction is learnt slowly at first
 _STUCK = 0.008  # m that the tip may lag before the slide slows down; at twice that it crawls
@@ -31,9 +31,9 @@ class Slide:
                 self._points.append(point)
         spans = [subtract(b, a) for a, b in zip(self._points, self._points[1:])]
         self._lengths, self._directions = [norm(s) for s in spans], [unit(s) for s in spans]
-        self._top, self._acceleration = speed, _SHARE * max_acceleration
+        self._top, self._acceleration = speed, SHARE_OF_ACCELERATION * max_acceleration
         self._exits = self._exit_speeds()
-        self._smoother = Smoother(2.0 * speed, 4.0 * max_acceleration, _POLE)
+        self._smoother = Smoother(2.0 * speed, 4.0 * max_acceleration, POLE)
         self._smoother.motion = Motion(points[0])
         self._line, self._along, self._speed = 0, 0.0, 0.0
         self.length, self.travelled = sum(self._lengths), 0.0

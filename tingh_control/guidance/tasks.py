@@ -12,6 +12,7 @@ from typing import Protocol
 from tingh_control.guidance.navigator import Navigator
 from tingh_control.guidance.requests import Requests
 from tingh_control.model.euler import from_euler
+from tingh_control.model.rotations import multiply
 from tingh_control.model.vectors import norm
 from tingh_control.settings.errors import AbortedError, RefusedError
 from tingh_control.signals.timing import Timer
@@ -20,10 +21,12 @@ from tingh_control.signals.values import (
     NO_THRUST,
     REPLACED,
     SECOND,
+    Compliance,
     Flight,
     Mode,
     Order,
     Progress,
+    Reference,
     Response,
     State,
     Task,
@@ -37,6 +40,7 @@ _READYING_TIME = 6 * SECOND  # ns: a little longer than the PX4 bridge tries to 
 _DISARMING_TIME = 2 * SECOND  # ns for the hardware to confirm that the motors are off
 _SETTLING_TIME = 5 * SECOND  # ns for the vehicle to catch up with its reference, even in gusts
 _ARRIVED = 0.002  # m: the reference nears its target ever more slowly, and this is near enough
+_OLDEST = 0.1  # s: a streamed point whose stamp is further off has none on the states' clock
 _NEAR, _SLOW = 0.05, 0.1  # m and m/s: a vehicle that hovers in wind stays within these
 
 
@@ -56,11 +60,11 @@ class Vehicle(Protocol):
     def land(self) -> None: ...
 
 
-def steps_of(vehicle: Vehicle, order: Order) -> Steps:
+def steps_of(vehicle: Vehicle, stamp: int, order: Order) -> Steps:
     """Return the steps of an order. Nothing happens until they are advanced."""
     if order.task == Task.TAKE_OFF:
         return _take_off(vehicle, order.height)
-    return _land(vehicle) if order.task == Task.LAND else _fly(vehicle, order)
+    return _land(vehicle) if order.task == Task.LAND else _fly(vehicle, stamp, order)
 
 
 def coming_to_rest(vehicle: Vehicle) -> Steps:
@@ -117,15 +121,31 @@ def _land(vehicle: Vehicle) -> Steps:
         raise AbortedError(vehicle.flight.describe())
 
 
-def _fly(vehicle: Vehicle, order: Order) -> Steps:
-    navigator, points = vehicle.navigator, vehicle.requests.in_world(order.request)
-    if order.keeps_heading:
-        heading = from_euler((0.0, 0.0, navigator.guidance.angles.value[2]))
-        points = tuple(point._replace(attitude=heading) for point in points)
+def track(vehicle: Vehicle, stamp: int, order: Order) -> None:
+    """Take a point of a script's stream. It has no steps, since nobody waits for it."""
+    age = (vehicle.requests.stamp - stamp) / SECOND
+    point = _points_of(vehicle, order)[0]
+    vehicle.navigator.track(order.request.times[0], point, age if abs(age) < _OLDEST else 0.0)
+
+
+def _points_of(vehicle: Vehicle, order: Order) -> tuple[Reference, ...]:
+    points = vehicle.requests.in_world(order.request)
+    if not order.keeps_heading:
+        return points
+    heading = from_euler((0.0, 0.0, vehicle.navigator.guidance.angles.value[2]))
+    return tuple(point._replace(attitude=multiply(heading, point.attitude)) for point in points)
+
+
+def _fly(vehicle: Vehicle, stamp: int, order: Order) -> Steps:
+    navigator, points = vehicle.navigator, _points_of(vehicle, order)
+    if order.task == Task.COMPLY:  # it has no end, and so is done at once
+        first = points[0]
+        vehicle.requests.comply(Compliance(first.position, first.velocity, first.acceleration))
+        return
     if order.task == Task.GO_TO:
         navigator.go_to(points[0])
     elif order.task == Task.FOLLOW:
-        navigator.follow_path(points, order.request.times)
+        vehicle.requests.follow_path(stamp, order.request._replace(points=points))
     else:
         navigator.touch(points, order.force, order.hold, order.speed)
     yield from _while_ours(vehicle, _arrival(vehicle))

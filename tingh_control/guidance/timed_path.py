@@ -1,16 +1,18 @@
 """A trajectory of many timed points: the curve through them, and following it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from tingh_control.guidance.reference_generator import ReferenceGenerator
 from tingh_control.guidance.smoother import ACCELERATION_LAG
+from tingh_control.guidance.splines import far_swing, plain_readings, readings
 from tingh_control.guidance.trajectories import Motion
 from tingh_control.model.vectors import norm, subtract
 from tingh_control.settings.errors import RefusedError
-from tingh_control.signals.values import Reference
+from tingh_control.signals.values import Request
 
 _SLACK = 1.03  # times a limit, for a plan that is right at it
 _SOON = 0.25  # s: a first point that is due so soon counts as due now, as in a planner's horizon
@@ -19,32 +21,36 @@ _ARRIVED = 0.005  # m: the reference nears a point ever more slowly, and this is
 
 
 class TimedPath:
-    """Follows cubic splines of position and of roll, pitch and yaw, or refuses them as too fast."""
+    """Follows curves of position and of roll, pitch and yaw, or refuses them as too fast.
 
-    def __init__(
-        self, points: Sequence[Reference], times: Sequence[float], guidance: ReferenceGenerator
-    ) -> None:
-        from scipy.interpolate import CubicSpline  # the node has loaded it already
-        from scipy.spatial.transform import Rotation
+    Velocities, stops and pauses are kept if the limits allow. A dense path often has velocities
+    that nobody filled in, or a point twice by accident. So one that is too fast with them is
+    flown through its points without them, and `remark` says so.
+    """
 
-        self._guidance, self._times = guidance, np.array(times)
-        if self._times[0] < 0.0 or np.diff(self._times).min() <= 0.0:
+    def __init__(self, request: Request, guidance: ReferenceGenerator) -> None:
+        from scipy.spatial.transform import Rotation  # the node has loaded it already
+
+        points, times = request.points, np.array(request.times, float)
+        self._guidance, self._times, self.remark = guidance, times, ""
+        if times[0] < 0.0 or np.diff(times).min() <= 0.0:
             raise RefusedError("time_from_start must rise from point to point")
         steps = np.arange(0, len(times) - 0.99, 1 / max(4, 200 // len(times)))
-        dense = np.interp(steps, range(len(times)), times)
+        # The acceleration may jump at a point, so each is checked from before it too.
+        dense = np.append(np.interp(steps, range(len(times)), times), np.nextafter(times[1:], 0.0))
         self._position = _fitting(
-            self._curves(points),
+            self._curves(request),
             dense,
             (guidance.max_speed, "m/s", "supervisor.max_speed"),
             (guidance.max_acceleration, "m/s²", "supervisor.max_acceleration or the polytopes"),
         )
         angles = np.unwrap(Rotation.from_quat([p.attitude for p in points]).as_euler("xyz"), axis=0)
         self._angles = _fitting(
-            (CubicSpline(times, angles, bc_type=ends) for ends in ("clamped", "not-a-knot")),
+            chain(readings(times, angles, np.nan * angles), plain_readings(times, angles)),
             dense,
             (guidance.max_turn_rate, "rad/s", "supervisor.max_turn_rate_deg"),
         )
-        self.extent = [(x, y, z) for x, y, z in self._position(dense).tolist()]
+        self.extent = [(x, y, z) for x, y, z in self._position(np.sort(dense)).tolist()]
         """Positions all along it."""
         self.end = self._at(self._position, times[-1])
         self._time = float(times[0]) if times[0] <= _SOON else 0.0
@@ -71,15 +77,27 @@ class TimedPath:
             self._time += dt
         return has_arrived
 
-    def _curves(self, points: Sequence[Reference]) -> Iterator[Any]:
-        """Yield readings of the points: with their velocities; from rest to rest; in motion."""
-        from scipy.interpolate import CubicHermiteSpline, CubicSpline
-
-        positions, velocities = np.array([(p.position, p.velocity) for p in points]).swapaxes(0, 1)
-        if velocities.any():
-            yield CubicHermiteSpline(self._times, positions, velocities)
-        yield CubicSpline(self._times, positions, bc_type="clamped")
-        yield CubicSpline(self._times, positions)
+    def _curves(self, request: Request) -> Iterator[Any]:
+        """Yield readings of the points, the most faithful first."""
+        times = self._times
+        positions = np.array([point.position for point in request.points], float)
+        given = np.array([point.velocity for point in request.points], float)
+        given[~given.any(axis=1)] = np.nan
+        given[list(request.stops)] = 0.0
+        for curve in readings(times, positions, given):
+            if swing := far_swing(curve, times, positions):
+                leg, distance = swing
+                raise RefusedError(
+                    f"with these velocities it would swing {distance:.2f} m out between "
+                    f"points[{leg}] and points[{leg + 1}]; add a point, or leave them out"
+                )
+            yield curve
+        if np.isfinite(given).any():
+            self.remark = "its velocities would break the limits, so it is flown without them"
+            yield from readings(times, positions, np.nan * given)
+        if not np.diff(positions, axis=0).any(axis=1).all():
+            self.remark = "a pause would break the limits, so it is flown without stopping"
+        yield from plain_readings(times, positions)
 
     def _at(self, curve: Any, time: float) -> Motion:
         led = min(time + ACCELERATION_LAG, self._times[-1])

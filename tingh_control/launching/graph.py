@@ -124,6 +124,8 @@ def assemble(options: RunOptions, namespace: str, chain: tuple[str, ...], *other
     left_out = nodes_left_out(options, chain + others)
     awaited = [name for name in chain + others if name not in left_out or name not in _ONLY_SHOW]
     options = replace(options, record=record, graph_nodes=" ".join(awaited))
+    if theirs := [name for name in awaited if name in left_out]:
+        notes.append(f"Left out, and to be started by you: {', '.join(theirs)}")
     is_composed = options.composed and chain and left_out.isdisjoint(chain)
     executables = [*(["composed"] if is_composed else chain), *others]
     started = [name for name in executables if name not in left_out]

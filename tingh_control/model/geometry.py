@@ -16,6 +16,8 @@ from tingh_control.model.vectors import (
 )
 from tingh_control.settings.schema import AirframeSettings
 
+USUAL_LEGS = 0.5
+"""The height of legs that a file does not give, as a share of the arm's length."""
 _LEG_SPREAD = 0.65  # of the arm's length, from the centre to each foot
 
 

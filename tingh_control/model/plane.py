@@ -1,16 +1,14 @@
-"""Coordinates on a flat wall, and paths on it."""
+"""Coordinates on a wall, and paths on it."""
 
 from collections.abc import Sequence
 from math import atan2, hypot
 
 import numpy as np
 
+from tingh_control.model.airframe import Array
 from tingh_control.model.euler import from_euler
 from tingh_control.model.rotations import Quaternion, rotate, unrotate
-from tingh_control.model.vectors import Vector, add, scale, subtract, unit
-from tingh_control.settings.scenario import Wall
-
-_THICKNESS, _ENDLESS = 0.05, 4.0  # m: a wall as it is shown, and the edge of one that has no end
+from tingh_control.model.vectors import Vector, unit
 
 
 def facing(normal: Vector) -> Quaternion:
@@ -25,33 +23,31 @@ def on_wall(frame: Quaternion, point: Vector) -> tuple[float, float]:
     return -left, up
 
 
-def slab_of(wall: Wall) -> tuple[Vector, Vector, Quaternion]:
-    """Return the size, the centre and the attitude of a box whose face towards −x is the wall."""
-    frame = facing(wall.normal)
-    if wall.corners:
-        low, high = [unrotate(frame, subtract(corner, wall.point)) for corner in wall.corners]
-    else:  # it stands on the floor
-        foot = unrotate(frame, (0.0, 0.0, -wall.point[2]))
-        low, high = (
-            add(foot, (0.0, -0.5 * _ENDLESS, 0.0)),
-            add(foot, (0.0, 0.5 * _ENDLESS, _ENDLESS)),
-        )
-    _, left, up = scale(add(low, high), 0.5)
-    size = _THICKNESS, abs(high[1] - low[1]), abs(high[2] - low[2])
-    return size, add(wall.point, rotate(frame, (0.5 * _THICKNESS, left, up))), frame
-
-
 class WallPath:
-    """Straight lines from point to point, seen from an attitude that faces their wall."""
+    """Straight lines from point to point, each with the attitude that faces the wall there."""
 
-    def __init__(self, points: Sequence[Vector], frame: Quaternion) -> None:
-        self.frame = frame
+    def __init__(self, points: Sequence[Vector], frames: Sequence[Quaternion]) -> None:
+        self.frame = frames[len(frames) // 2]
         self.points = np.array([on_wall(self.frame, point) for point in points])
-        self._spans = np.diff(self.points, axis=0, append=self.points[-1:])
+        """As they are seen from `frame`."""
+        normals = np.array([rotate(frame, (-1.0, 0.0, 0.0)) for frame in frames])
+        self._is_curved = len(set(frames)) > 1
+        normals[:-1] += normals[1:].copy()  # each line has the mean of its ends'
+        self._normals = normals / np.maximum(np.linalg.norm(normals, axis=1), 1e-9)[:, None]
+        self._starts = np.array(points, float)
+        self._spans = self._across(np.diff(self._starts, axis=0, append=self._starts[-1:]))[0]
         self._squares = np.maximum((self._spans**2).sum(axis=1), 1e-18)
 
     def distance(self, point: Vector) -> float:
-        """Return how far a point is from the nearest of the lines."""
-        offsets = on_wall(self.frame, point) - self.points
+        """Return how far a point is from the nearest of the lines, along the wall."""
+        offsets, heights = self._across(point - self._starts)
         shares = np.clip((offsets * self._spans).sum(axis=1) / self._squares, 0.0, 1.0)
-        return float(np.hypot(*(offsets - shares[:, None] * self._spans).T).min())
+        distances = np.linalg.norm(offsets - shares[:, None] * self._spans, axis=1)
+        # On a pipe, a line on its far side may lie right behind the point.
+        remoteness = distances + np.abs(heights) if self._is_curved else distances
+        return float(distances[remoteness.argmin()])
+
+    def _across(self, vectors: Array) -> tuple[Array, Array]:
+        """Split one vector for each line into its part along the wall, and its height."""
+        heights = (vectors * self._normals).sum(axis=1)
+        return vectors - heights[:, None] * self._normals, heights

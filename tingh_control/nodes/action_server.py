@@ -18,7 +18,7 @@ from tingh_control.ros.ports import Output, message_class
 from tingh_control.signals import codecs, topics
 from tingh_control.signals.cdr import MALFORMED, why_malformed
 from tingh_control.signals.stage import Input
-from tingh_control.signals.values import Answer, Order, Outcome, Request, Task
+from tingh_control.signals.values import SECOND, Answer, Order, Outcome, Request, Task
 
 _BUSY_WAIT, _IDLE_WAIT = 0.02, 0.1  # s
 
@@ -27,6 +27,12 @@ def _request(codec: codecs.Codec, message: Any) -> Request:
     """Read a goal just as the topic of its type is read."""
     request: Request = codec.decode(serialize_message(message))[1]
     return request
+
+
+def _stamp(goal: Any) -> int:
+    """Return a trajectory's, so that the supervisor can warn if it is in the future."""
+    path = getattr(goal.request, "trajectory", None)
+    return int(path.header.stamp.sec * SECOND + path.header.stamp.nanosec) if path else 0
 
 
 ACTIONS: dict[str, tuple[str, Callable[[Any], Order]]] = {
@@ -55,7 +61,7 @@ class ActionServerNode(TinghNode):
     NAME = "action_server"
 
     def set_up(self) -> None:
-        self._send = partial(Output(self, topics.ORDER), 0)
+        self._send = Output(self, topics.ORDER)
         self.listen(side_inputs=[Input(topics.ANSWER, self._on_answer, required=False, depth=64)])
         self._goals: dict[Sender, tuple[Any, Any, Any]] = {}
         self._servers = []
@@ -72,7 +78,7 @@ class ActionServerNode(TinghNode):
 
     async def _execute(self, action: Any, to_order: Callable[[Any], Order], goal: Any) -> Any:
         try:
-            sender = Sender(to_order(goal.request), self._send, monotonic())
+            sender = Sender(to_order(goal.request), partial(self._send, _stamp(goal)), monotonic())
         except MALFORMED as error:
             answer = Answer(0, Outcome.REFUSED, why_malformed(error).removeprefix("refused: "))
         else:

@@ -57,6 +57,7 @@ class GazeboDriverNode(TinghNode):
         self.required[gazebo.ODOMETRY] = [poses]
         self._started, self._first_stamp, self._stamp, self._is_ready = monotonic(), 0, 0, False
         self._sent = actuators.speeds, actuators.angle
+        self._patience = self.options.start_up_time(_START_UP_TIME)
 
     def _hear(
         self, name: str, codec: codecs.Codec, take: Callable[[int, Any], None]
@@ -104,7 +105,7 @@ class GazeboDriverNode(TinghNode):
         self._pace.step(monotonic())
         if failure := actuators.failure():
             self._end(failure)
-        elif not self._is_ready and monotonic() - self._started > _START_UP_TIME:
+        elif not self._is_ready and monotonic() - self._started > self._patience:
             self._end(f"no flight: {', '.join(self._absent() or ['Gazebo'])} did not start")
         return super().tick()
 

@@ -79,7 +79,7 @@ class PlantSimNode(TinghNode):
         """Run the scenario. Each yield gives the loop back, for at most that many seconds."""
         world, started, told = self._world, monotonic(), 0.0
         while (absent := self._absent()) and not world.outcome:
-            if monotonic() - started > _START_UP_TIME:
+            if monotonic() - started > self.options.start_up_time(_START_UP_TIME):
                 world.outcome = f"no take-off: {', '.join(absent)} did not start"
             yield 0.05
         if not self.options.lockstep:

@@ -7,7 +7,9 @@ can help. A POSIX timer can: it calls `_exit` on a thread of the C library.
 
 import ctypes
 import sys
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 _CLOCK_MONOTONIC, _SIGEV_THREAD = 1, 2
 
@@ -24,14 +26,18 @@ class _Event(ctypes.Structure):
     )
 
 
-def exit_within(seconds: int, code: int) -> None:
-    """Exit with this code if the process still runs after so long. Off Linux, do nothing."""
-    if sys.platform != "linux":
-        return
-    with suppress(OSError):  # a closed pipe
-        sys.stdout.flush()
-    with suppress(OSError):
-        library, timer = ctypes.CDLL("librt.so.1"), ctypes.c_void_p()
-        event = _Event(code, 0, _SIGEV_THREAD, ctypes.cast(library._exit, ctypes.c_void_p))
-        if not library.timer_create(_CLOCK_MONOTONIC, ctypes.byref(event), ctypes.byref(timer)):
-            library.timer_settime(timer, 0, (ctypes.c_long * 4)(0, 0, seconds, 0), None)
+def exit_within(seconds: int, code: int) -> Callable[[], object]:
+    """Exit with this code if the process still runs after so long. Off Linux, do nothing.
+
+    Return a function that calls it off.
+    """
+    if sys.platform == "linux":
+        with suppress(OSError, ValueError):  # a closed pipe or file
+            sys.stdout.flush()
+        with suppress(OSError):
+            library, timer = ctypes.CDLL("librt.so.1"), ctypes.c_void_p()
+            event = _Event(code, 0, _SIGEV_THREAD, ctypes.cast(library._exit, ctypes.c_void_p))
+            if not library.timer_create(_CLOCK_MONOTONIC, ctypes.byref(event), ctypes.byref(timer)):
+                library.timer_settime(timer, 0, (ctypes.c_long * 4)(0, 0, seconds, 0), None)
+                return partial(library.timer_delete, timer)
+    return tuple

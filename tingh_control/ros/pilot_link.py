@@ -1,93 +1,128 @@
-"""A pilot's link to a supervisor over ROS. It has its own context, and leaves signals alone."""
+"""A pilot's link to a supervisor over ROS."""
 
 import os
-from collections.abc import Callable
-from time import monotonic, sleep
+from collections.abc import Callable, Sequence
+from time import monotonic, sleep, time_ns
 from typing import Any
-
-import rclpy
-from rclpy.signals import SignalHandlerOptions
 
 from tingh_control.ros.names import check_namespace
 from tingh_control.ros.ports import Output, Subscription, message_class
+from tingh_control.ros.script_node import script_node
 from tingh_control.settings.errors import AbortedError, TinghError
 from tingh_control.signals import topics
-from tingh_control.signals.values import Answer, Flight, Order, State
+from tingh_control.signals.values import SECOND, Flight, Order, State
 
-_POLL = 0.01  # s
-_STATE_DUE = 5.0  # s
+_POLL = 0.002  # s: a simulation in lockstep may run several times as fast as the wall clock
+_FRESH = SECOND // 10  # ns: a message that was received so recently is the present one
+_DUE = 5.0  # s to wait for a fresh one
+_NEWS_KEPT = 64  # messages of a topic, between two calls of the script
 
 
 class RosLink:
-    """See `api.links.Link`."""
+    """See `api.links.Link`, whose `NEWS` and `READINGS` it is given."""
 
-    def __init__(self, namespace: str, timeout: float) -> None:
+    def __init__(
+        self, namespace: str, timeout: float, news: Sequence[str], readings: Sequence[str]
+    ) -> None:
         check_namespace(namespace)
-        self._context = rclpy.Context()
-        rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
-        self._node = rclpy.create_node(
-            f"pilot_{os.getpid()}",
-            context=self._context,
-            namespace="/" + namespace.strip("/"),
-            start_parameter_services=False,
-        )
-        self.flight, self._state = Flight(), State()
-        self._answers: list[Answer] = []
+        self._node = script_node(namespace)
+        self._newest: dict[str, tuple[int, Any]] = {topics.FLIGHT: (0, Flight())}
+        self._news: list[tuple[str, Any]] = []
         self._send = Output(self._node, topics.ORDER)
-        self._flights = self._hear(topics.FLIGHT, lambda value: setattr(self, "flight", value), 1)
-        self._states = self._hear(topics.STATE, lambda value: setattr(self, "_state", value), 1)
-        self._replies = self._hear(topics.ANSWER, lambda value: self._answers.append(value), 64)
+        self._ports = {t: self._hear(t, False) for t in (topics.FLIGHT, topics.STATE, *readings)}
+        self._ports |= {topic: self._hear(topic, True) for topic in news}
         try:
             self._connect(timeout)
         except BaseException:
             self.close()
             raise
 
+    @property
+    def flight(self) -> Flight:
+        flight: Flight = self._newest[topics.FLIGHT][1]
+        return flight
+
     def now(self) -> float:
         return monotonic()
 
+    def time(self) -> tuple[float, int]:
+        """A simulation may run at any speed, so its time is that of its states."""
+        if not self.flight.simulated:
+            return monotonic(), 0
+        self.state()
+        stamp = self._newest[topics.STATE][0]
+        return (stamp - self._first_stamp) / SECOND, stamp
+
     def state(self) -> State:
-        self._states.take()  # what waits there may be old
-        count = self._states.count
-        if not self._await(lambda: self._states.count > count, _STATE_DUE):
-            raise AbortedError(f"{self._states.name} is silent ({self.flight.describe()})")
-        return self._state
+        state: State = self.reading(topics.STATE)
+        return state
 
-    def send(self, order: Order) -> None:
-        self._send(0, order)
+    def reading(self, topic: str) -> Any:
+        port = self._ports[topic]
 
-    def step(self) -> list[Answer]:
-        sleep(_POLL)
-        for port in (self._flights, self._states, self._replies):
-            while port.take():
-                pass
-        answers, self._answers = self._answers, []
-        return answers
+        def is_fresh() -> bool:
+            port.take()
+            return bool(port.count) and _age(port) < _FRESH
+
+        if not self._await(is_fresh, _DUE):
+            raise AbortedError(f"{port.name} is silent ({self.flight.describe()})")
+        return self._newest[topic][1]
+
+    def send(self, order: Order, stamp: int = 0) -> None:
+        self._send(stamp, order)
+
+    def step(self, longest: float = 1.0) -> None:
+        sleep(min(_POLL, longest))
+        self._take_all()
+
+    def news(self) -> list[tuple[str, Any]]:
+        self._take_all()
+        news, self._news = self._news, []
+        return news
 
     def close(self) -> None:
-        self._node.destroy_node()
-        self._context.try_shutdown()
+        self._send.close()
+        for port in self._ports.values():
+            port.close()
 
-    def _hear(self, topic: str, handler: Callable[[Any], None], depth: int) -> Subscription:
+    def _hear(self, topic: str, is_news: bool) -> Subscription:
         codec = topics.CODECS[topic]
+
+        def deliver(data: bytes) -> None:
+            self._newest[topic] = _, value = codec.decode(data)
+            if is_news:
+                self._news.append((topic, value))
+
         kind = message_class(codec.type_name)
-        return Subscription(self._node, topic, kind, lambda d: handler(codec.decode(d)[1]), depth)
+        return Subscription(self._node, topic, kind, deliver, _NEWS_KEPT if is_news else 1)
+
+    def _take_all(self) -> None:
+        for port in self._ports.values():
+            while port.take():
+                pass
 
     def _await(self, condition: Callable[[], object], seconds: float) -> bool:
         until = monotonic() + seconds
-        while not condition() and monotonic() < until:
+        while not (is_met := bool(condition())) and monotonic() < until:
             self.step()
-        return bool(condition())
+        return is_met
 
     def _connect(self, timeout: float) -> None:
-        if self._await(lambda: self._flights.count and self._states.count, timeout):
+        flights, states = self._ports[topics.FLIGHT], self._ports[topics.STATE]
+        if self._await(lambda: flights.count and states.count, timeout):
+            self._first_stamp = self._newest[topics.STATE][0]
             return
-        if self._flights.count:
-            raise TinghError(
-                f"{self._states.name} is silent: check state_estimator and its MoCap topic"
-            )
+        if flights.count:
+            raise TinghError(f"{states.name} is silent: check state_estimator and its MoCap topic")
         raise TinghError(
-            f"no supervisor speaks on {self._flights.name} in ROS domain "
+            f"no supervisor speaks on {flights.name} in ROS domain "
             f"{os.environ.get('ROS_DOMAIN_ID') or 0}; check the namespace, and for a simulation "
             "export the variables that it prints"
         )
+
+
+def _age(port: Subscription) -> int:
+    """Return nanoseconds since its last message was received, which may have waited for long."""
+    if received := port.info["received_timestamp"]:
+        return abs(time_ns() - received)
+    return round(SECOND * (monotonic() - port.heard_at))  # some middlewares do not tell

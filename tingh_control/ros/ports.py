@@ -59,9 +59,13 @@ class Subscription:
         self._deliver(message)
         return True
 
+    def close(self) -> None:
+        """Stop hearing."""
+        self._node.destroy_subscription(self.subscription)
+
     def reopen(self, topic: str, kind: Any) -> None:
         """Hear another topic or type instead."""
-        self._node.destroy_subscription(self.subscription)
+        self.close()
         self._open(topic, kind)
 
     def _open(self, topic: str, kind: Any) -> None:
@@ -85,6 +89,10 @@ class Output:
     def is_alone(self) -> bool:
         """Whether nobody else publishes there."""
         return bool(self._node.count_publishers(self._publisher.topic_name) <= 1)
+
+    def close(self) -> None:
+        """Stop publishing."""
+        self._node.destroy_publisher(self._publisher)
 
     def __call__(self, stamp: int, value: Any) -> None:
         if not self._is_on_demand or self._publisher.get_subscription_count():

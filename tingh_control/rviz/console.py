@@ -1,13 +1,14 @@
 """The operator's console, free of ROS: what a drag, a click or a menu asks of the supervisor."""
 
 from collections.abc import Callable
-from math import dist, inf
+from math import dist, hypot, inf
 
 from tingh_control.export.robot import Pose
 from tingh_control.guidance.orders import Sender
 from tingh_control.model.plane import facing
 from tingh_control.model.rotations import between, log
-from tingh_control.model.vectors import Vector, add, dot, norm, subtract, unit
+from tingh_control.model.vectors import Vector, add, norm, subtract, unit
+from tingh_control.model.wall_shape import WallShape
 from tingh_control.rviz.latest import Latest
 from tingh_control.settings.scenario import Wall
 from tingh_control.settings.schema import Settings
@@ -39,7 +40,8 @@ class Console:
     ) -> None:
         self._wall, self._now, self._call, self._send, self._tell = wall, now, call, send, tell
         gap = settings.contact.search_distance + settings.contact.clearance
-        self.aim = add(settings.tool.tip, (gap, 0.0, 0.0))
+        self._tool = unit(settings.tool.tip) if any(settings.tool.tip) else (1.0, 0.0, 0.0)
+        self.aim = add(settings.tool.tip, self._tool, gap)
         """In the goal's frame, the point that a contact from there would touch."""
         self.latest = Latest()
         self._orders: list[tuple[Sender, Pose | None]] = []
@@ -96,20 +98,21 @@ class Console:
         self._dragged_at = -inf
 
     def touch_ahead(self) -> None:
-        """Touch a wall that stands upright at the aim point."""
+        """Touch a wall at the aim point: an upright one, unless the tool points up or down."""
         if (goal := self.goal) is None:
             self._tell("touch: the vehicle must be flying, and away from the wall")
             return
-        x, y, _ = subtract(goal.position, goal.of(Pose((1.0, 0.0, 0.0))).position)
-        self._touch(goal.of(Pose(self.aim)).position, (x, y, 0.0))
+        x, y, z = subtract(goal.position, goal.of(Pose(self._tool)).position)
+        normal = (x, y, 0.0) if hypot(x, y) > abs(z) else (0.0, 0.0, z)
+        self._touch(goal.of(Pose(self.aim)).position, normal)
 
     def touch_wall(self, point: Vector | None) -> None:
         """Touch the scenario's wall where it was clicked."""
         if point is None or self._wall is None:
             self._tell("touch: RViz could not tell where the wall was clicked; click it again")
             return
-        normal = unit(self._wall.normal)
-        self._touch(add(point, normal, dot(subtract(self._wall.point, point), normal)), normal)
+        shape = WallShape(self._wall)
+        self._touch(shape.nearest(point), shape.plane_near(point)[1])
 
     def offer_cut(self) -> None:
         """Show the button that cuts the motors. By itself this changes nothing."""

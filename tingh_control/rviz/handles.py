@@ -5,9 +5,9 @@ from math import cos, pi, sin, tau
 from visualization_msgs.msg import InteractiveMarker
 from visualization_msgs.msg import InteractiveMarkerControl as Control
 
-from tingh_control.model.plane import slab_of
 from tingh_control.model.rotations import IDENTITY, Quaternion, exp
 from tingh_control.model.vectors import Vector, add
+from tingh_control.model.wall_shape import WallShape
 from tingh_control.rviz.messages import fill, marker_of
 from tingh_control.rviz.shapes import RED, WHITE, YELLOW, Colour, Shape, label
 from tingh_control.settings.scenario import Wall
@@ -68,12 +68,12 @@ def cut_button(frame: str, radius: float) -> InteractiveMarker:
 
 def wall_handle(wall: Wall) -> InteractiveMarker:
     """Return a faint skin around the wall, which takes the click."""
-    size, centre, attitude = slab_of(wall)
-    skin = Shape(
-        "", 0, "CUBE", (1.0, 1.0, 1.0, 0.05), add(size, (0.01, 0.0, 0.0)), centre, attitude
-    )
+    skin = [
+        Shape("", 0, "CUBE", (1.0, 1.0, 1.0, 0.05), add(size, (0.01, 0.0, 0.0)), centre, attitude)
+        for size, centre, attitude in WallShape(wall).slabs()
+    ]
     marker = _interactive(WALL, WORLD_FRAME)
-    marker.controls.append(_control(WALL, Control.MENU, skin))
+    marker.controls.append(_control(WALL, Control.MENU, *skin))
     return marker
 
 

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Iterator
 from math import dist
 
-from tingh_control.model.plane import slab_of
 from tingh_control.model.rotations import rotate
 from tingh_control.model.vectors import Vector, add, clamp, dot, is_sane
+from tingh_control.model.wall_shape import WallShape
 from tingh_control.rviz.shapes import WHITE, YELLOW, Colour, Shape, line
 from tingh_control.settings.scenario import Scenario
 from tingh_control.signals.values import ContactPhase, Flight, Request, State
@@ -19,7 +19,10 @@ class WallScene:
     """The trace is green at the commanded force, blue at half of it, and red at half more."""
 
     def __init__(self, tip: Vector, scenario: Scenario | None) -> None:
-        self._tip, self._wall = tip, scenario.wall if scenario else None
+        self._tip, wall = tip, scenario.wall if scenario else None
+        self._slabs = WallShape(wall).slabs() if wall else []
+        # The vehicle in a tank is seen through its wall.
+        self._colour = 0.6, 0.55, 0.5, 0.2 if wall and wall.concave else 0.6
         plan = scenario.inspection if scenario else None
         self._points = plan.points[:100] if plan and not plan.slide else ()
         self._plan: tuple[Vector, ...] = ()
@@ -49,13 +52,13 @@ class WallScene:
 
     def shapes(self) -> Iterator[Shape]:
         """Yield all of them."""
-        if self._wall:
-            yield Shape("wall", 0, "CUBE", (0.6, 0.55, 0.5, 0.6), *slab_of(self._wall))
+        for number, slab in enumerate(self._slabs):
+            yield Shape("wall", number, "CUBE", self._colour, *slab)
         points = self._points or self._plan[:1]
         for number, point in enumerate(points, 1):
-            yield Shape("wall", number, "SPHERE", WHITE, (0.05, 0.05, 0.05), point)
+            yield Shape("contact points", number, "SPHERE", WHITE, (0.05, 0.05, 0.05), point)
         if not points:
-            yield Shape("wall", 1, None)
+            yield Shape("contact points", 1, None)
         yield line("contact path", YELLOW, 0.006, self._plan)
         points, colours = zip(*self._trace) if self._trace else ((), ())
         yield line("contact force", WHITE, 0.02, points, *colours)

@@ -2,6 +2,7 @@
 
 import shlex
 from dataclasses import dataclass
+from math import inf
 
 from tingh_control.settings.declaration import flag, integer, number, parameters, word
 from tingh_control.settings.errors import TinghError
@@ -52,13 +53,20 @@ class RunOptions:
     graph_px4_namespace: str = word("", "Where the simulated PX4's topics are. No vehicle has that name.")
     # fmt: on
 
-    def settings(self, overrides: Entries | None = None) -> Settings:
-        """Load the vehicle and the profile, with `set` and then `overrides` on top."""
+    def start_up_time(self, usual: float) -> float:
+        """Return the seconds to wait for the nodes. One that the user starts may take any time."""
+        return inf if set(self.without.replace(",", " ").split()) & set(self.graph_nodes.split()) else usual
+
+    def assignments(self) -> Entries:
+        """Return what `set` overrides."""
         try:
-            entries = parse_assignments(shlex.split(self.set))
+            return parse_assignments(shlex.split(self.set))
         except ValueError as error:
             raise TinghError(f"set: {error}; check the quotes") from None
-        entries |= overrides or {}
+
+    def settings(self, overrides: Entries | None = None) -> Settings:
+        """Load the vehicle and the profile, with `set` and then `overrides` on top."""
+        entries = self.assignments() | (overrides or {})
         return load_settings(self.vehicle or DEFAULT_VEHICLE, self.profile or DEFAULT_PROFILE, entries)
 
 

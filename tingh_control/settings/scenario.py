@@ -103,22 +103,31 @@ class InspectionSpec:
     """Contacts to make once the reference has ended."""
 
     points: tuple[Vector, ...] = number(REQUIRED, "m", -1e4, 1e4, "Where the tip is to touch.", shape=_POINTS)
-    normal: Vector = vector(REQUIRED, "", -1e3, 1e3, "Out of the wall.")
+    normal: Vector = vector((0.0, 0.0, 0.0), "", -1e3, 1e3, "Out of the wall. Give this, or `normals`.")
     hold: float = number(5.0, "s", 0.1, 3600, "Time at force on each point.")
     slide: bool = flag(False, "Make one contact instead, and slide from point to point at `contact.slide_speed`.")
+    normals: tuple[Vector, ...] = number((), "", -1e3, 1e3, "One for each point, on a curved wall.", shape=_POINTS)
+
+    @property
+    def each_normal(self) -> tuple[Vector, ...]:
+        """The normal of each point, of any length."""
+        return self.normals or (self.normal,) * len(self.points)
 
 
 @dataclass(frozen=True)
 class Wall:
-    """The wall that is really there. Only the tool's tip touches it."""
+    """The wall that is really there. The tool's tip presses on it, and any other part that touches it has crashed."""
 
     point: Vector = vector(REQUIRED, "m", -1e4, 1e4, "Any point on it.")
-    normal: Vector = vector(REQUIRED, "", -1e3, 1e3, "Out of the wall.")
+    normal: Vector = vector(REQUIRED, "", -1e3, 1e3, "Out of the wall, at that point.")
     stiffness: float = number(1e6, "N/m", 10, 1e7, "Along the normal.")
     damping: float = number(1e3, "N s/m", 0, 1e4, "Along the normal.")
     friction: float = number(0.3, "", 0, 2, "Coulomb coefficient.")
     corners: tuple[Vector, ...] = number((), "m", -1e4, 1e4, "Two opposite corners, if it is a level rectangle and not endless.", shape=_POINTS)
     snags: tuple[Vector, ...] = number((), "m", -1e4, 1e4, "Within 2 cm of each of these points, the tip is caught for as long as it presses.", shape=_POINTS)
+    radius: float = number(0.0, "m", 0, 1e3, "The wall is an endless cylinder of this radius; 0 for a flat one.")
+    axis: Vector = vector((0.0, 0.0, 1.0), "", -1e3, 1e3, "The direction of that cylinder's axis.")
+    concave: bool = flag(False, "The vehicle is inside that cylinder, as in a tank.")
 
 
 @dataclass(frozen=True)

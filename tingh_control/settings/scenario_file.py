@@ -1,30 +1,42 @@
 """Reading, validating and writing scenario files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain, pairwise
 from math import hypot
+from typing import Any
+
+import numpy as np
 
 from tingh_control.settings.declaration import as_tree, build
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import FORMAT_VERSION, dump_yaml, pop_version
 from tingh_control.settings.resources import find_config
-from tingh_control.settings.scenario import ReferenceSpec, Scenario
-from tingh_control.settings.schema import Settings
-from tingh_control.settings.yaml_file import Entry, read_entries
+from tingh_control.settings.scenario import InspectionSpec, ReferenceSpec, Scenario, Wall
+from tingh_control.settings.schema import Settings, Vector
+from tingh_control.settings.yaml_file import Entry, entries_of, read_entries
 
 DEFAULT_SCENARIO = "push"
+_NO_LENGTH = 1e-6  # of a direction
+_NO_DIRECTION = "it has no direction; point it out of the wall"
+_SQUARE = 0.1  # the largest cosine between two directions that are meant to be at a right angle
 
 
-def load_scenario(name: str, settings: Settings | None, duration: float | None = None) -> Scenario:
-    """Read a scenario by its name or path. With settings, it must fit their geofence."""
-    path = find_config("scenario", name)
-    entries = read_entries(path)
+def load_scenario(
+    source: str | Mapping[str, Any], settings: Settings | None, duration: float | None = None
+) -> Scenario:
+    """Read a scenario by its name or path, or from a dict. With settings, it must fit their
+    geofence."""
+    if isinstance(source, Mapping):
+        name, entries = "scenario", entries_of(source, "scenario")
+    else:
+        path = find_config("scenario", source)
+        name, entries = str(path), read_entries(path)
     pop_version(entries)
     if duration is not None:
         entries["duration"] = Entry(duration, "the duration given")
-    scenario = build(Scenario, entries, str(path))
+    scenario = build(Scenario, entries, name)
     for key, cause in chain(_conflicts(scenario), _beyond_fence(scenario.reference, settings)):
-        raise TinghError(f"{entries[key].origin}: {key}: {cause}")
+        raise TinghError(f"{entries[key].origin if key in entries else name}: {key}: {cause}")
     return scenario
 
 
@@ -47,15 +59,8 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
                         f"{name}.{key}",
                         f"{len(values)} values for {len(group.times)} times; give one for each",
                     )
-    for name in ("inspection", "wall"):
-        if (group := getattr(scenario, name)) is not None and hypot(*group.normal) < 1e-6:
-            yield f"{name}.normal", "it has no direction; point it out of the wall"
-    if scenario.inspection and not scenario.inspection.points:
-        yield "inspection.points", "give one point or more"
-    if scenario.inspection and scenario.inspection.slide and len(scenario.inspection.points) < 2:
-        yield "inspection.slide", "a slide needs two points or more"
-    if scenario.wall and len(scenario.wall.corners) not in (0, 2):
-        yield "wall.corners", "give two opposite corners, or none"
+    if scenario.inspection:
+        yield from _inspection_conflicts(scenario.inspection)
     path = scenario.reference
     if scenario.on_request and (
         len(path.times) > 1 or path.positions[0][2] > 0 or path.sway or scenario.inspection
@@ -76,9 +81,46 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if path.sway and path.sway.end <= path.sway.start:
         yield "reference.sway.end", "it must be later than the start"
     if scenario.wall:
-        axes = zip(path.positions[0], scenario.wall.point, scenario.wall.normal)
-        if sum((start - point) * normal for start, point, normal in axes) <= 0.0:
+        yield from _wall_conflicts(scenario.wall, path.positions[0])
+
+
+def _inspection_conflicts(plan: InspectionSpec) -> Iterator[tuple[str, str]]:
+    if not plan.points:
+        yield "inspection.points", "give one point or more"
+    if plan.slide and len(plan.points) < 2:
+        yield "inspection.slide", "a slide needs two points or more"
+    if plan.normals and any(plan.normal):
+        yield "inspection.normals", "give these or inspection.normal, and not both"
+    if len(plan.normals) not in (0, len(plan.points)):
+        counts = f"{len(plan.normals)} values for {len(plan.points)} points"
+        yield "inspection.normals", f"{counts}; give one for each"
+    if any(hypot(*normal) < _NO_LENGTH for normal in plan.each_normal):
+        yield "inspection.normals" if plan.normals else "inspection.normal", _NO_DIRECTION
+
+
+def _wall_conflicts(wall: Wall, start: Vector) -> Iterator[tuple[str, str]]:
+    normal, offset = np.array(wall.normal), np.subtract(start, wall.point)
+    if hypot(*normal) < _NO_LENGTH:
+        yield "wall.normal", _NO_DIRECTION
+    if len(wall.corners) not in (0, 2):
+        yield "wall.corners", "give two opposite corners, or none"
+    if hypot(*wall.axis) < _NO_LENGTH:
+        yield "wall.axis", "it has no direction; point it along the cylinder"
+    if not wall.radius:
+        if wall.concave:
+            yield "wall.concave", "only a cylinder is; give wall.radius"
+        if offset @ normal <= 0.0:
             yield "wall.normal", "the vehicle starts behind the wall; point the normal towards it"
+        return
+    normal, axis = normal / hypot(*normal), np.divide(wall.axis, hypot(*wall.axis))
+    if wall.corners:
+        yield "wall.corners", "a cylinder has none; leave these or wall.radius out"
+    if abs(normal @ axis) > _SQUARE:
+        yield "wall.axis", "it must be at a right angle to wall.normal"
+    from_centre = offset + (-1.0 if wall.concave else 1.0) * wall.radius * normal
+    if (hypot(*np.cross(from_centre, axis)) < wall.radius) != wall.concave:
+        side = "outside" if wall.concave else "inside"
+        yield "wall.radius", f"the vehicle starts {side} the cylinder; check normal and concave"
 
 
 def _beyond_fence(path: ReferenceSpec, settings: Settings | None) -> Iterator[tuple[str, str]]:

@@ -83,8 +83,8 @@ class ToolSettings:
     """The stick that touches the wall."""
 
     tip: Vector = vector((0.6, 0.0, 0.0), "m", -3, 3, "Tip in the body frame.")
-    stiffness: float = number(0.0, "N/m", 0, 1e7, "Spring behind the tip; 0 for a rigid tool. Simulation, and the travel allowed in contact.")
-    damping: float = number(20.0, "N s/m", 0, 1e4, "Damper beside that spring. Simulation only.")
+    stiffness: float = number(0.0, "N/m", 0, 1e7, "Spring behind the tip; 0 for a rigid tool. Simulation, and the travel and clearance in contact.")
+    damping: float = number(20.0, "N s/m", 0, 1e4, "Damper beside that spring. Simulation, and whether [compliance](compliance.md#against-a-wall) is safe.")
 
 
 @dataclass(frozen=True)

@@ -74,6 +74,7 @@ MAX_TRIM_THRUST: Final = 0.65  # of one rotor's full thrust: with such a moment,
 LOW_THRUST_TIME: Final = 1.0  # s: longer than any acceleration of that size can last indoors
 
 # Contact.
+MIN_WALL_GAP: Final = 0.04  # m, scaled, from a rotor or a foot: a wall that is 5° off takes half
 BUMP_FORCE: Final = 3.0  # N, scaled, above the detection force: more than a gust, so an obstacle
 MAX_FORCE_ERROR: Final = 0.25  # of the commanded force, in the mean: regulation leaves far less
 FORCE_ERROR_TIME: Final = 2.5  # s: the regulator has taken up a steady disturbance by then
@@ -83,6 +84,12 @@ MAX_TIME_OFF_WALL: Final = 0.4  # s without force in a slide: a bounce is over s
 MAX_TIP_ERROR: Final = 0.03  # m from the path in a slide: several times what friction causes
 MAX_FRICTION: Final = 1.2  # of the normal force, more than rubber has: a larger drag is a snag
 DRAG_SLACK: Final = 1.5  # N, scaled, on top of that: for the sensor's noise and drift
+
+# A user's own controller. Ours takes over at these, while it can still catch the vehicle.
+MAX_OWN_POSITION_ERROR: Final = 0.4  # m: a little more than the error at which a goal is given up
+MAX_OWN_SPEED_ERROR: Final = 1.0  # m/s: ours brakes from this within a quarter of a metre
+MAX_OWN_ATTITUDE_ERROR: Final = radians(25.0)  # more than our own lean, and far from the tilt limit
+MAX_OWN_RATE_ERROR: Final = 2.0  # rad/s: ours stops such a turn within ten degrees
 
 # Landing.
 STALL_TIMES: Final = (0.3, 2.0)  # s of stalled descent: near the known ground, and anywhere else

@@ -5,7 +5,9 @@ both numbers and `010` is never octal.
 """
 
 import codecs
+import json
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -51,6 +53,27 @@ def read_entries(path: Path) -> Entries:
     walker = _Walker(name)
     walker.flatten(root, "", 0)
     return walker.entries
+
+
+def entries_of(tree: Mapping[str, Any], name: str) -> Entries:
+    """Read a dict as if it were a file. It may hold arrays, and a key with None is left out."""
+    try:
+        text = json.dumps(tree, default=as_plain)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise TinghError(f"{name}: expected nested dicts and lists of values ({error})") from None
+    if len(text) > MAX_BYTES:
+        raise TinghError(f"{name}: larger than the limit of {MAX_BYTES // 1024} KiB as JSON")
+    root, walker = _compose(text, name), _Walker(name)
+    assert isinstance(root, yaml.MappingNode)
+    walker.flatten(root, "", 0)
+    return {k: Entry(value, name) for k, (value, _) in walker.entries.items() if value is not None}
+
+
+def as_plain(value: Any) -> Any:
+    """Return what JSON can hold of a value that a script has given, such as an array."""
+    if isinstance(value, Mapping):
+        return dict(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def parse_assignments(texts: list[str]) -> Entries:

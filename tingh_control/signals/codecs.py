@@ -18,7 +18,9 @@ from tingh_control.signals.values import (
     ArmingState,
     Charge,
     Command,
+    Compliance,
     ContactPhase,
+    ContactResult,
     Flight,
     Imu,
     Joints,
@@ -141,38 +143,56 @@ def _limited(count: int) -> int:
     return count
 
 
-def _read_point(source: Reader) -> Reference:
-    """Read a point's first joint. Without one, the position is NaN."""
+def _read_point(source: Reader) -> tuple[Reference, bool]:
+    """Read a point's first joint, and tell whether it was given a velocity of zero.
+
+    Without a joint, the position is NaN.
+    """
     pose = source.take("d", 7 * source.length()) or (_NAN, _NAN, _NAN, *IDENTITY)
-    twist = source.take("d", 6 * source.length()) or ZERO + ZERO
+    twist = (given := source.take("d", 6 * source.length())) or ZERO + ZERO
     change = source.take("d", 6 * source.length()) or ZERO + ZERO
-    return Reference(pose[:3], pose[3:7], twist[:3], twist[3:6], change[:3], change[3:6])
+    point = Reference(pose[:3], pose[3:7], twist[:3], twist[3:6], change[:3], change[3:6])
+    return point, given[:3] == ZERO
 
 
 def _read_reference(source: Reader) -> Reference:
-    return _read_point(source) if _count_points(source) else Reference((_NAN, _NAN, _NAN))
+    return _read_point(source)[0] if _count_points(source) else Reference((_NAN, _NAN, _NAN))
 
 
 def _write_reference(out: Writer, reference: Reference, body: str) -> None:
-    _write_trajectory(out, Request((reference,)), body)
+    _write_trajectory(out, Request((reference,), stops=(0,)), body)  # it always has a velocity
 
 
 def _read_trajectory(source: Reader) -> Request:
-    count = _limited(_count_points(source))
-    timed = [(_read_point(source), source.time() / SECOND) for _ in range(count)]
-    return Request(tuple(p for p, _ in timed), tuple(t for _, t in timed), source.frame)
+    points, times, stops = [], [], []
+    for index in range(_limited(_count_points(source))):
+        point, is_stop = _read_point(source)
+        points.append(point)
+        times.append(source.time() / SECOND)
+        stops += [index] * is_stop
+    return Request(tuple(points), tuple(times), source.frame, tuple(stops))
 
 
 def _write_trajectory(out: Writer, request: Request, body: str) -> None:
     out.length(1)
     out.string(body)
     out.length(len(request.points))
-    for point, time in zip(request.points, request.times or repeat(0.0)):
+    stops = set(request.stops)
+    for index, (point, time) in enumerate(zip(request.points, request.times or repeat(0.0))):
         pose, twist = point.position + point.attitude, point.velocity + point.rate
-        for values in (pose, twist, point.acceleration + point.angular_acceleration):
-            out.length(1)
+        given = twist if index in stops or any(twist) else ()
+        for values in (pose, given, point.acceleration + point.angular_acceleration):
+            out.length(1 if values else 0)
             out.put("d", values)
         out.time(round(time * SECOND))
+
+
+def _read_compliance(source: Reader) -> Compliance:
+    return Compliance(source.take("d", 3), source.take("d", 3), source.take("d", 3))
+
+
+def _write_compliance(out: Writer, compliance: Compliance, _: str) -> None:
+    out.put("d", compliance.stiffness + compliance.damping + compliance.mass)
 
 
 def _read_order(source: Reader) -> Order:
@@ -386,6 +406,13 @@ TRAJECTORY = Codec(REFERENCE.type_name, _read_trajectory, _write_trajectory, _RE
 PATH = Codec("nav_msgs/msg/Path", _read_path, _write_path, _REQUESTED)
 ORDER = Codec("tingh_control/msg/Order", _read_order, _write_order, _REQUESTED)
 ANSWER = Codec("tingh_control/msg/OrderAnswer", _read_answer, _write_answer, "")
+COMPLIANCE = Codec("tingh_control/msg/Compliance", _read_compliance, _write_compliance, "")
+CONTACT_RESULT = Codec(
+    "tingh_control/msg/ContactResult",
+    lambda source: ContactResult(*source.take("d", 3)),
+    lambda out, result, _: out.put("d", result),
+    "",
+)
 WRENCH = _numbers("geometry_msgs/msg/WrenchStamped", 6)
 VECTOR = _numbers("geometry_msgs/msg/Vector3Stamped", 3)
 BOOL = _single("std_msgs/msg/Bool", "?")

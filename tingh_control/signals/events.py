@@ -14,6 +14,7 @@ class Event(IntEnum):
     FORCE_SENSOR_FAULT = auto()
     SERVO_FAULT = auto()
     SENSOR_DROPPED = auto()
+    OWN_CODE_OVERRULED = auto()
     COMMAND_LATE = auto()
     COMMAND_SILENT = auto()
     WRENCH_SILENT = auto()

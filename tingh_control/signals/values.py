@@ -118,11 +118,34 @@ class Reference(Record):
 
 
 class Request(NamedTuple):
-    """What a user asks for, in a frame: one point, or several with their times in seconds."""
+    """What a user asks for, in a frame: one point, or several with their times in seconds.
+
+    `stops` are the indices of the points that were given a velocity, and one of zero.
+    """
 
     points: tuple[Reference, ...]
     times: tuple[float, ...] = (0.0,)
     frame: str = "world"
+    stops: tuple[int, ...] = ()
+
+
+class Compliance(NamedTuple):
+    """See msg/Compliance.msg."""
+
+    stiffness: Vector
+    damping: Vector = ZERO
+    mass: Vector = ZERO
+
+
+class ContactResult(NamedTuple):
+    """How a contact went. Forces are along the wall's normal, as the vehicle has measured them."""
+
+    mean_force: float
+    """In N, over `duration`."""
+    peak_force: float
+    """In N."""
+    duration: float
+    """Seconds for which the tool pressed with half of the commanded force or more."""
 
 
 class Joints(NamedTuple):
@@ -307,7 +330,7 @@ class Progress(IntEnum):
 
 
 class ContactPhase(IntEnum):
-    """The phases of one contact."""
+    """The phases of one contact. The last is that of compliance, which has no others."""
 
     NONE = 0
     TRANSIT = 1
@@ -316,6 +339,7 @@ class ContactPhase(IntEnum):
     PRESS = 4
     RELEASE = 5
     RETREAT = 6
+    COMPLY = 7
 
 
 class Flight(NamedTuple):
@@ -380,6 +404,8 @@ class Task(IntEnum):
     GO_TO = 4
     FOLLOW = 5
     CONTACT = 6
+    STREAM = 7
+    COMPLY = 8
 
 
 class Order(NamedTuple):

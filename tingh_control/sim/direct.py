@@ -1,10 +1,14 @@
 """The direct loop: the world, the chain and the supervisor on one bus, without ROS."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from tingh_control.allocation.cant_selector import CantSelector
 from tingh_control.allocation.own_selector import Rule
 from tingh_control.chain import STAGES
+from tingh_control.control.own_controller import Law
+from tingh_control.control.pose_controller import PoseController
 from tingh_control.guidance.mission import to_mission
 from tingh_control.model.airframe import Array
 from tingh_control.model.lut_file import check_lut
@@ -35,6 +39,8 @@ class Experiment:
     """A real flight's, in place of the settings': see `RecordedVibration`."""
     has_other_form: bool = False
     """Whether the plant gets the `Unmodelled` effects that the seed draws."""
+    law: Law | None = None
+    """A user's own controller."""
 
 
 class DirectLoop:
@@ -54,9 +60,10 @@ class DirectLoop:
         mission = None if scenario.on_request else to_mission(scenario)
         self.supervisor = Supervisor(settings, mission, simulated=True)
         self.stages = {stage.NAME: stage(settings) for stage in STAGES}
-        selector = self.stages[CantSelector.NAME]
-        assert isinstance(selector, CantSelector)
-        self.own_selector = selector.hand_to(experiment.rule) if experiment.rule else None
+        selector, controller = self.stages[CantSelector.NAME], self.stages[PoseController.NAME]
+        assert isinstance(selector, CantSelector) and isinstance(controller, PoseController)
+        self.own_code = [controller.hand_to(experiment.law)] if experiment.law else []
+        self.own_code += [selector.hand_to(experiment.rule)] if experiment.rule else []
         self.bus = Bus([*self.stages.values(), self.supervisor])
         for topic, handler in self.world.handlers.items():
             self.bus.listen(topic, handler)
@@ -69,14 +76,15 @@ class DirectLoop:
         self.bus.tick()
 
 
-def read_experiment(options: RunOptions) -> Experiment:
-    """Read and validate a run's files."""
+def read_experiment(options: RunOptions, tree: Mapping[str, Any] | None = None) -> Experiment:
+    """Read and validate a run's files. A `tree` is a scenario, in place of its file."""
     settings, name = options.settings(), options.scenario or DEFAULT_SCENARIO
     check_lut(settings, options.vehicle)
-    scenario = load_scenario(name, settings, options.duration or None)
+    scenario = load_scenario(name if tree is None else tree, settings, options.duration or None)
     if options.physics == "mujoco":
         require("mujoco", "the MuJoCo plant")
     for key in () if options.px4 else NEED_PX4:
         if getattr(scenario.faults, key):
-            raise TinghError(f"{name}: faults.{key} needs PX4; give its build folder")
+            source = name if tree is None else "scenario"
+            raise TinghError(f"{source}: faults.{key} needs PX4; give its build folder")
     return Experiment(settings, scenario, options.seed, options.physics)

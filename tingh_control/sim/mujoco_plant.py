@@ -6,12 +6,12 @@ import numpy as np
 
 from tingh_control.model.airframe import Array
 from tingh_control.model.rotations import rotate, unrotate
-from tingh_control.model.vectors import ZERO, across, add, applied, cross, dot, limit, plus, unit
+from tingh_control.model.vectors import ZERO, Vector, across, add, applied, cross, dot, limit, plus
 from tingh_control.settings.errors import require
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import State
-from tingh_control.sim.mujoco_model import Body, model_xml
+from tingh_control.sim.mujoco_model import RADIUS, Body, model_xml
 from tingh_control.sim.plant import Plant
 
 _FREE_STEP, _CONTACT_STEP = 1e-3, 2e-4
@@ -100,20 +100,28 @@ class MujocoPlant(Plant):
     def _rub(self, duration: float, friction: float) -> None:
         """Apply the wall's friction to the tip, as a spring that slips. MuJoCo's own friction is
         a convex relaxation, which would lift a sliding tip off the wall."""
-        assert self._wall is not None
-        tip, normal, attitude = (
-            self._settings.tool.tip,
-            unit(self._wall.normal),
-            self.state.attitude,
-        )
+        tip, normal, attitude = self._settings.tool.tip, self._face_the_tip(), self.state.attitude
         u, v, w, p, q, r = self._data.qvel[:6].tolist()
         slip = across(add((u, v, w), rotate(attitude, cross((p, q, r), tip))), normal)
         most, damping = friction * self._pressed, self._tip_mass * _STICK
-        self._stretch = limit(add(self._stretch, slip, -damping * _STICK * duration), most)
+        stretch = across(self._stretch, normal)
+        self._stretch = limit(add(stretch, slip, -damping * _STICK * duration), most)
         force = unrotate(attitude, limit(add(self._stretch, slip, -damping), most))
         self._data.ctrl[36:] += applied(force, tip)
         self.contact.add(applied(force, tip), 0.0, duration)
         self._pressed = 0.0
+
+    def _face_the_tip(self) -> Vector:
+        """Return the wall's normal at the tip. MuJoCo has no hollow cylinder, so a curved wall is
+        a plane that is laid against it there, before each step."""
+        assert self.surface is not None
+        x, y, z = self._data.geom_xpos[self._tip_geom].tolist()
+        on_wall, normal = self.surface.shape.plane_near((x, y, z))
+        if not self.surface.shape.is_flat:
+            plane = self._model.geom("wall")
+            plane.pos[:], plane.sameframe[:] = add(on_wall, normal, -RADIUS), 0
+            self._mujoco.mju_quatZ2Vec(plane.quat, np.array(normal))
+        return normal
 
     def _collect_contact(self, duration: float) -> None:
         contacts, local = self._data.contact, np.zeros(6)

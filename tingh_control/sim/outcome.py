@@ -39,8 +39,8 @@ class Referee:
             return "crashed: the state is not finite"
         if plant.impact_speed > _CRASH_SPEED:
             return f"crashed: hit the ground at {plant.impact_speed:.1f} m/s"
-        if plant.surface and plant.surface.is_hit_by(state.position):
-            return "crashed: hit the wall"
+        if part := plant.part_in_the_wall():
+            return f"crashed: hit the wall with {part}"
         return ""
 
     def in_flight(self, time: float, flight: Flight, reference: Reference, silent: str) -> str:

@@ -8,6 +8,7 @@ from tingh_control.guidance.mission import to_mission
 from tingh_control.model.airframe import GRAVITY
 from tingh_control.model.euler import from_euler
 from tingh_control.model.geometry import feet_of
+from tingh_control.model.hull import hull_of
 from tingh_control.model.rotations import multiply, rotate
 from tingh_control.model.vectors import (
     NO_WRENCH,
@@ -80,6 +81,8 @@ class Plant(ABC):
         self.state = State(position, multiply(self._slope, from_euler(mission.angles.values[0])))
         self._feet = feet_of(frame.arm_length, flaws.leg_height) if flaws.leg_height else []
         self._floor = self._under_the_feet()
+        parts = hull_of(frame, flaws.leg_height or frame.leg_height, [])
+        self._size = max([norm(part.centre) for part in parts]) + frame.rotor_radius  # m
         self.push: Wrench = NO_WRENCH
         """In the body frame, about its origin."""
         self._reaction: Wrench = NO_WRENCH  # to the rotors' inertia
@@ -119,6 +122,22 @@ class Plant(ABC):
         if self.surface and self.surface.is_within(self.tip, self._reach(duration)):
             return self.surface.friction(self.tip)
         return None
+
+    def part_in_the_wall(self) -> str:
+        """Return the name of a part other than the tip that touches the wall, if one does.
+
+        A tip at the centre of mass is the paper's model of a force, and has no vehicle around it.
+        """
+        surface, settings = self.surface, self._settings
+        if surface is None or not any(settings.tool.tip):
+            return ""
+        if surface.shape.distance(self.state.position) > self._size:
+            return ""
+        legs = settings.flaws.leg_height or settings.airframe.leg_height
+        for part in hull_of(self._frame, legs, [self.drive.cant_angle]):
+            if surface.is_hit_by(part, self.state):
+                return part.name
+        return ""
 
     def _rotor_reaction(self, duration: float) -> Wrench:
         """Return −(ḣ + ω × h) over the next `duration` seconds, h being the rotors' momentum."""

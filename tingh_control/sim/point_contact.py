@@ -1,4 +1,4 @@
-"""A point against a plane: a spring and damper, with Coulomb friction that sticks."""
+"""A point against a wall: a spring and damper, with Coulomb friction that sticks."""
 
 from math import sqrt
 
@@ -19,6 +19,7 @@ from tingh_control.model.vectors import (
     times,
     unit,
 )
+from tingh_control.model.wall_shape import WallShape
 from tingh_control.settings.scenario import Wall
 from tingh_control.settings.schema import AirframeSettings
 from tingh_control.sim.rigid_body import Body
@@ -29,12 +30,12 @@ _RADIANS_PER_STEP = 0.2
 class PointContact:
     """The tool's tip on the wall, or a foot on the ground.
 
-    The tip is tied along the plane to an anchor, which slips when friction is exceeded. `stick` is
+    The tip is tied along the wall to an anchor, which slips when friction is exceeded. `stick` is
     the frequency of that tie in rad/s, on the least mass that the tip can feel.
     """
 
     def __init__(self, wall: Wall, tip: Vector, frame: AirframeSettings, stick: float) -> None:
-        self._point, self._normal, self.friction = wall.point, unit(wall.normal), wall.friction
+        self._shape, self._normal, self.friction = WallShape(wall), unit(wall.normal), wall.friction
         self._stiffness, self._damping = wall.stiffness, wall.damping
         self._tip, self._stick = tip, stick
         least_mass = 1.0 / (1.0 / frame.mass + dot(tip, tip) / min(frame.inertia))
@@ -55,7 +56,8 @@ class PointContact:
         """Return the body wrench, and the normal force."""
         position, attitude, velocity, rate = body
         tip = add(position, rotate(attitude, self._tip))
-        depth = dot(subtract(self._point, tip), self._normal)
+        on_wall, self._normal = self._shape.plane_near(tip)
+        depth = dot(subtract(on_wall, tip), self._normal)
         if depth <= 0.0:
             return NO_WRENCH, 0.0
         motion = add(velocity, rotate(attitude, cross(rate, self._tip)))

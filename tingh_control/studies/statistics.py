@@ -41,7 +41,7 @@ def judged_outcome(result: Result) -> str:
     if outcome == COMPLETED and result["position_max"] > WORST_ERROR:
         return f"strayed by more than {WORST_ERROR:g} m"
     if outcome == COMPLETED and result.get("overruled_steps"):
-        return "the selector was overruled"
+        return f"the {result.get('overruled', 'selector')} was overruled"
     return outcome
 
 

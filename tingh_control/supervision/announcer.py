@@ -45,6 +45,8 @@ class Announcer:
         is_new_phase = last is not None and flight.contact_phase != last.contact_phase
         if task and is_new_phase and task.phase in (ContactPhase.TRANSIT, ContactPhase.APPROACH):
             stage.publish(topics.CONTACT_PLAN, stamp, task.plan)
+        if task and task.phase == ContactPhase.RETREAT:
+            stage.publish(topics.CONTACT_RESULT, 0, task.touch.result)
         if flight != last and flight.describe() != self.message:
             self.message = flight.describe()
             stage.log("error" if flight.mode >= Mode.FAILSAFE else "info", self.message)

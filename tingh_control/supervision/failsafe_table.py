@@ -80,7 +80,9 @@ TABLE = (
     Row(Event.SENSOR_DROPPED,          _ALLOWS, (_WARN, _WARN,      _WARN,      _WARN),      _CAUSE,
         "…", "The IMU, MoCap's twist or the force sensor is left out, and the flight goes on without it"),
 
-    # Our own nodes.
+    # The nodes.
+    Row(Event.OWN_CODE_OVERRULED,      _ALLOWS, (_WARN, _WARN,      _WARN,      _WARN),      _CAUSE,
+        "…", "[Your own selector or controller](own_code.md#when-ours-takes-over) raises, is late, answers nonsense or lets the vehicle stray, and ours flies on"),
     Row(Event.COMMAND_LATE,            _BLOCKS, (_CUT,  _HAND_OVER, _HAND_OVER, _HAND_OVER), _CAUSE,
         "actuator/command comes later than supervisor.timeout: the computer is overloaded", "For `supervisor.timeout`, every command answers a state that is older than that"),
     Row(Event.COMMAND_SILENT,          _BLOCKS, (_CUT,  _HAND_OVER, _HAND_OVER, _HAND_OVER), _CAUSE,

@@ -15,6 +15,7 @@ COMMANDS_STOPPED = "actuator/command is silent"
 
 _REMEMBERED = 256  # states: more than the longest timeout spans at the usual rate
 _SENSOR_FAULTS = {topics.RAW: Event.FORCE_SENSOR_FAULT, topics.SERVO: Event.SERVO_FAULT}
+_OWN_CODE = (topics.DESIRED, topics.SELECTION)  # what a user's controller and selector answer
 
 
 class Health:
@@ -77,8 +78,8 @@ class Health:
         self._alarm_life.restart()
 
     def on_sensor_fault(self, _: int, fault: SensorFault) -> None:
-        """Note a contradicted input."""
-        if fault.topic in topics.SENSORS:
+        """Note a contradicted input, or a user's code that is overruled."""
+        if fault.topic in topics.SENSORS or fault.topic in _OWN_CODE:
             self._faults[fault.topic] = fault, Timer(self._timeout)
 
     def on_desired(self, *_: object) -> None:
@@ -127,7 +128,9 @@ class Health:
         """
         for fault, _ in self._faults.values():
             event = _SENSOR_FAULTS.get(fault.topic, Event.SENSOR_FAULT)
-            if not (is_idling and event == Event.SERVO_FAULT):
+            if fault.topic in _OWN_CODE:
+                events[Event.OWN_CODE_OVERRULED] = fault.message
+            elif not (is_idling and event == Event.SERVO_FAULT):
                 is_error = fault.severity == Severity.ERROR
                 events[event if is_error else Event.SENSOR_DROPPED] = fault.message
         if self.is_blind:

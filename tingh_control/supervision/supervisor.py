@@ -25,7 +25,6 @@ from tingh_control.signals.values import (
     LANDED,
     NO_THRUST,
     SECOND,
-    ContactPhase,
     Flight,
     FlightPhase,
     Mode,
@@ -82,6 +81,7 @@ class Supervisor(Stage):
                 topics.REFERENCE,
                 topics.ACCEPTED_GOAL,
                 topics.CONTACT_PLAN,
+                topics.CONTACT_RESULT,
                 topics.ANSWER,
             ],
             services={name: self.requests.telling(name, call) for name, call in services.items()},
@@ -103,7 +103,8 @@ class Supervisor(Stage):
         self.states = FlightStates(self._limits)
         self.navigator = Navigator(settings, lut_for(settings), self.geofence)
         frames = body_frame(namespace), body_frame(""), settings.mocap.body.lstrip("/")
-        self.requests = Requests(self, self.navigator, self._flying_state, frames)
+        timeout = self._limits.stream_timeout
+        self.requests = Requests(self, self.navigator, self._flying_state, frames, timeout)
         self._orders = Orders(self, lambda answer: self.publish(topics.ANSWER, 0, answer))
         self._motors = MotorStatus(self._limits.require_actuator_ready)
         self._announcer, self._interval = Announcer(self), Interval(settings.mocap.rate)
@@ -136,7 +137,7 @@ class Supervisor(Stage):
             states.thrust_scale,
             navigator.progress,
             self._mission_start,
-            task.phase if task else ContactPhase.NONE,
+            navigator.contact_phase,
             task.normal if task else ZERO,
             task.force if task else 0.0,
         )
@@ -225,11 +226,11 @@ class Supervisor(Stage):
     def _on_state(self, stamp: int, state: State) -> None:
         if not state.is_sane():
             return
-        dt, task = self._interval.step(stamp), self.navigator.task
+        dt, self.requests.stamp = self._interval.step(stamp), stamp
         self.state, self.stamp, self._just_stepped = state, stamp, True
         self._state_age.restart(self.now)
         self._announcer.advance(dt)
-        phases = self.states.phase, task.phase if task else ContactPhase.NONE
+        phases = self.states.phase, self.navigator.contact_phase
         self._respond_to_monitors(self.monitors.step(stamp, dt, state, self._reference, *phases))
         reference, take_off = self._next_reference(dt, state), self.monitors.take_off
         is_planned = self.navigator.guidance.mission is not None
@@ -282,7 +283,7 @@ class Supervisor(Stage):
     def _situation(self) -> Situation:
         if self.states.phase != FlightPhase.AIRBORNE:
             return Situation.ON_GROUND
-        if self.navigator.task:
+        if self.navigator.task or self.navigator.contact_phase:
             return Situation.IN_CONTACT
         is_taking_off = self.monitors.is_taking_off(self.state)
         return Situation.TAKE_OFF if is_taking_off else Situation.IN_FLIGHT

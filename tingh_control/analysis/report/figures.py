@@ -25,9 +25,9 @@ from tingh_control.model.branches import all_branches
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.plane import on_wall
-from tingh_control.model.rotations import attitude_error, between
+from tingh_control.model.rotations import attitude_error, between, rotate
 from tingh_control.model.singular_angles import singular_angles
-from tingh_control.model.vectors import subtract
+from tingh_control.model.vectors import across, add, norm, subtract
 from tingh_control.settings.errors import require
 from tingh_control.settings.scenario import Wall
 from tingh_control.settings.schema import Settings
@@ -48,7 +48,7 @@ class Figures:
     """Iterating yields a title and a Matplotlib figure. Time is counted from `zero`."""
 
     def __init__(self, rows: list[Row], zero: int, settings: Settings, wall: Wall | None) -> None:
-        self._wall = wall
+        self._wall, self._tip = wall, settings.tool.tip
         self._rows, self._zero, self._settings, self._lut = rows, zero, settings, lut_for(settings)
 
     def __iter__(self) -> Iterator[tuple[str, Any]]:
@@ -231,8 +231,10 @@ class Figures:
         wall.plot([], [], "o", color=GREY, label="the tip, coloured by its force")
         wall.set(xlabel="to the right on the wall (m)", ylabel="up (m)")
         wall.set_aspect("equal", adjustable="datalim")
-        aimed = np.array([on_wall(path.frame, (r.reference or r.state).position) for r in rows])
-        along = np.hypot(*np.diff(aimed, axis=0, prepend=aimed[:1]).T).cumsum()
+        poses = [row.reference or row.state for row in rows]
+        aimed = np.array([add(p.position, rotate(p.attitude, self._tip)) for p in poses])
+        steps = map(tuple, np.diff(aimed, axis=0, prepend=aimed[:1]).tolist())
+        along = np.cumsum([norm(across(s, r.flight.contact_normal)) for s, r in zip(steps, rows)])
         upper.plot(along, forces, color="black", linewidth=0.8, label="force")
         upper.plot(along, wanted, "--", color=RED, linewidth=0.8, label="command")
         upper.set(ylabel="normal force (N)", ylim=(0.0, None))

@@ -1,6 +1,7 @@
 """One pass over a flight: its KPIs, its timeline, and a bounded number of rows to plot."""
 
 from collections.abc import Callable, Collection
+from math import nan
 from typing import Any, NamedTuple
 
 from tingh_control.analysis.kpis import KpiMeter, Kpis
@@ -31,6 +32,7 @@ from tingh_control.signals.values import (
 MAX_ROWS = 4000
 _SOURCES = (topics.TRUTH, topics.STATE, topics.ODOMETRY, topics.POSE)
 _SHOWN = (topics.SELECTION, topics.COMMAND, topics.FILTERED, topics.CONTACT_PLAN)
+_UNKNOWN = (nan, nan, nan)
 _SAME_CLOCK = SECOND // 4  # by which two stamps may differ more than their times of arrival
 
 
@@ -114,7 +116,8 @@ class FlightLog:
         ):
             pose = Mocap(value.position, normalized(value.attitude))
             pose = self._mounting.to_body(pose) if topic in topics.SENSORS else pose
-            self._sample(time, stamp, State(pose.position, pose.attitude))
+            velocity = _UNKNOWN if topic in topics.SENSORS else value.velocity
+            self._sample(time, stamp, State(pose.position, pose.attitude, velocity))
 
     def _sample(self, time: int, stamp: int, state: State) -> None:
         latest = self._latest
