@@ -103,8 +103,7 @@ def test_any_tool_is_presented_and_nothing_else_comes_near(tip, normal, physics,
     wall = {"point": point, "normal": normal}
     flight = sliding([point, point + along], normal, wall, physics, tool__tip=tip)
     assert flight.kpis["outcome"] == "completed"
-    # A tool that meets the wall askew turns a part of the friction into normal force.
-    assert flight.kpis["slide_force_rms"] < (0.75 if tilt else 0.5)
+    assert flight.kpis["slide_force_rms"] < 0.5
     assert flight.kpis["slide_tip_rms"] < 0.01
     assert ((rims_and_feet(flight) - point) @ normal).min() > 0.025
     assert tilt < flight.kpis["tilt_max_deg"] < tilt + 8

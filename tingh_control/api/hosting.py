@@ -1,5 +1,6 @@
 """Our selector's or controller's node in a user's process, with the user's code in it."""
 
+import gc
 import inspect
 import sys
 from collections.abc import Callable, Mapping
@@ -66,6 +67,8 @@ class OwnNodes(AbstractContextManager["OwnNodes"]):
             self._leaving.callback(sys.setswitchinterval, sys.getswitchinterval())
             sys.setswitchinterval(_SWITCH_INTERVAL)
             inspect.stack()  # or the first warning would index every module, in flight
+            gc.freeze()  # a full collection of all that a script imports would cost many periods
+            self._leaving.callback(gc.unfreeze)
             self._leaving = self._leaving.pop_all()
 
     def spin_once(self) -> None:

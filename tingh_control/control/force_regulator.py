@@ -57,10 +57,7 @@ class ForceRegulator:
         self._largest_surprise = _LARGEST_SURPRISE * Airframe(settings.airframe).force_scale
         damping = settings.airframe.mass * max(settings.gains.position_d[:2])
         self._creep = damping * settings.contact.approach_speed
-        # At the frequency of a sprung tool, damping that comes late is little but noise.
-        frequency = sqrt(settings.tool.stiffness / settings.airframe.mass)
-        late = min(frequency * (settings.motor.delay + settings.motor.time_constant), 0.5 * pi)
-        self._useless_damping = 1.0 - max(cos(late) ** 2, _LEAST_DAMPING)
+        self._tool_frequency = sqrt(settings.tool.stiffness / settings.airframe.mass)  # rad/s
         self.reset()
 
     def reset(self) -> None:
@@ -109,12 +106,16 @@ class ForceRegulator:
         is_pressing = self._normal_force > _SURE_SHARE * self._command > 0.0
         return is_pressing and abs(self._mismatch) > _USUAL_MISMATCH * self._command
 
-    def with_less_damping(self, state: State, normal: Vector) -> State:
-        """Return the state with less speed along the normal, while a sprung tool is pressed."""
+    def with_less_damping(self, state: State, normal: Vector, lag: float) -> State:
+        """Return the state with less speed along the normal, while a sprung tool is pressed.
+
+        At the tool's frequency, damping that comes `lag` seconds late is little but noise.
+        """
         if self._normal_force < 0.5 * self._command:
             return state
-        speed = dot(state.velocity, normal)
-        velocity = add(state.velocity, normal, -self._useless_damping * speed)
+        late = min(self._tool_frequency * lag, 0.5 * pi)
+        useless = 1.0 - max(cos(late) ** 2, _LEAST_DAMPING)
+        velocity = add(state.velocity, normal, -useless * dot(state.velocity, normal))
         return State(state.position, state.attitude, velocity, state.rate)
 
     def _learn_other_moment(

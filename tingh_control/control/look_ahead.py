@@ -9,6 +9,7 @@ from tingh_control.model.vectors import (
     Vector,
     Wrench,
     add,
+    dot,
     force_of,
     inverse,
     joined,
@@ -52,6 +53,11 @@ class LookAhead:
         """Return the share of `gains.force_smoothing` that is used at a cant angle in radians."""
         tilt, calm = self._airframe.tilt_sine(cant), self._calm_tilt
         return calm * calm / (tilt * tilt) if tilt > calm > 0.0 else 1.0
+
+    def lag_along(self, direction: Vector) -> float:
+        """Return the seconds by which a quick change of force along a unit vector is still late."""
+        smoothing = dot(self._smoothing, times(direction, direction))
+        return (1.0 - POSITION_SHARE) * self._lag + smoothing
 
     def predict(
         self, state: State, reference: Reference, acting: Wrench, jerk: Vector

@@ -226,7 +226,8 @@ class PoseController(Stage):
             jerk = ZERO if is_yielding else self.inputs.jerk  # that is of the rotors' part alone
             state, reference = self._look_ahead.predict(state, reference, acting, jerk)
         if wall_normal:
-            state = self._regulator.with_less_damping(state, wall_normal)
+            lag = self._look_ahead.lag_along(wall_normal)
+            state = self._regulator.with_less_damping(state, wall_normal, lag)
 
         # 4. Apply the law. Its integrators stand still during the thrust ramps.
         step = dt if flight.is_airborne and not stands_by else 0.0

@@ -13,7 +13,7 @@ _OFF_THE_WALL = 0.01  # m that a point may be off, on top of that
 _IN_ONE_PLANE = 0.003  # m: points that are nearer to one plane are on a flat wall
 _SAME_NORMAL = radians(1.0)  # normals that differ by less are those of a flat wall
 _SHARPEST = radians(35.0)  # from one normal to the next: twelve points may go round a pipe
-_BASELINE = 0.1  # m over which a bend is measured, so that the noise of dense normals is none
+_BASELINE = 0.25  # m over which a bend is measured, so that the noise of dense normals is none
 
 
 def checked_slide(slide: Inspection) -> Inspection:

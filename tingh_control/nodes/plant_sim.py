@@ -167,6 +167,8 @@ class PlantSimNode(TinghNode):
         return {"scenario time (s)": f"{self._world.time:.2f}", "late periods": self._late}, ""
 
     def close(self) -> None:
+        if not self._world.outcome:  # a user's own node is not ended by the launch
+            self._out[topics.FINISHED](0, True)
         kpis = self._meter.result(self._world.outcome or "interrupted") | self._latency.result()
         kpis |= self._world.touchdown.figures
         if self._px4:
