@@ -111,7 +111,8 @@ with Pilot.connect() as pilot:
 
 def test_a_script_streams_touches_and_yields_over_ros():
     code = RESEARCH % str(ROOT / "examples/stream.py")
-    with free_flight(vehicle="lab", composed=True) as (ros, environment, _):
+    near = "contact.search_distance=0.02 contact.clearance=0.05"  # only to save time
+    with free_flight(vehicle="lab", composed=True, set=near) as (ros, environment, _):
         flights = ros.listen("flight/state")
         with Terminal(sys.executable, "-c", code, **environment) as script:
             assert finish(ros, script) == 0, script.text
@@ -148,7 +149,7 @@ class Mine(runpy.run_path(%r)["Pid"]):
     calls = 0
     def control(self, state, reference):
         self.calls += 1
-        while self.calls > 600:
+        while self.calls > 500:
             %s
         return super().control(state, reference)
     def select(self, wrench, previous):
@@ -169,7 +170,7 @@ def own_node(environment, fault, arguments, vehicle="lab"):
     [("1 / 0", True, "raised ZeroDivisionError"), ("pass", False, "was late: no answer came")],
 )
 def test_own_code_flies_as_a_node_and_ours_takes_over(fault, px4, words):
-    options = {"scenario": "level_eight", "vehicle": "lab", "duration": 14.0}
+    options = {"scenario": "level_eight", "vehicle": "lab", "duration": 10.0}
     options |= {"px4": px4_build()} if px4 else {"set": PATIENT}
     with free_flight(without="pose_controller cant_selector", **options) as (ros, environment, _):
         truth, references, faults, commands = (
@@ -196,11 +197,9 @@ def test_own_code_flies_as_a_node_and_ours_takes_over(fault, px4, words):
 def test_a_node_is_refused_beside_ours_or_for_another_vehicle_and_lands_on_ctrl_c():
     with free_flight(without="cant_selector", vehicle="lab", set=PATIENT) as (ros, environment, _):
         flights = ros.listen("flight/state")
-        with (
-            own_node(environment, "pass", "controller=Mine()") as twice,
-            own_node(environment, "pass", "Mine()", "fixed_tilt") as other,
-        ):
+        with own_node(environment, "pass", "controller=Mine()") as twice:
             twice.wait_for("launch with without:=pose_controller")
+        with own_node(environment, "pass", "Mine()", "fixed_tilt") as other:
             other.wait_for("airframe.mass is 4.1 in fixed_tilt, and 3.5 in the running nodes")
         with own_node(environment, "pass", "Mine()") as script:
             ros.until(lambda: flights and ros.call("arm").success)

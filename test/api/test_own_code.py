@@ -36,6 +36,13 @@ class Failing(Pid):
         return self.spoil(wrench) if self.calls > 700 else wrench
 
 
+class Opaque:
+    def __array__(self, *_):
+        raise RuntimeError
+
+    __repr__ = __array__
+
+
 def errors(flight):
     return np.linalg.norm(flight.position - flight.reference, axis=1)
 
@@ -65,7 +72,7 @@ def test_an_own_controller_flies_and_is_given_what_the_manual_says():
         (lambda wrench: 1e3 * wrench, "that the rotors could give"),
         (lambda wrench: wrench[:3], "is not a force"),
         (lambda _: None, "None is not"),
-        (lambda _: "up", "'up' is not"),
+        (lambda _: Opaque(), "its Opaque is not"),
     ],
 )
 def test_ours_takes_over_without_a_bump_and_says_so(spoil, words):

@@ -211,6 +211,10 @@ def test_a_stream_that_jumps_or_turns_past_half_a_circle_does_not_overshoot():
             seen.append(pilot.position[0])
         assert max(seen) == pytest.approx(0.5, abs=0.02)
         assert pilot.yaw + 2 * np.pi == pytest.approx(3.7, abs=0.02)
+        for _ in range(150):  # without a yaw the turn ends
+            pilot.stream([0.5, 0, 1])
+            pilot.wait(0.02)
+        assert pilot.yaw + 2 * np.pi == pytest.approx(3.7, abs=0.02)
         pilot.stream([9, 0, 1])  # and the script falls silent
         pilot.wait(3)
         assert (pilot.position[0] < 1, pilot._link.flight.response) == (True, 1)

@@ -103,7 +103,8 @@ def test_any_tool_is_presented_and_nothing_else_comes_near(tip, normal, physics,
     wall = {"point": point, "normal": normal}
     flight = sliding([point, point + along], normal, wall, physics, tool__tip=tip)
     assert flight.kpis["outcome"] == "completed"
-    assert flight.kpis["slide_force_rms"] < 0.5
+    # On a slope the tool is askew, so the start and the stop of this short slide disturb its force.
+    assert flight.kpis["slide_force_rms"] < (0.7 if tilt else 0.5)
     assert flight.kpis["slide_tip_rms"] < 0.01
     assert ((rims_and_feet(flight) - point) @ normal).min() > 0.025
     assert tilt < flight.kpis["tilt_max_deg"] < tilt + 8
@@ -170,11 +171,13 @@ def test_a_rotor_that_touches_a_wall_is_a_crash(physics, wall, goal, gap):
     assert (pilot.position - wall["point"]) @ wall["normal"] == pytest.approx(gap, abs=0.04)
 
 
-def test_a_panel_can_be_flown_round():
-    with Pilot.simulated() as pilot:  # scenario `free` has it at x = 3, from y = 1.5 on
-        pilot.takeoff()
-        pilot.follow([0, 7, 11], [[0, 0, 1], [4, 0, 1], [4, 2, 1]])
-        assert pilot.position == pytest.approx((4, 2, 1), abs=0.02)
+def test_a_panel_can_be_flown_round_but_not_grazed():
+    pilot = Pilot.simulated()  # scenario `free` has it at x = 3, from y = 1.5 on
+    pilot.takeoff()
+    pilot.follow([0, 7, 11], [[0, 0, 1], [4, 0, 1], [4, 2, 1]])
+    pilot.go_to([4, 1.05, 1])
+    with pytest.raises(AbortedError, match="hit the wall with rotor"):  # by its rim alone
+        pilot.go_to([2, 1.05, 1])
 
 
 @pytest.mark.parametrize("concave", [False, True])

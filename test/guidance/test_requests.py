@@ -118,6 +118,12 @@ def test_a_lone_waypoint_is_flown_to(flying, due, words):
     assert flying.last["flight/state"].describe() == "flying"
 
 
+def test_a_waypoint_that_is_sent_three_times_is_still_reached(flying):
+    for seconds in (0.1, 0.1, 5.0):
+        flown = followed(flying, path(np.array([(1.0, 0, 1)]), (3.0,)), seconds)
+    assert flown[-1] == pytest.approx((1, 0, 1), abs=0.003)
+
+
 @pytest.mark.parametrize("due", [lambda _: 0.0, lambda _: 2.0, lambda time: 5.0 + time])
 def test_the_points_of_a_stream_may_have_any_time(flying, due):
     def stream(time):

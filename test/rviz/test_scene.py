@@ -206,7 +206,7 @@ def test_a_replay_that_loops_keeps_nothing_of_the_last_lap():
     heard = sorted((stamp, n, t, v) for t in DRAWN for n, (stamp, v) in enumerate(log.get(t, ())))
     for stamp, _, topic, value in heard:
         scene.hear(stamp / 1e9, topic, stamp, value)
-    assert {"wall", "flown path", "contact path", "contact force"} <= {
+    assert {"contact points", "flown path", "contact path", "contact force"} <= {
         g for g, _ in drawn(scene, 0)
     }
     scene.hear(999.0, "state", *log["state"][0])

@@ -14,7 +14,7 @@ from tingh_control.model.polytope import margin_at
 from tingh_control.model.vectors import Wrench, is_sane_wrench
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
-from tingh_control.signals.own_code import OwnCode
+from tingh_control.signals.own_code import OwnCode, described
 from tingh_control.signals.values import Selection
 
 Rule = Callable[[Array, float], object]
@@ -30,7 +30,11 @@ class OwnSelector(Selector):
     """
 
     def __init__(self, settings: Settings, lut: Lut, rule: Rule, ours: Selector) -> None:
-        self.code, self._ours = OwnCode("selector", topics.SELECTION, rule), ours
+        def angle_of(wrench: Array, previous: float) -> object:
+            answer = rule(wrench, previous)
+            return getattr(answer, "angle", answer)
+
+        self.code, self._ours = OwnCode("selector", topics.SELECTION, angle_of), ours
         self._range = radians(settings.servo.min_deg), radians(settings.servo.max_deg)
         super().__init__(settings, lut)
         self.angle, self._is_flying = ours.angle, False
@@ -49,12 +53,12 @@ class OwnSelector(Selector):
             return idle and idle._replace(angle=self.angle)
         # In the thrust ramp it is asked for the wrench that the ramp leads to.
         answer = self.code.ask(np.divide(wrench, self._scale), self.angle)
-        angle, (low, high) = _number(getattr(answer, "angle", answer)), self._range
+        angle, (low, high) = _number(answer), self._range
         was_flying, self._is_flying = self._is_flying, low - 1e-9 <= angle <= high + 1e-9
         if self._is_flying:
             self.angle, margin = angle, margin_at(self._lut.airframe, angle, wrench)
             return Selection(angle, self._status(margin), margin, wrench)
-        self.code.overrule(f"{repr(answer)[:60]} is not an angle from {low:.3f} to {high:.3f} rad")
+        self.code.overrule(f"{described(answer)} is not an angle from {low:.3f} to {high:.3f} rad")
         if was_flying:
             ours.reset(self.angle)
         fallback = ours.step(wrench, dt)

@@ -21,7 +21,7 @@ from tingh_control.model.vectors import (
 )
 from tingh_control.settings import thresholds
 from tingh_control.signals import topics
-from tingh_control.signals.own_code import OwnCode
+from tingh_control.signals.own_code import OwnCode, described
 from tingh_control.signals.values import Reference, State
 
 Law = Callable[[float, State, Reference, Wrench, Vector], object]
@@ -64,7 +64,7 @@ class OwnController:
             wrench = _as_wrench(answer)
             if wrench and self._is_plausible(wrench):
                 return wrench
-            words = " ".join(repr(answer).split())[:100]
+            words = described(answer)
             code.drop(
                 f"{words} is not a force and a moment that the rotors could give, with a lift of "
                 f"{self._least_lift:.1f} N or more"
@@ -92,7 +92,7 @@ def _as_wrench(answer: object) -> Wrench | None:
     """Take six numbers, or a force and a moment of three each."""
     try:
         numbers = np.asarray(answer)
-    except (ValueError, TypeError):
+    except Exception:  # a tensor that cannot be converted raises what it likes
         return None
     if numbers.dtype.kind not in "iuf" or numbers.shape not in ((6,), (2, 3), (6, 1)):
         return None

@@ -80,6 +80,13 @@ class Navigator:
         return self._goal if is_under_way else None
 
     @property
+    def heading(self) -> float:
+        """The yaw in rad that a request without one keeps. A script's stream keeps its last."""
+        if self._stream and self._goal:
+            return to_euler(self._goal.attitude)[2]
+        return self.guidance.angles.value[2]
+
+    @property
     def contact_phase(self) -> ContactPhase:
         """What the flight state says of the vehicle's contact with anything."""
         if self.task:

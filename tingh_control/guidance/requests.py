@@ -49,10 +49,9 @@ class Requests:
         self._quiet = Timer(SECOND, NEVER)  # a refused stream must not flood the log
         self._has_warned = False
         self._warnings: dict[str, Timer] = {}
-        self._stream_timeout, self._streaming = (
-            stream_timeout,
-            Timer(stream_timeout * SECOND, NEVER),
-        )
+        self._stream_timeout = stream_timeout
+        self._streaming = Timer(stream_timeout * SECOND, NEVER)
+        self._waypoint: Request | None = None
         self.stamp = 0
         """That of the last state."""
         self.refusal = "none"
@@ -116,14 +115,22 @@ class Requests:
 
     def _follow(self, stamp: int, request: Request) -> None:
         """A point of a stream may have any time. One that comes alone, and is due later than the
-        next point of a stream would be, is a waypoint."""
+        next point of a stream would be, is a waypoint. If that is sent again to be sure, it must
+        not become a stream that stops short."""
         points, now = self.in_world(request), self._stage.now
         is_alone = self._streaming.has_run_out_at(now)
-        if len(points) == 1:
-            self._streaming.restart(now)
-        if len(points) > 1 or (is_alone and request.times[0] > self._stream_timeout):
+        is_repeated = request == self._waypoint and not any(points[0].velocity)
+        if len(points) > 1:
             self.follow_path(stamp, request._replace(points=points), must_hold=False)
+            return
+        self._streaming.restart(now)
+        if is_alone and request.times[0] > self._stream_timeout:
+            self.follow_path(stamp, request._replace(points=points), must_hold=False)
+            self._waypoint = request
+        elif is_repeated:
+            self._navigator.go_to(points[0])
         else:
+            self._waypoint = None
             self._navigator.follow(points[0])
             self._warn_if_ahead(stamp)
 

@@ -132,7 +132,7 @@ def _points_of(vehicle: Vehicle, order: Order) -> tuple[Reference, ...]:
     points = vehicle.requests.in_world(order.request)
     if not order.keeps_heading:
         return points
-    heading = from_euler((0.0, 0.0, vehicle.navigator.guidance.angles.value[2]))
+    heading = from_euler((0.0, 0.0, vehicle.navigator.heading))
     return tuple(point._replace(attitude=multiply(heading, point.attitude)) for point in points)
 
 

@@ -64,3 +64,11 @@ class OwnCode:
         if self._fault:  # in the same words, or each wrong answer would be a warning of its own
             stage.report_fault(self._topic, self._told)
         self._fault = self._fault if self.is_dropped else ""
+
+
+def described(answer: object) -> str:
+    """Return an answer as one short line, even if it cannot print itself."""
+    try:
+        return " ".join(repr(answer).split())[:100]
+    except Exception:
+        return f"its {type(answer).__name__}"

@@ -1,6 +1,6 @@
 """Where a wall ends, where it catches the tip, and whether the vehicle has hit it."""
 
-from math import dist
+from math import dist, sqrt
 
 from tingh_control.model.hull import Part
 from tingh_control.model.plane import facing, on_wall
@@ -28,7 +28,9 @@ class Surface:
         extent = part.extent(unrotate(state.attitude, self.shape.plane_near(centre)[1]))
         distance = self.shape.distance(centre)
         is_behind = bool(self._limits) and distance < -THICKNESS - extent
-        return distance < extent and not is_behind and self._covers(centre)
+        if distance >= extent or is_behind:
+            return False
+        return self._covers(centre, sqrt(max(extent * extent - distance * distance, 0.0)))
 
     def is_within(self, tip: Vector, reach: float) -> bool:
         """Follow the tip, and tell whether it could touch by moving so far."""
@@ -42,6 +44,6 @@ class Surface:
         caught = any(dist(self.shape.nearest(tip), snag) < _SNAG_RADIUS for snag in self._snags)
         return _SNAG_FRICTION if caught else self._wall.friction
 
-    def _covers(self, point: Vector) -> bool:
+    def _covers(self, point: Vector, slack: float = 0.0) -> bool:
         place = on_wall(self._frame, point)
-        return all(low <= x <= high for x, (low, high) in zip(place, self._limits))
+        return all(low - slack <= x <= high + slack for x, (low, high) in zip(place, self._limits))
