@@ -38,7 +38,7 @@ def domain():
 
 def launch(name, *arguments, **environment):
     return Terminal(
-        "ros2",
+        shutil.which("ros2"),
         "launch",
         "tingh_control",
         f"{name}.launch.py",
