@@ -9,13 +9,11 @@ from numpy.typing import ArrayLike
 from tingh_control.allocation.own_selector import Rule
 from tingh_control.control.own_controller import Law
 from tingh_control.model.airframe import Array
-from tingh_control.model.rotations import Quaternion, rotate
+from tingh_control.model.rotations import axes_of, rotate
 from tingh_control.model.vectors import Vector, Wrench, force_of, moment_of
 from tingh_control.settings.errors import TinghError
 from tingh_control.signals.values import Reference, State
 from tingh_control.sim.direct import Experiment
-
-_AXES = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -92,7 +90,7 @@ def law_of(controller: Controller) -> Law:
             np.array(state.position),
             np.array(state.velocity),
             np.array(state.attitude),
-            _matrix(state.attitude),
+            np.transpose(axes_of(state.attitude)),
             np.array(state.rate),
             np.array(rotate(state.attitude, force_of(external))),
             np.array(moment_of(external)),
@@ -102,7 +100,7 @@ def law_of(controller: Controller) -> Law:
             np.array(reference.velocity),
             np.array(reference.acceleration),
             np.array(reference.attitude),
-            _matrix(reference.attitude),
+            np.transpose(axes_of(reference.attitude)),
             np.array(reference.rate),
             np.array(reference.angular_acceleration),
             np.array(push) + 0.0,
@@ -128,7 +126,3 @@ def _check(kind: str, given: object, method: str, arguments: str) -> None:
         raise TinghError(f"{kind}: give an object, such as {given.__name__}(), not the class")
     if not callable(getattr(given, method, None)):
         raise TinghError(f"{kind}: {type(given).__name__} has no method {method}({arguments})")
-
-
-def _matrix(attitude: Quaternion) -> Array:
-    return np.transpose([rotate(attitude, axis) for axis in _AXES])

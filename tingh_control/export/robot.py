@@ -22,6 +22,7 @@ from tingh_control.model.plane import facing
 from tingh_control.model.rotations import (
     IDENTITY,
     Quaternion,
+    axes_of,
     between,
     exp,
     from_axes,
@@ -248,7 +249,7 @@ def _rest_of_the_mass(settings: Settings, parts: list[Link]) -> tuple[Mass, bool
         poses[link.name] = pose = poses[link.parent].of(pose)
         assert link.mass is not None
         centre = np.array(pose.of(Pose(link.mass.centre)).position)
-        axes = np.transpose([rotate(pose.attitude, (x, y, z)) for x, y, z in np.eye(3).tolist()])
+        axes = np.transpose(axes_of(pose.attitude))
         own = axes @ _second_moments(link.mass.inertia) @ axes.T
         mass, first = mass - link.mass.mass, first - link.mass.mass * centre
         second = second - own - link.mass.mass * np.outer(centre, centre)

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from tingh_control.guidance.authority import Authority
 from tingh_control.guidance.mission import Inspection
+from tingh_control.guidance.request_checks import most_tilt
 from tingh_control.guidance.surface_path import hollows
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.euler import to_euler
-from tingh_control.model.geometry import USUAL_LEGS
+from tingh_control.model.geometry import USUAL_LEGS, direction_of
 from tingh_control.model.hull import hull_of
 from tingh_control.model.rotations import IDENTITY, Quaternion, exp, multiply, unrotate
 from tingh_control.model.vectors import (
@@ -64,7 +65,7 @@ class ContactAttitudes:
         force: float,
     ) -> None:
         self._settings, self._authority, self._tip = settings, authority, settings.tool.tip
-        self._tool = unit(self._tip) if any(self._tip) else (1.0, 0.0, 0.0)
+        self._tool = direction_of(settings.tool)
         frame, servo = settings.airframe, settings.servo
         cant_step = (servo.max_deg - servo.min_deg) / (_CANTS - 1)
         cants = [radians(servo.min_deg + cant_step * index) for index in range(_CANTS)]
@@ -102,7 +103,7 @@ class ContactAttitudes:
 
     def _choose(self, force: float) -> tuple[float, float]:
         """Return the swerve and the tilt. A refusal gives the cause of the best attempt."""
-        most = 0.5 * radians(self._settings.supervisor.max_tilt_deg)
+        most = most_tilt(self._settings)
         best = -inf, ""
         for step in range(int(most / _STEP) + 1):
             for swerve in _SWERVES:

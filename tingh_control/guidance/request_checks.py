@@ -12,6 +12,11 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Reference
 
 
+def most_tilt(settings: Settings) -> float:
+    """Return the largest tilt in rad that is ever asked for: half of the supervisor's limit."""
+    return 0.5 * radians(settings.supervisor.max_tilt_deg)
+
+
 def checked_attitude(pose: Reference) -> Quaternion:
     """Refuse a malformed pose, and return its attitude normalised."""
     if not pose.is_sane() or not is_unit(pose.attitude):
@@ -22,7 +27,7 @@ def checked_attitude(pose: Reference) -> Quaternion:
 def flyable_attitude(settings: Settings, pose: Reference) -> Quaternion:
     """Do the same, and refuse an attitude that comes near the tilt limit."""
     attitude = checked_attitude(pose)
-    if tilt(attitude) > 0.5 * radians(settings.supervisor.max_tilt_deg):
+    if tilt(attitude) > most_tilt(settings):
         raise RefusedError("the attitude is tilted by more than half of supervisor.max_tilt_deg")
     return attitude
 

@@ -17,8 +17,7 @@ from tingh_control.model.vectors import norm
 from tingh_control.settings.errors import AbortedError, RefusedError
 from tingh_control.signals.timing import Timer
 from tingh_control.signals.values import (
-    LANDED,
-    NO_THRUST,
+    ORDINARY_CAUSES,
     REPLACED,
     SECOND,
     Compliance,
@@ -117,7 +116,7 @@ def _land(vehicle: Vehicle) -> Steps:
     timer = Timer(_DISARMING_TIME, vehicle.now)
     while vehicle.flight.response == Response.CUT_MOTORS and not timer.has_run_out_at(vehicle.now):
         yield 0.0
-    if vehicle.flight.response or vehicle.flight.cause not in ("", LANDED, NO_THRUST):
+    if vehicle.flight.response or vehicle.flight.cause not in ORDINARY_CAUSES:
         raise AbortedError(vehicle.flight.describe())
 
 

@@ -16,7 +16,7 @@ from tingh_control.ros.names import ROS_NAME, check_namespace
 from tingh_control.ros.packages import interactive_markers, px4_messages
 from tingh_control.settings.errors import TinghError, nearest
 from tingh_control.settings.files import dated_directory
-from tingh_control.settings.run_options import RunOptions
+from tingh_control.settings.run_options import RunOptions, split_words
 from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.signals import topics
 
@@ -71,11 +71,6 @@ class Graph:
         """Return a process's remaps. The one that ends a run may be the source of its time."""
         follows_own = self.ends_with not in ("", executable) and self.on_simulated_time
         return self.remaps | ({topics.CLOCK: topics.OWN_CLOCK} if follows_own else {})
-
-
-def split_words(text: str) -> list[str]:
-    """Split an option that is a list, such as `remap`."""
-    return text.replace(",", " ").split()
 
 
 def vehicle_graph(options: RunOptions) -> Graph:

@@ -8,7 +8,7 @@ from tingh_control.analysis.replay import replayed_topics
 from tingh_control.bags.configuration import settings_for_bag
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.chain import CHAIN
-from tingh_control.launching.graph import Graph, assemble, split_words
+from tingh_control.launching.graph import Graph, assemble
 from tingh_control.launching.isolation import isolation
 from tingh_control.model.lut_file import check_lut
 from tingh_control.px4.outputs import Px4Outputs, with_some_calibration
@@ -16,7 +16,7 @@ from tingh_control.px4.parameters import px4_parameters
 from tingh_control.px4.pins import output_pins
 from tingh_control.ros.packages import px4_messages
 from tingh_control.settings.errors import TinghError
-from tingh_control.settings.run_options import RunOptions
+from tingh_control.settings.run_options import RunOptions, split_words
 from tingh_control.settings.scenario_file import DEFAULT_SCENARIO
 from tingh_control.settings.schema import Settings
 from tingh_control.sim.direct import Experiment, read_experiment

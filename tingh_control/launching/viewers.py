@@ -6,11 +6,11 @@ from pathlib import Path
 from ament_index_python.packages import get_packages_with_prefixes
 
 from tingh_control.export.urdf import urdf
-from tingh_control.launching.graph import DESCRIBER, Graph, Program, split_words
+from tingh_control.launching.graph import DESCRIBER, Graph, Program
 from tingh_control.ros.packages import how_to_install
 from tingh_control.rviz.view_file import view_file
 from tingh_control.settings.errors import TinghError
-from tingh_control.settings.run_options import RunOptions
+from tingh_control.settings.run_options import RunOptions, split_words
 from tingh_control.signals.codecs import frame_in
 
 RVIZ = "rviz2"

@@ -14,7 +14,7 @@ from tingh_control.model.vectors import (
     scale,
     unit,
 )
-from tingh_control.settings.schema import AirframeSettings
+from tingh_control.settings.schema import AirframeSettings, ToolSettings
 
 USUAL_LEGS = 0.5
 """The height of legs that a file does not give, as a share of the arm's length."""
@@ -79,3 +79,8 @@ def is_flat_star(frame: AirframeSettings) -> bool:
 
 def _listed(values: tuple[float, ...], index: int) -> Vector | None:
     return (values[3 * index], values[3 * index + 1], values[3 * index + 2]) if values else None
+
+
+def direction_of(tool: ToolSettings) -> Vector:
+    """Return where the tool points in the body frame: to its tip, or forward if that is zero."""
+    return unit(tool.tip) if any(tool.tip) else (1.0, 0.0, 0.0)

@@ -56,6 +56,11 @@ def unrotate(q: Quaternion, v: Vector) -> Vector:
     return rotate((q[0], q[1], q[2], -q[3]), v)
 
 
+def axes_of(q: Quaternion) -> tuple[Vector, Vector, Vector]:
+    """Return the x, y and z axes turned by `q`, which are the columns of its rotation matrix."""
+    return rotate(q, (1.0, 0.0, 0.0)), rotate(q, (0.0, 1.0, 0.0)), rotate(q, (0.0, 0.0, 1.0))
+
+
 def exp(v: Vector) -> Quaternion:
     """Return the rotation by |v| radians about v."""
     x, y, z = v

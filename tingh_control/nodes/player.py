@@ -9,9 +9,9 @@ from typing import Any
 from tingh_control.analysis.replay import replayed_topics
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.estimation.gap_bridge import MISSING_AFTER
-from tingh_control.launching.graph import split_words
 from tingh_control.ros.node import TinghNode
 from tingh_control.ros.ports import Output
+from tingh_control.settings.run_options import split_words
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Input
 from tingh_control.signals.values import AIRBORNE, SECOND

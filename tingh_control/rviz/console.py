@@ -5,9 +5,10 @@ from math import dist, hypot, inf
 
 from tingh_control.export.robot import Pose
 from tingh_control.guidance.orders import Sender
+from tingh_control.model.geometry import direction_of
 from tingh_control.model.plane import facing
 from tingh_control.model.rotations import between, log
-from tingh_control.model.vectors import Vector, add, norm, subtract, unit
+from tingh_control.model.vectors import Vector, add, norm, subtract
 from tingh_control.model.wall_shape import WallShape
 from tingh_control.rviz.latest import Latest
 from tingh_control.settings.scenario import Wall
@@ -40,7 +41,7 @@ class Console:
     ) -> None:
         self._wall, self._now, self._call, self._send, self._tell = wall, now, call, send, tell
         gap = settings.contact.search_distance + settings.contact.clearance
-        self._tool = unit(settings.tool.tip) if any(settings.tool.tip) else (1.0, 0.0, 0.0)
+        self._tool = direction_of(settings.tool)
         self.aim = add(settings.tool.tip, self._tool, gap)
         """In the goal's frame, the point that a contact from there would touch."""
         self.latest = Latest()

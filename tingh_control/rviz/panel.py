@@ -10,8 +10,7 @@ from tingh_control.rviz.latest import Latest
 from tingh_control.rviz.shapes import AMBER, DIM, RED, WHITE, Colour, Shape, in_ascii, label
 from tingh_control.signals import topics
 from tingh_control.signals.values import (
-    LANDED,
-    NO_THRUST,
+    ORDINARY_CAUSES,
     ContactPhase,
     Flight,
     Mode,
@@ -65,7 +64,7 @@ def _flight_state(latest: Latest, now: float) -> tuple[Colour, list[str]]:
     if flight is None:
         return WHITE, []
     # Once a failsafe has landed the vehicle, the state is disarmed, and keeps the reason.
-    has_ended_badly = flight.mode == Mode.DISARMED and flight.cause not in ("", LANDED, NO_THRUST)
+    has_ended_badly = flight.mode == Mode.DISARMED and flight.cause not in ORDINARY_CAUSES
     is_failsafe = flight.mode >= Mode.FAILSAFE or has_ended_badly
     title, _, reason = flight.describe().partition(": ")
     if latest.live(now, topics.FLIGHT) is not None:

@@ -13,6 +13,11 @@ from tingh_control.settings.yaml_file import Entries, parse_assignments
 PHYSICS = ("builtin", "mujoco")
 
 
+def split_words(text: str) -> list[str]:
+    """Split an option that is a list, such as `remap`."""
+    return text.replace(",", " ").split()
+
+
 # fmt: off
 # ruff: noqa: E501
 @dataclass(frozen=True)
@@ -55,7 +60,7 @@ class RunOptions:
 
     def start_up_time(self, usual: float) -> float:
         """Return the seconds to wait for the nodes. One that the user starts may take any time."""
-        return inf if set(self.without.replace(",", " ").split()) & set(self.graph_nodes.split()) else usual
+        return inf if set(split_words(self.without)) & set(self.graph_nodes.split()) else usual
 
     def assignments(self) -> Entries:
         """Return what `set` overrides."""

@@ -21,6 +21,8 @@ LANDED: Final = "landed"
 """The flight state's reason after a landing that was asked for."""
 NO_THRUST: Final = "no thrust is commanded"
 """The reason that goes before a caveat, where there is no other."""
+ORDINARY_CAUSES: Final = ("", LANDED, NO_THRUST)
+"""Why a vehicle may be disarmed, where nothing went wrong."""
 REPLACED: Final = "another request has taken its place"
 """Why an order was aborted, where nothing went wrong."""
 NO_ORDER: Final = 0

@@ -81,7 +81,8 @@ class Plant(ABC):
         self.state = State(position, multiply(self._slope, from_euler(mission.angles.values[0])))
         self._feet = feet_of(frame.arm_length, flaws.leg_height) if flaws.leg_height else []
         self._floor = self._under_the_feet()
-        parts = hull_of(frame, flaws.leg_height or frame.leg_height, [])
+        self._leg_height = flaws.leg_height or frame.leg_height
+        parts = hull_of(frame, self._leg_height, [])
         self._size = max([norm(part.centre) for part in parts]) + frame.rotor_radius  # m
         self.push: Wrench = NO_WRENCH
         """In the body frame, about its origin."""
@@ -133,8 +134,7 @@ class Plant(ABC):
             return ""
         if surface.shape.distance(self.state.position) > self._size:
             return ""
-        legs = settings.flaws.leg_height or settings.airframe.leg_height
-        for part in hull_of(self._frame, legs, [self.drive.cant_angle]):
+        for part in hull_of(self._frame, self._leg_height, [self.drive.cant_angle]):
             if surface.is_hit_by(part, self.state):
                 return part.name
         return ""

@@ -9,9 +9,9 @@ import numpy as np
 
 from tingh_control.analysis.plotting import BLUE, GREY, ORANGE, RED, WALL
 from tingh_control.analysis.report.flight_log import Row
-from tingh_control.analysis.report.walls import axes_of
 from tingh_control.model.actuators import resting_angle
 from tingh_control.model.airframe import Airframe, Array
+from tingh_control.model.rotations import axes_of
 from tingh_control.model.vectors import ZERO
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import SECOND, Mode
@@ -155,7 +155,7 @@ def _vehicle(row: Row, settings: Settings, airframe: Airframe) -> dict[str, Arra
         "tool": np.array([(ZERO, settings.tool.tip)]),
         "force": per_newton * np.array([(ZERO, row.external[:3] if row.external else ZERO)]),
     }
-    turn = axes_of(row.state.attitude)
+    turn = np.array(axes_of(row.state.attitude))
     return {name: points @ turn for name, points in parts.items()}
 
 

@@ -6,18 +6,13 @@ import numpy as np
 
 from tingh_control.analysis.report.flight_log import Row
 from tingh_control.model.airframe import Array
-from tingh_control.model.rotations import Quaternion, rotate
+from tingh_control.model.rotations import axes_of
 from tingh_control.model.wall_shape import Slab, WallShape
 from tingh_control.settings.scenario import Wall
 
 _AROUND = 0.5  # m of wall that is drawn around what the flight comes near
 _NEAR = 0.2  # m from its nearest, within which the tip counts as at a cylinder
 _MOST_WALLS = 20
-
-
-def axes_of(attitude: Quaternion) -> Array:
-    """Return an attitude's x, y and z axes as rows, so that `points @ axes` turns points by it."""
-    return np.array([rotate(attitude, (x, y, z)) for x, y, z in np.eye(3).tolist()])
 
 
 def wall_outlines(rows: list[Row], wall: Wall | None) -> list[Array]:
@@ -28,7 +23,7 @@ def wall_outlines(rows: list[Row], wall: Wall | None) -> list[Array]:
         return _of_a_cylinder(slabs, tips) if wall.radius else [_of_a_plane(wall, slabs[0], tips)]
     plans = [plan.points for plan, _ in groupby(row.plan for row in rows) if plan and plan.points]
     return [
-        _around(places[middle], axes_of(points[middle].attitude), places)
+        _around(places[middle], np.array(axes_of(points[middle].attitude)), places)
         for points in plans[:_MOST_WALLS]
         for middle, places in [(len(points) // 2, np.array([point.position for point in points]))]
     ]
@@ -37,7 +32,7 @@ def wall_outlines(rows: list[Row], wall: Wall | None) -> list[Array]:
 def _face_of(slab: Slab) -> tuple[Array, Array, Array]:
     """Return the middle of its face, its axes, and half of the face's width and height."""
     size, centre, attitude = slab
-    axes = axes_of(attitude)
+    axes = np.array(axes_of(attitude))
     return centre - 0.5 * size[0] * axes[0], axes, 0.5 * np.array(size[1:])
 
 
