@@ -1,5 +1,6 @@
 """Compile the numeric modules with mypyc, into one library in the package or in a given folder."""
 
+import ast
 import os
 import re
 import runpy
@@ -15,6 +16,7 @@ from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).resolve().parents[1]
 COMPILED = runpy.run_path(str(ROOT / "tingh_control" / "_compiled.py"))
+NOT_SOURCES = shutil.ignore_patterns("__pycache__", "*.so", ".*")
 JOBS = min(os.cpu_count() or 1, 8)
 
 # The C must not depend on which other packages happen to be installed.
@@ -30,6 +32,7 @@ follow_imports = skip
 # Fused multiplications would round otherwise than Python does.
 FLAGS = ["-ffp-contract=off", "-fwrapv", "-fPIC", "-fvisibility=hidden", "-DNDEBUG", "-w"]
 FLAGS += ["-O1", "-fno-plt"]  # -O2 takes longer than it ever gives back
+CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]+")
 # mypyc 2.5 wrongly negates its test of whether a constant tuple of floats has been set.
 WRONG_TEST = re.compile(r"(\.f0) != -113\.0 && PyErr_Occurred\(\)")
 
@@ -58,6 +61,28 @@ def why_not() -> str:
     return ""
 
 
+def with_final_constants(source: str) -> str:
+    """Return a module in which each constant, a name in capitals, is declared `Final`.
+
+    mypyc then keeps it as a C value. It would otherwise look it up in a dictionary at each use.
+    Every line keeps its number, so that a traceback leads to the right place in the source.
+    """
+    lines = source.split("\n")
+    for statement in ast.parse(source).body:
+        if not isinstance(statement, ast.Assign) or len(statement.targets) > 1:
+            continue
+        target, value = statement.targets[0], statement.value
+        pairs = [(ast.unparse(target), ast.unparse(value))]
+        if isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple):
+            pairs = list(zip(map(ast.unparse, target.elts), map(ast.unparse, value.elts)))
+        if all(CONSTANT.fullmatch(name) and "TypeVar" not in text for name, text in pairs):
+            declared = [f"{name}: Final = {text}" for name, text in pairs]
+            first, end = statement.lineno - 1, statement.end_lineno or statement.lineno
+            lines[first:end] = [""] * (end - first)
+            lines[first] = "; ".join(["from typing import Final", *declared])
+    return "\n".join(lines)
+
+
 def translate(work: Path) -> tuple[list[Path], list[str]]:
     """Write the C. Return its files, and the folders of its headers."""
     from mypyc.build import mypycify
@@ -66,6 +91,11 @@ def translate(work: Path) -> tuple[list[Path], list[str]]:
     if len({path.stem for path in modules.values()}) < len(modules):
         sys.exit("two compiled modules have one name, by which Python would look for both")
     paths = [str(path.relative_to(ROOT)) for path in modules.values()]
+    copy = work / "sources"
+    shutil.copytree(COMPILED["PACKAGE"], copy / "tingh_control", ignore=NOT_SOURCES)
+    for path in paths:
+        (copy / path).write_text(with_final_constants((ROOT / path).read_text("utf-8")), "utf-8")
+    os.chdir(copy)
     (work / "mypy.ini").write_text(MYPY, encoding="utf-8")
     library, *entries = mypycify(
         [f"--config-file={work}/mypy.ini", *paths],
@@ -109,13 +139,13 @@ def build(work: Path) -> Path:
 
 def main(folder: Path) -> None:
     """Leave the library that fits in a folder, and no other."""
-    os.chdir(ROOT)
     name = COMPILED["library_name"]()
     if not (folder / name).is_file():
         with TemporaryDirectory() as work:
             library = COMPILED["PACKAGE"] / name
             if not library.is_file():
                 library = build(Path(work))
+                os.chdir(ROOT)
             if name != COMPILED["library_name"]():
                 sys.exit("a source was edited meanwhile")
             Path(shutil.copy(library, folder / f".{name}")).replace(folder / name)

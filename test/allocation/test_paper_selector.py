@@ -7,6 +7,7 @@ from tingh_control.allocation.cant_selector import make_selector
 from tingh_control.allocation.paper_selector import PaperSelector, ScanSelector
 from tingh_control.model.lut import build_lut
 from tingh_control.settings.scenario_file import load_scenario
+from tingh_control.sim.pushing import Pushing
 
 
 def selector_for(kind=PaperSelector, **changes):
@@ -27,7 +28,9 @@ def test_selections_match_the_reference(row):
 @pytest.mark.parametrize(("ratio", "expected"), reference.ANGLE_SEQUENCES.items())
 def test_angles_along_the_nominal_push_match_the_reference(ratio, expected):
     selector, push = selector_for(selector__c1=0.5 * ratio), load_scenario("push", None).push
-    wrenches = (tuple(np.subtract(HOVER, (*push.at(k / 100), 0, 0, 0))) for k in range(8001))
+    wrenches = (
+        tuple(np.subtract(HOVER, (*Pushing(push).force_at(k / 100), 0, 0, 0))) for k in range(8001)
+    )
     angles = [selector.step(wrench, 0.01).angle for wrench in wrenches]
     assert np.degrees(angles[::1000]) == pytest.approx(expected)
 

@@ -107,7 +107,7 @@ def test_lateral_reach_is_where_the_margin_runs_out(settings, moment):
     branch = flight_branches(build_lut(settings), settings.selector)[0]
     for turn in np.linspace(0, 6, 13):
         x, y = np.cos(turn), np.sin(turn)
-        reach = branch.lut.lateral_reach(30.0, moment, (x, y), 1.5)
+        reach = max(branch.lut.lateral_reaches(30.0, moment, (x, y), 1.5).max(), 0.0)
         shifted = branch.lut.rows @ (reach * x, reach * y, 30.0, *moment)
         lower, upper = branch.lut.slabs[1:]
         assert np.minimum(shifted - lower, upper - shifted).min(1).max() == pytest.approx(1.5)

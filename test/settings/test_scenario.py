@@ -7,12 +7,15 @@ from support import SHORT_PUSH, settings_for
 
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.scenario_file import dump_scenario, load_scenario
+from tingh_control.sim.pushing import Pushing
 
 
 def test_the_push_is_the_hermite_spline_with_zero_slopes():
     push, times = load_scenario("push", None).push, np.linspace(0, 80, 161)
     spline = CubicHermiteSpline(push.times, push.forces, np.zeros((5, 3)))
-    np.testing.assert_allclose([push.at(time) for time in times], spline(times), atol=1e-12)
+    np.testing.assert_allclose(
+        [Pushing(push).force_at(time) for time in times], spline(times), atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("name", ["push", "hover", "figure_eight", "wall"])

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from support import PERIOD, ROOT, SECOND, hovering, settings_for
 
+from tingh_control import _compiled
 from tingh_control.signals.bus import Bus
 from tingh_control.signals.stage import Input, Stage, Wiring
 from tingh_control.signals.timing import Previous
@@ -86,17 +87,20 @@ def test_a_new_input_takes_the_stages_file_and_the_topics_declaration_alone(use,
     assert [float(line.split()[1]) for line in lines.splitlines() if "fastest" in line] == expected
 
 
-class Echo(Stage):
-    def __init__(self, heard, said, declared):
-        super().__init__()
-        self._wiring = Wiring([Input(heard, lambda *m: self.publish(said, *m))], [], declared)
+def echo(heard, said, declared):
+    """A stage that repeats what it hears. A compiled class can have no subclass in Python."""
+    if not _compiled.why_plain:
+        pytest.skip("scripts/test runs this as plain Python")
 
-    def wiring(self):
-        return self._wiring
+    class Echo(Stage):
+        def wiring(self):
+            return Wiring([Input(heard, lambda *m: self.publish(said, *m))], [], declared)
+
+    return Echo()
 
 
 def test_everyone_hears_a_message_before_what_it_caused():
-    bus, order = Bus([Echo("a", "b", ["b"]), Echo("b", "c", ["c"]), Echo("a", "d", ["d"])]), []
+    bus, order = Bus([echo("a", "b", ["b"]), echo("b", "c", ["c"]), echo("a", "d", ["d"])]), []
     for topic in "abcd":
         bus.listen(topic, lambda *_, topic=topic: order.append(topic))
     bus.send("a", 1, None)
@@ -105,7 +109,7 @@ def test_everyone_hears_a_message_before_what_it_caused():
 
 def test_a_stage_cannot_publish_what_it_has_not_declared():
     with pytest.raises(KeyError, match="b"):
-        Bus([Echo("a", "b", [])]).send("a", 1, None)
+        Bus([echo("a", "b", [])]).send("a", 1, None)
 
 
 def test_an_answer_waits_for_the_next_sample_and_an_unstamped_one_for_the_second():

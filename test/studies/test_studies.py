@@ -9,6 +9,7 @@ import pytest
 from support import settings_for
 from terminal import PATIENCE, TINGH, Terminal, is_running, wait_until
 
+from tingh_control.sim.pushing import Pushing
 from tingh_control.studies import lab_study
 from tingh_control.studies.cant_study import power_ratios
 from tingh_control.studies.handover_study import DEFAULT_RUNS, _cases, scenario_of
@@ -112,4 +113,4 @@ def test_the_hand_over_study_ends_with_each_failure_under_a_lasting_push():
     assert len({(case.fault, case.situation) for case in cases}) == DEFAULT_RUNS == 40
     assert {case.situation for case in cases[30:]} == {"lasting push"}
     push = scenario_of("", "lasting push", settings).push
-    assert np.linalg.norm(push.at(99.0)) == pytest.approx(8.0, abs=0.01)
+    assert np.linalg.norm(Pushing(push).force_at(99.0)) == pytest.approx(8.0, abs=0.01)

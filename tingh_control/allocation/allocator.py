@@ -125,16 +125,16 @@ class Allocator(Stage):
         return selection if is_kept else selection._replace(angle=angle)
 
     def _on_selection(self, stamp: int, selection: Selection) -> None:
-        dt, started = self._interval.step(stamp), self.stopwatch()
+        dt, started = self._interval.step(stamp), self.processor_time()
         is_measured = self._has_feedback and self._priority
         command = self.step(self._checked(dt, selection) if is_measured else selection, dt)
-        elapsed = selection.compute_time + self.stopwatch() - started
+        elapsed = selection.compute_time + self.processor_time() - started
         if command is None:
             self.faults["selection not finite"] += 1
             return
         command.compute_time = elapsed
         self.publish(topics.COMMAND, stamp, command)
-        if any(command.saturated):
+        if command.is_saturated:
             self._saturated += 1
         if command.unallocated != NO_WRENCH:
             self._shortfall = max(self._shortfall, norm(force_of(command.unallocated)))

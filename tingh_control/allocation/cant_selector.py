@@ -74,11 +74,11 @@ class CantSelector(Stage):
         if scale != self._scale:
             self._scale = scale
             self._selector.scale_margins(scale)
-        dt, started = self._interval.step(stamp), self.stopwatch()
+        dt, started = self._interval.step(stamp), self.processor_time()
         selection = (
             self._on_five(wrench) if self._stopped.number else self._selector.step(wrench, dt)
         )
-        elapsed = self.stopwatch() - started
+        elapsed = self.processor_time() - started
         if selection is None:
             self.faults["desired wrench not finite"] += 1
             return

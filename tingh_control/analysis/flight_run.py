@@ -13,6 +13,8 @@ from tingh_control.sim.direct import DirectLoop, Experiment
 Record = Callable[[int, str, int, Any], None]
 """Takes the time of arrival, a topic, a stamp and a value."""
 
+_TIMED_EVERY = 13  # periods: to read the processor's clock takes longer than what it measures
+
 
 def recording(loop: DirectLoop, record: Record) -> Callable[[], None]:
     """Record what the loop's stages hear and say. Return what records the truth, after `answer`."""
@@ -43,12 +45,13 @@ def fly(
     """Fly to the end. `progress` is told the scenario's time about once a simulated second."""
     meter = KpiMeter(experiment.settings, experiment.scenario)
     loop, steps = DirectLoop(experiment), 0
-    for stage in loop.stages.values():
-        stage.stopwatch = thread_time
     for topic, handler in meter.handlers.items():
         loop.bus.listen(topic, handler)
     world, keep_truth = loop.world, recording(loop, record) if record else None
     while not world.outcome:
+        if steps % _TIMED_EVERY < 2:  # on for one period, and off for the others
+            for stage in loop.stages.values():
+                stage.stopwatch = None if steps % _TIMED_EVERY else thread_time
         loop.answer()
         if keep_truth:
             keep_truth()

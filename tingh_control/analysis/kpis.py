@@ -1,13 +1,13 @@
 """The paper's KPIs by their printed formulas, and a few more, accumulated in constant memory."""
 
-from math import degrees, dist, sqrt
+from math import degrees, sqrt
 from typing import Any
 
 from tingh_control.analysis.contacts import ContactLog
 from tingh_control.analysis.slides import SlideLog
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.rotations import attitude_error, between, tilt
-from tingh_control.model.vectors import ZERO, Vector, add, dot, force_of, norm, subtract
+from tingh_control.model.vectors import ZERO, Vector, add, dot, force_of, largest, norm, subtract
 from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
@@ -97,7 +97,7 @@ class KpiMeter:
         self._position_squares = self._attitude_squares = self._worst_square = self._lean = 0.0
         self._effort = self._force = self._input_squares = self._power = 0.0
         self._travel = self._time = self._tilt = self._cant = self._change_squares = 0.0
-        self._changes = self._commands = 0
+        self._changes = self._commands = self._timed = 0
         self.handlers: dict[str, Handler] = {
             topics.COMMAND: self._on_command,
             topics.SELECTION: self._on_selection,
@@ -110,7 +110,8 @@ class KpiMeter:
     def _on_command(self, _: int, command: Command) -> None:
         if self._command and self._is_sampling:
             self._changes += 1
-            self._change_squares += dist(command.rotor_speeds, self._command.rotor_speeds) ** 2
+            for speed, before in zip(command.rotor_speeds, self._command.rotor_speeds):
+                self._change_squares += (speed - before) * (speed - before)
         self._command, self._is_sampling = command, False
 
     def _on_selection(self, _: int, selection: Selection) -> None:
@@ -124,7 +125,10 @@ class KpiMeter:
         if world.is_measured:
             self.sample(world.plant.state, world.reference, world.period)
             if self._lists_contacts:
-                self.sample_contact(world.period, *world.plant_state[1:])
+                plant = world.plant_state
+                self.sample_contact(
+                    world.period, plant.contact_force, plant.peak_contact_force, plant.tip
+                )
 
     def sample_contact(self, span: int, mean_force: float, peak_force: float, tip: Vector) -> None:
         """Add the normal force and the tip of `span` nanoseconds."""
@@ -150,7 +154,7 @@ class KpiMeter:
         self._commands += 1
         self._cant += abs(command.cant_angle)
         speeds = command.rotor_speeds
-        self._effort += max(speeds)
+        self._effort += largest(speeds)
         self._force += norm(force_of(self._airframe.wrench(command.allocation_angle, speeds)))
         for speed in speeds:
             cube = speed * speed * speed
@@ -159,8 +163,9 @@ class KpiMeter:
         self._travel += abs(command.cant_angle - self._angle) if self._angle is not None else 0.0
         self._angle = command.cant_angle
         self._time += command.compute_time
+        self._timed += 1 if command.compute_time else 0
         self._infeasible += 1 if self._is_infeasible else 0
-        self._saturated += 1 if any(command.saturated) else 0
+        self._saturated += 1 if command.is_saturated else 0
 
     def result(self, outcome: str) -> Kpis:
         """Return the KPIs in SI units. Without a sample they are None."""
@@ -178,7 +183,7 @@ class KpiMeter:
             "mei": self._effort / k / airframe.max_speed,
             "fei": self._force / k / (6.0 * airframe.max_thrust),
             "u_rms": sqrt(self._input_squares / k),
-            "allocation_time": self._time / k or None,
+            "allocation_time": self._time / self._timed if self._timed else None,
             "cant_travel_deg": degrees(self._travel),
             "cant_mean_deg": degrees(self._cant / k),
             "rotor_jitter": sqrt(self._change_squares / (6 * self._changes or 1)),

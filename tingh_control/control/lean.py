@@ -2,6 +2,7 @@
 
 from math import asin, hypot, radians
 
+from tingh_control.control.lateral_reach import LateralReach
 from tingh_control.model.branches import flight_branches
 from tingh_control.model.lut import Lut
 from tingh_control.model.rotations import Quaternion, exp, multiply, rotate, unrotate
@@ -52,16 +53,17 @@ class Lean:
         self._bound = radians(settings.controller.max_lean_deg)
         self._bound_on_five = lean_bound_on_five(settings)
         # More than the selector asks for, so that it stays nominal and has room for feedback.
-        self._radius = settings.selector.margin + settings.selector.hysteresis
+        radius = settings.selector.margin + settings.selector.hysteresis
         by_side = sorted(flight_branches(lut, settings.selector), key=lambda b: b.direction)
         branches = [branch.lut for branch in by_side]
-        self._negative, self._positive = branches[0], branches[-1]
+        self._negative = LateralReach(branches[0], radius)
+        self._positive = LateralReach(branches[-1], radius)
         self._flat_angle = lut.airframe.flat_angle
         # A cheap test that spares the table in nearly all steps.
         self._usual_lift = 0.5 * self._weight, 1.2 * self._weight
         self._usual_moment = 2.0 * settings.selector.moment_margin
         self._always_held = min(
-            branch.lateral_radius(lift, self._usual_moment, self._radius)
+            branch.lateral_radius(lift, self._usual_moment, radius)
             for branch in branches
             for lift in self._usual_lift
         )
@@ -108,14 +110,13 @@ class Lean:
 
         A moment that the rotors must hold, as against friction at the tip, narrows that reach.
         """
-        (x, y), lift = self._upright_force(force_body, attitude, unleaned), force_body[2]
-        lateral, reach = hypot(x, y), self._always_held
+        x, y = self._upright_force(force_body, attitude, unleaned)
+        lift, lateral, reach = force_body[2], hypot(x, y), self._always_held
         is_usual = self._usual_lift[0] < lift < self._usual_lift[1]
         is_sure = is_usual and lateral < reach and norm(steady_moment) < self._usual_moment
         if lateral > 0.0 and not is_sure:
             branch = self._positive if cant > self._flat_angle else self._negative
-            direction = x / lateral, y / lateral
-            reach = branch.lateral_reach(lift, steady_moment, direction, self._radius)
+            reach = branch.held((x, y, lift), steady_moment)
         bandwidth = _BANDWIDTH + self._pivot_share * (_BANDWIDTH_ABOUT_THE_TIP - _BANDWIDTH)
         self._follow(dt, self._target(x, y, reach), self._bound, self._bound, bandwidth)
 

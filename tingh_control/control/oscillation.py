@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import sqrt
 
-from tingh_control.model.vectors import joined, scale, subtract
+from tingh_control.model.vectors import Vector, scale, subtract
 from tingh_control.settings.schema import Gains
 from tingh_control.signals.timing import NEVER, Timer
 from tingh_control.signals.values import Reference, State
@@ -52,6 +52,12 @@ class _Axis:
         return True
 
 
+def _any_oscillates(axes: tuple[_Axis, _Axis, _Axis], dt: float, errors: Vector) -> bool:
+    """Give each of three axes its error, whatever the others say."""
+    along_x, along_y = axes[0].oscillates(dt, errors[0]), axes[1].oscillates(dt, errors[1])
+    return axes[2].oscillates(dt, errors[2]) or along_x or along_y
+
+
 class OscillationGuard:
     """Slows the loops down on a vehicle that is much slower than its file says, and oscillates.
 
@@ -66,16 +72,16 @@ class OscillationGuard:
     def reset(self) -> None:
         """Start a flight."""
         self.gain_scale, self._since_step = 1.0, Timer(_LONGEST_SWING, NEVER)
-        self._axes = [_Axis() for _ in range(6)]
+        self._linear, self._angular = (_Axis(), _Axis(), _Axis()), (_Axis(), _Axis(), _Axis())
 
     def step(self, dt: float, state: State, reference: Reference) -> bool:
         """Take a state, dt seconds after the last. Tell whether the gains have been softened."""
         self._since_step.advance(dt)
         turning = scale(subtract(state.rate, reference.rate), self._arm)
-        errors = joined(subtract(state.velocity, reference.velocity), turning)
-        verdicts = [axis.oscillates(dt, error) for axis, error in zip(self._axes, errors)]
+        is_swaying = _any_oscillates(self._linear, dt, subtract(state.velocity, reference.velocity))
+        is_rocking = _any_oscillates(self._angular, dt, turning)
         self.gain_scale = min(self.gain_scale + _RECOVERY * dt, 1.0)
-        if not (any(verdicts) and self._since_step.has_run_out):
+        if not ((is_swaying or is_rocking) and self._since_step.has_run_out):
             return False
         self.gain_scale = max(_STEP * self.gain_scale, _LEAST_SCALE)
         self._since_step.restart()

@@ -22,7 +22,6 @@ from tingh_control.control.oscillation import OscillationGuard
 from tingh_control.control.own_controller import Law, OwnController
 from tingh_control.control.rotor_monitor import RotorMonitor
 from tingh_control.model.aerodynamics import Aerodynamics
-from tingh_control.model.airframe import Airframe
 from tingh_control.model.five_rotors import plans_on_five
 from tingh_control.model.lut_file import lut_for
 from tingh_control.model.rotations import unrotate
@@ -91,7 +90,15 @@ class PoseController(Stage):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self._settings, self._options, lut = settings, settings.controller, lut_for(settings)
+        options, lut = settings.controller, lut_for(settings)
+        self._rejects_disturbances, self._leans = options.reject_disturbances, options.lean
+        self._flies_on_five, self._regulates_force = options.five_rotors, settings.contact.regulate
+        self._cancels_force, self._cancels_moment = (
+            options.compensate_force,
+            options.compensate_moment,
+        )
+        self._cancels_air = options.compensate_aerodynamics
+        self._airframe, self._rate = lut.airframe, settings.mocap.rate
         self._weight, self._interval = lut.airframe.weight, Interval(settings.mocap.rate)
         self.inputs = ControllerInputs(settings, self.faults)
         self.law, self.lean = GeometricLaw(settings), Lean(settings, lut)
@@ -104,19 +111,19 @@ class PoseController(Stage):
         self._disturbance, self._rotors = Disturbance(settings), RotorMonitor(lut.airframe)
         self._steers_yaw = [plan.steers for plan in plans_on_five(lut.airframe, settings.servo)]
         self._free_heading = FreeHeading(self._weight)
-        self._observes = self._options.reject_disturbances or self._options.five_rotors
+        self._observes = self._rejects_disturbances or self._flies_on_five
         self._sent_lean = ZERO
         self._own: OwnController | None = None
 
     def hand_to(self, law: Law) -> OwnCode:
         """Let a user's law fly from now on, wherever `_with_own_law` allows it."""
-        self._own = OwnController(Airframe(self._settings.airframe), law)
+        self._own = OwnController(self._airframe, law)
         return self._own.code
 
     def step(self, stamp: int, state: State) -> Wrench | None:
         """Return the desired body wrench. Exactly zero means that the motors are off."""
         dt, inputs = self._interval.step(stamp), self.inputs
-        inputs.step(stamp, ageing(dt, self._settings.mocap.rate))
+        inputs.step(stamp, ageing(dt, self._rate))
         flight, phase = inputs.flight, inputs.flight.phase
         if inputs.flight_age.has_run_out or phase == FlightPhase.HANDED_OVER:
             return None
@@ -191,7 +198,7 @@ class PoseController(Stage):
         wall_normal = flight.contact_normal if mode == ControlMode.PRESSING else None
         # On the ground the model does not hold, since the ground carries a part of the weight.
         has_model = flight.is_airborne and command.armed
-        looks_ahead = has_model and self._options.reject_disturbances
+        looks_ahead = has_model and self._rejects_disturbances
         is_yielding = mode == ControlMode.YIELDING
 
         # 1. Choose the gains, and learn what the model does not explain.
@@ -244,7 +251,7 @@ class PoseController(Stage):
             self._lean_on_five(dt, force_of(wrench), state, unleaned)
         elif stands_by:
             self.lean.reset()
-        elif self._options.lean and flight.is_airborne:
+        elif self._leans and flight.is_airborne:
             self.lean.move_pivot(dt, mode != ControlMode.FREE_FLIGHT and not is_yielding)
             steady_moment = scale(moment_of(cancelled), -1.0)
             force, cant = force_of(wrench), command.cant_angle
@@ -255,7 +262,7 @@ class PoseController(Stage):
         phase = self.inputs.flight.contact_phase
         if phase == ContactPhase.COMPLY and not self._rotors.stopped_rotor:
             return ControlMode.YIELDING
-        is_in_task = self._settings.contact.regulate and phase != ContactPhase.NONE
+        is_in_task = self._regulates_force and phase != ContactPhase.NONE
         if not is_in_task or self._rotors.stopped_rotor:
             return ControlMode.FREE_FLIGHT
         return ControlMode.PRESSING if phase in PRESSING else ControlMode.NEAR_WALL
@@ -263,7 +270,7 @@ class PoseController(Stage):
     def _gains_for(self, dt: float, mode: ControlMode) -> Gains:
         """Return the gains: stiffer near a wall, and softer for whatever makes the loop slower."""
         # What stands in for a lost sensor lags more. One that is back by take-off costs nothing.
-        if self._options.reject_disturbances and self.inputs.flight.mode != Mode.ARMED:
+        if self._rejects_disturbances and self.inputs.flight.mode != Mode.ARMED:
             if self.inputs.is_imu_dropped:
                 self._guard.derate()
             elif self.inputs.is_force_sensor_dropped:
@@ -271,7 +278,7 @@ class PoseController(Stage):
         gains = self._guard.apply(self.gains.step(dt, mode != ControlMode.FREE_FLIGHT))
         if mode == ControlMode.YIELDING:
             return while_yielding(gains)
-        if self._options.lean and not self._rotors.stopped_rotor:
+        if self._leans and not self._rotors.stopped_rotor:
             return self._lateral_derating.apply(dt, gains, self.inputs.command)
         return gains
 
@@ -296,7 +303,7 @@ class PoseController(Stage):
         unmeasured, balance = minus(unexplained, self._external), disturbance.balance
         shows_at_wall = is_measured and self._regulator.is_disturbed
         disturbance.learn(dt, gains, state.attitude, unmeasured, wall_normal, shows_at_wall)
-        if rotors.stopped_rotor or not self._options.five_rotors:
+        if rotors.stopped_rotor or not self._flies_on_five:
             return
         # An observer's external wrench would hide a stopped rotor, so only a sensor's is taken out.
         missing = unmeasured if is_measured else unexplained
@@ -309,28 +316,28 @@ class PoseController(Stage):
         self, dt: float, state: State, reference: Reference, mode: ControlMode
     ) -> Wrench:
         """Return the part of the external wrench that is to be cancelled."""
-        options, inputs, external = self._options, self.inputs, self._external
+        inputs, external = self.inputs, self._external
         if mode == ControlMode.FREE_FLIGHT or mode == ControlMode.YIELDING:
             self._regulator.reset()
-            is_cancelled = options.compensate_force and mode == ControlMode.FREE_FLIGHT
+            is_cancelled = self._cancels_force and mode == ControlMode.FREE_FLIGHT
             force = force_of(external) if is_cancelled else ZERO
         else:  # the regulator's force is the push itself, so it is applied under any options
             external = self._regulator.step(
                 dt, inputs.flight, state, reference, external, inputs.is_force_measured
             )
             force = force_of(external)
-        return joined(force, moment_of(external) if options.compensate_moment else ZERO)
+        return joined(force, moment_of(external) if self._cancels_moment else ZERO)
 
     def _with_disturbances(self, state: State, wrench: Wrench) -> Wrench:
         """Add the aerodynamics and the observed disturbance, where they are to be cancelled."""
         flight, command = self.inputs.flight, self.inputs.command
-        if self._options.compensate_aerodynamics and self._observes:
+        if self._cancels_air and self._observes:
             wrench = plus(wrench, self._disturbance.balance.air)
-        elif self._options.compensate_aerodynamics:
+        elif self._cancels_air:
             airspeed, angle = unrotate(state.attitude, state.velocity), command.allocation_angle
             air = self._aerodynamics.wrench(airspeed, state.rate, angle, command.rotor_speeds)
             wrench = plus(wrench, air)
-        if self._options.reject_disturbances:
+        if self._rejects_disturbances:
             wrench = plus(wrench, self._disturbance.wrench(state.attitude))
         if self._rotors.stopped_rotor and flight.contact_phase != ContactPhase.NONE:
             # The vehicle is about to leave the wall, and must not lean into it meanwhile.

@@ -74,7 +74,7 @@ class CameraClock(Generic[_T]):
 
     def _fit(self) -> None:
         """Find the period from the deliveries that followed neither a stall nor a loss."""
-        gaps = np.diff(self._stamps)
+        gaps = np.diff(np.fromiter(self._stamps, np.int64, len(self._stamps))).astype(float)
         apart = np.sort(gaps[gaps > _BACK_TO_BACK])
         if not apart.size:
             return

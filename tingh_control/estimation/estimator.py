@@ -73,6 +73,7 @@ class StateEstimator(Stage):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self._settings, self._lag = settings, state_lag(settings)
+        self._coast_time = settings.estimator.coast_time
         self._clock, self._checks = PoseClock(settings), SampleChecks(settings)
         self._imu = ImuAid(settings, self.faults)
         self._tracker = Tracker(settings, self._imu)
@@ -199,11 +200,11 @@ class StateEstimator(Stage):
         if self._measured and not self._gate.has_jumped:
             self.publish(topics.MEASURED, stamp, self._measured)
             self.publish(topics.ACCEPTED_POSE, stamp, self._tracker.pose)
-        elif self._bridge.gap / SECOND > self._settings.estimator.coast_time:
+        elif self._bridge.gap / SECOND > self._coast_time:
             self.publish(topics.BLIND, 0, self._bridge.gap / SECOND)
 
     def _report_faults(self) -> None:
-        if self._bridge.gap > _REPORT_AFTER * self._settings.estimator.coast_time * SECOND:
+        if self._bridge.gap > _REPORT_AFTER * self._coast_time * SECOND:
             rejected = f"MoCap's poses are rejected ({self._rejection})"
             message = rejected if self._rejection else "no pose comes from MoCap"
             # Not through `report_fault`, since `faults` has counted each sample already.

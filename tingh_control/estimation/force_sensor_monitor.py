@@ -3,7 +3,7 @@
 from math import sqrt
 
 from tingh_control.model.airframe import GRAVITY
-from tingh_control.model.vectors import ZERO, Vector, across, add, dot, subtract, unit
+from tingh_control.model.vectors import ZERO, Vector, across, add, dot, norm, subtract, unit
 from tingh_control.settings import thresholds
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.timing import Timer
@@ -78,7 +78,7 @@ class ForceSensorMonitor:
         """Tell whether a large force is measured that the motion does not show."""
         least = thresholds.MAX_PHANTOM_FORCE * self._weight + gusts
         square = dot(measured, measured)
-        return square > least**2 and dot(observed, measured) < _LEAST_OBSERVED * square
+        return square > least * least and dot(observed, measured) < _LEAST_OBSERVED * square
 
     def _judge_at_wall(
         self, dt: float, flight: Flight, measured: Vector, observed: Vector, gusts: float
@@ -103,9 +103,9 @@ class ForceSensorMonitor:
 
     def _learn_gusts(self, dt: float, measured: Vector, observed: Vector) -> None:
         """Only what is across a measured force counts: a contradiction must not pass for a gust."""
-        has_direction = dot(measured, measured) > (_LEAST_FORCE * self._weight) ** 2
+        has_direction = norm(measured) > _LEAST_FORCE * self._weight
         gust = across(observed, unit(measured)) if has_direction else subtract(observed, measured)
         self._gust_window = min(self._gust_window + dt, _GUST_TIME)
         self._gust = gust = add(self._gust, subtract(gust, self._gust), dt / (dt + _NOISE_TIME))
-        change = gust[0] ** 2 + gust[1] ** 2 - self._gust_variance
+        change = gust[0] * gust[0] + gust[1] * gust[1] - self._gust_variance
         self._gust_variance += change * dt / self._gust_window

@@ -32,7 +32,7 @@ class MomentumBalance:
     def __init__(self, settings: Settings) -> None:
         self._airframe = Airframe(settings.airframe)
         self._aerodynamics = Aerodynamics(self._airframe, settings.aerodynamics)
-        self._motor = motor = settings.motor
+        motor, self._motor_lag = settings.motor, settings.motor.time_constant
         self._commands = Delay(motor.delay, STOPPED)
         # The allocator works for the angle that the servo will have when the motors have answered.
         self._angles = Delay(motor.delay + motor.time_constant, 0.0)
@@ -72,9 +72,9 @@ class MomentumBalance:
         angles.advance(0.5 * dt)
         while left > 0.0:
             piece = commands.steady_for(left)
-            self.speeds = speeds_after(self._motor, self.speeds, commands.value, piece)
+            self.speeds = speeds_after(self._motor_lag, self.speeds, commands.value, piece)
             commands.advance(piece)
             left -= piece
-        if not self._motor.time_constant:
+        if not self._motor_lag:
             return self.speeds
         return tuple([0.5 * (a + b) for a, b in zip(start, self.speeds)])

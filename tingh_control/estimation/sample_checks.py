@@ -3,7 +3,6 @@
 from math import cos, radians
 
 from tingh_control.estimation.agreement import Agreement
-from tingh_control.estimation.frozen import FrozenDetector
 from tingh_control.model.rotations import between, is_unit, length, log, unrotate
 from tingh_control.model.vectors import LARGEST, ZERO, norm, subtract
 from tingh_control.settings import thresholds
@@ -20,9 +19,8 @@ class SampleChecks:
         self._is_noisy = any(settings.mocap.position_variance)
         self._hop_distance = settings.estimator.gate_distance / settings.mocap.scale
         self._hop_cosine = cos(0.5 * radians(settings.estimator.gate_angle_deg))
-        self._frozen = FrozenDetector(self._is_noisy, 0.0)  # no pose is ever truly repeated
         self._last_valid: Mocap | None = None
-        self._last_accepted: tuple[float, ...] = ()
+        self._last_accepted: Mocap | None = None
         self._share_of_hops = self._share_invalid = 0.0
         self._last_flaw = ""
 
@@ -42,17 +40,18 @@ class SampleChecks:
         if flaw:
             self._last_flaw = flaw
             return flaw
-        last, self._last_valid = self._last_valid or sample, sample
+        before, self._last_valid = self._last_valid, sample
+        last = before or sample
         has_turned = abs(between(sample.attitude, last.attitude)[3]) < self._hop_cosine
         has_moved = norm(subtract(sample.position, last.position)) > self._hop_distance
         self._share_of_hops = _running_share(self._share_of_hops, has_turned or has_moved)
-        numbers = _numbers_of(sample)
-        is_old = self._is_noisy and numbers == self._last_accepted
-        return "frozen pose" if self._frozen.step(numbers, 1.0) or is_old else ""
+        is_repeated = _is_same_pose(sample, before) or _is_same_pose(sample, self._last_accepted)
+        # Real noise changes every pose. A simulation without noise may repeat one.
+        return "frozen pose" if self._is_noisy and is_repeated else ""
 
     def note_accepted(self, sample: Mocap) -> None:
         """Note an accepted sample. If it comes again after rejected ones, it is still frozen."""
-        self._last_accepted = _numbers_of(sample)
+        self._last_accepted = sample
 
     def _why_invalid(self, sample: Mocap) -> str:
         position, attitude = sample.position, sample.attitude
@@ -90,7 +89,9 @@ def _running_share(share: float, is_one: bool) -> float:
     return share + _WEIGHT * ((1.0 if is_one else 0.0) - share)
 
 
-def _numbers_of(sample: Mocap) -> tuple[float, ...]:
-    """Return a pose's numbers, alike for q and −q, between which some drivers alternate."""
-    x, y, z, w = sample.attitude
-    return (*sample.position, *max((x, y, z, w), (-x, -y, -z, -w)))
+def _is_same_pose(sample: Mocap, other: Mocap | None) -> bool:
+    """Some drivers alternate between q and −q, which are the same attitude."""
+    if other is None or sample.position != other.position:
+        return False
+    x, y, z, w = other.attitude
+    return sample.attitude in ((x, y, z, w), (-x, -y, -z, -w))

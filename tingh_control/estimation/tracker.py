@@ -20,7 +20,9 @@ class Tracker:
     """
 
     def __init__(self, settings: Settings, imu: ImuAid) -> None:
-        self._settings, self._imu = settings, imu
+        self._imu, self._has_imu = imu, settings.imu.enabled
+        self._has_twist, self._coast_time = settings.mocap.velocities, settings.estimator.coast_time
+        self._is_weighed = settings.estimator.inertial
         self._mounting, self._filter = MocapMounting(settings.mocap), PoseFilter(settings)
         self._latency, self._lag = round(SECOND * settings.mocap.latency), state_lag(settings)
         self.twist = TwistCheck()
@@ -31,7 +33,7 @@ class Tracker:
         """Return a driver's sample for the centre of mass, with velocities only if it has any."""
         # Some drivers send Odometry and leave its twist at zero.
         is_left_at_zero = frame.velocity_body == ZERO and frame.rate == ZERO
-        has_twist = self._settings.mocap.velocities and not is_left_at_zero
+        has_twist = self._has_twist and not is_left_at_zero
         velocity, rate = (frame.velocity_body, frame.rate) if has_twist else (None, None)
         attitude = normalized(frame.attitude)
         return self._mounting.to_body(Mocap(frame.position, attitude, velocity, rate))
@@ -60,7 +62,7 @@ class Tracker:
         self.twist.step(dt, self.pose, pose, is_armed)
         if sample.rate and not self.twist.is_consistent:  # the filter has used it for a while
             self._filter.reset(self._without_wrong_twist(pose))
-        if self._settings.imu.enabled:
+        if self._has_imu:
             self._imu.gyroscope.check.step(dt, self.pose, pose, is_armed)
         self._pass_on(time, pose, is_new_start=False)
 
@@ -71,20 +73,20 @@ class Tracker:
         if imu.can_predict(stamp):
             return imu.predict(stamp - self._lag, state, age)
         if by_gyroscope := imu.gyroscope.improve(state, is_measured, dt):
-            is_weighed = self._settings.estimator.inertial
+            is_weighed = self._is_weighed
             state = imu.weights.mixed(by_gyroscope, state, age) if is_weighed else by_gyroscope
         return state, state
 
     def _was_on_imu_alone(self, time: int) -> bool:
         gap = (time - self.time) / SECOND
-        return gap > self._settings.estimator.coast_time and self._imu.can_predict(time)
+        return gap > self._coast_time and self._imu.can_predict(time)
 
     def _without_wrong_twist(self, pose: Mocap) -> Mocap:
         return pose if self.twist.is_consistent else Mocap(pose.position, pose.attitude)
 
     def _pass_on(self, time: int, pose: Mocap, is_new_start: bool) -> None:
         self.time, self.pose = time, pose
-        if self._settings.imu.enabled:
+        if self._has_imu:
             self._imu.correct(time, pose, self._filter.predict(0.0), is_new_start)
 
 

@@ -13,7 +13,7 @@ from tingh_control.estimation.mounting import SensorMounting
 from tingh_control.estimation.observer import Observer
 from tingh_control.estimation.tare import Tare
 from tingh_control.model.rotations import rotate
-from tingh_control.model.vectors import NO_WRENCH, Wrench, blend, force_of, is_sane, minus
+from tingh_control.model.vectors import NO_WRENCH, Wrench, blend, force_of, is_within, minus
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
 from tingh_control.settings.thresholds import FORCE_FROZEN_TIME
@@ -72,7 +72,8 @@ class WrenchFilter(Stage):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self._options = options = settings.wrench_filter
+        options = settings.wrench_filter
+        self._is_low_passed, self._cutoff = options.low_pass, options.cutoff_hz
         self._rate = settings.mocap.rate
         self._max_force = settings.force_sensor.max_force
         self._mounting = SensorMounting(settings.force_sensor)
@@ -95,6 +96,7 @@ class WrenchFilter(Stage):
         self._frozen = FrozenDetector(any(settings.force_sensor.variance), FORCE_FROZEN_TIME)
         self._last_stamp = 0
         self._lacks = [True] * 6  # the axes that have never had a number
+        self._has_all_axes = False
 
     @property
     def source(self) -> str:
@@ -121,19 +123,20 @@ class WrenchFilter(Stage):
         """Take a sensor reading. A sensor much faster than the control rate is thinned."""
         if not self.has_sensor:
             return None
-        whole = self._completed(reading) if any(self._lacks) else reading
-        if not (is_sane(whole) and max(map(abs, whole)) <= self._max_force):
+        whole = reading if self._has_all_axes else self._completed(reading)
+        if not is_within(whole, self._max_force):
             self.faults["not finite or out of range"] += 1
             return None
         dt = self._sensor_interval.step(self._time_of(stamp))
         self._silence.restart()
-        self._frozen.step(tuple([part for part in reading if not isnan(part)]), dt)
+        measured = whole if self._has_all_axes else tuple([x for x in reading if not isnan(x)])
+        self._frozen.step(measured, dt)
         if self._load.wrench is None or self.source == "observer":
             return None
         wrench = minus(self._mounting.to_body(whole), self._load.wrench)
         wrench = self._tare.apply(wrench, dt, self.flight.is_airborne)
-        if self._options.low_pass:
-            wrench = blend(self._output, wrench, 1.0 - exp(-tau * self._options.cutoff_hz * dt))
+        if self._is_low_passed:
+            wrench = blend(self._output, wrench, 1.0 - exp(-tau * self._cutoff * dt))
         self._output = wrench
         if not self._spacing.has_lasted(True, dt):
             return None
@@ -212,6 +215,7 @@ class WrenchFilter(Stage):
     def _completed(self, reading: Wrench) -> Wrench:
         """Make the axes that the sensor lacks read no force. It must have one of force."""
         self._lacks = [lacks and isnan(x) for lacks, x in zip(self._lacks, reading)]
+        self._has_all_axes = not any(self._lacks)
         if all(self._lacks[:3]):
             return reading
         idle = self._mounting.to_driver(self._load.wrench or NO_WRENCH)

@@ -6,6 +6,7 @@ from math import cos, sin, tau
 from typing import ClassVar
 
 from tingh_control.model.euler import from_euler
+from tingh_control.model.rotations import IDENTITY
 from tingh_control.model.vectors import ZERO, Vector, add, scale, subtract, times
 from tingh_control.signals.record import Record
 from tingh_control.signals.values import Reference
@@ -104,7 +105,7 @@ class Sway:
 
 def to_reference(position: Motion, angles: Motion) -> Reference:
     """Combine a motion in space with one in roll, pitch and yaw."""
-    attitude = from_euler(angles.value)
+    attitude = IDENTITY if angles.value == ZERO else from_euler(angles.value)
     if angles.rate == ZERO and angles.acceleration == ZERO:
         return Reference(position.value, attitude, position.rate, ZERO, position.acceleration)
     roll, pitch, _ = angles.value

@@ -4,7 +4,7 @@ from collections import deque
 from math import copysign, exp, inf, radians
 from typing import Generic, TypeVar
 
-from tingh_control.settings.schema import MotorSettings, ServoSettings
+from tingh_control.settings.schema import ServoSettings
 
 STOPPED: tuple[float, ...] = (0.0,) * 6
 _INSTANT = 1e-9  # s: anything shorter is the rounding of a sum of times
@@ -69,10 +69,10 @@ class Servo:
 
 
 def speeds_after(
-    motor: MotorSettings, speeds: tuple[float, ...], targets: tuple[float, ...], duration: float
+    lag: float, speeds: tuple[float, ...], targets: tuple[float, ...], duration: float
 ) -> tuple[float, ...]:
-    """Return the rotor speeds reached after `duration` seconds of first-order lag."""
-    if not motor.time_constant:
+    """Return the rotor speeds reached after `duration` seconds, with a time constant of `lag`."""
+    if not lag:
         return targets
-    left = exp(-duration / motor.time_constant)
+    left = exp(-duration / lag)
     return tuple([target + left * (speed - target) for speed, target in zip(speeds, targets)])

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tingh_control.model.geometry import rotors_of
 from tingh_control.model.matrices import Rows, as_rows, shifted, transformed, transposed
-from tingh_control.model.vectors import UP, Vector, Wrench, cross, dot, scale, scaled, unit
+from tingh_control.model.vectors import UP, Vector, Wrench, cross, dot, largest, scale, scaled, unit
 from tingh_control.settings.consistency import GRAVITY
 from tingh_control.settings.schema import AirframeSettings
 from tingh_control.settings.sizing import PAPER_ARM, PAPER_THRUST_COEFFICIENT
@@ -67,7 +67,8 @@ class Airframe:
 
         The lateral force that the rotors can give grows with it.
         """
-        (a, b, c), sine, cosine = self._tilt_form, sin(angle), cos(angle)
+        a, b, c = self._tilt_form
+        sine, cosine = sin(angle), cos(angle)
         return sqrt(max(a * cosine * cosine + 2.0 * b * cosine * sine + c * sine * sine, 0.0))
 
     def effectiveness(self, angle: float) -> Rows:
@@ -91,7 +92,7 @@ class Airframe:
 
     def has_rotor_at_full_speed(self, speeds: tuple[float, ...]) -> bool:
         """Tell whether any of these speeds in Hz is at the rotors' limit."""
-        return max(speeds) >= self.full_speed
+        return largest(speeds) >= self.full_speed
 
     def rotor_wrench(self, angle: float, index: int, speed: float) -> Wrench:
         """Return the wrench of one rotor alone, given its index from 0 and its speed in Hz."""

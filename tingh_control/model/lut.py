@@ -48,18 +48,18 @@ class Lut:
         """Return the ball radius around `force` for every entry: the plain scan."""
         return self.slabs.margins(force)
 
-    def lateral_reach(
+    def lateral_reaches(
         self, lift: float, moment: Vector, direction: tuple[float, float], radius: float
-    ) -> float:
-        """Return the largest force along a horizontal unit vector that some entry holds.
+    ) -> Array:
+        """Return the largest force along a horizontal unit vector that each entry holds.
 
         `lift` is f_z, `moment` is given beside it, and `radius` is the margin to keep.
         """
         heights = self.rows @ (0.0, 0.0, lift, *moment)
         slopes = self.rows[:, :, :2] @ direction
         room = np.where(slopes > 0.0, self.slabs.upper - heights, heights - self.slabs.lower)
-        reaches = (room - radius) / np.maximum(np.abs(slopes), _LEAST_SLOPE)
-        return max(float(reaches.min(axis=1).max()), 0.0)
+        reaches: Array = ((room - radius) / np.maximum(np.abs(slopes), _LEAST_SLOPE)).min(axis=1)
+        return reaches
 
     def lateral_radius(self, lift: float, moment: float, radius: float) -> float:
         """Return a lateral force that one entry holds in any direction, with any such moment."""

@@ -53,3 +53,8 @@ def transposed(rows: Rows) -> Rows:
 def as_rows(rows: list[Six]) -> Rows:
     """Return a list of six rows as a matrix."""
     return rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]
+
+
+def as_six(values: list[float]) -> Six:
+    """Return a list of six numbers as a tuple."""
+    return values[0], values[1], values[2], values[3], values[4], values[5]

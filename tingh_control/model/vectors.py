@@ -1,6 +1,6 @@
 """Three-vectors as tuples: on three numbers, plain floats are several times faster than NumPy."""
 
-from math import hypot, sqrt
+from math import sqrt
 from typing import Final
 
 from tingh_control.settings.schema import Vector
@@ -61,16 +61,12 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 def product(matrix: Matrix, v: Vector) -> Vector:
     """Return M v."""
-    (a, b, c), (d, e, f), (g, h, i) = matrix
-    x, y, z = v
-    return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
+    return dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v)
 
 
 def combination(rows: Matrix, weights: Vector) -> Vector:
     """Return Mᵀ v: the weighted sum of the rows."""
-    (a, b, c), (d, e, f), (g, h, i) = rows
-    x, y, z = weights
-    return a * x + d * y + g * z, b * x + e * y + h * z, c * x + f * y + i * z
+    return add(mix(rows[0], weights[0], rows[1], weights[1]), rows[2], weights[2])
 
 
 def norm(a: Vector) -> float:
@@ -105,7 +101,15 @@ def clamp(value: float, low: float, high: float) -> float:
 
 def is_sane(values: tuple[float, ...]) -> bool:
     """Tell whether all values are finite, and small enough that no later product overflows."""
-    return hypot(*values) < LARGEST
+    return sum_of_squares(values) < LARGEST * LARGEST
+
+
+def sum_of_squares(values: tuple[float, ...]) -> float:
+    """Return the sum of the squares of any number of values."""
+    total = 0.0
+    for value in values:
+        total += value * value
+    return total
 
 
 def blend(old: Wrench, new: Wrench, share: float) -> Wrench:
@@ -149,6 +153,21 @@ def most(a: Vector) -> float:
     """Return the largest of the three."""
     x, y, z = a
     return x if x >= y and x >= z else y if y >= z else z
+
+
+def largest(values: tuple[float, ...]) -> float:
+    """Return the largest of any number of values."""
+    found = values[0]
+    for value in values:
+        found = value if value > found else found
+    return found
+
+
+def is_within(wrench: Wrench, bound: float) -> bool:
+    """Tell whether all six parts are numbers between −bound and bound."""
+    a, b, c, d, e, f = wrench
+    is_force_within = abs(a) <= bound and abs(b) <= bound and abs(c) <= bound
+    return is_force_within and abs(d) <= bound and abs(e) <= bound and abs(f) <= bound
 
 
 def is_sane_wrench(wrench: Wrench) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tingh_control.model.airframe import Array
 from tingh_control.model.lut import Lut
-from tingh_control.model.matrices import Rows, Six, as_rows, transformed
+from tingh_control.model.matrices import Rows, Six, as_rows, as_six, transformed
 from tingh_control.model.vectors import Wrench
 
 
@@ -38,7 +38,7 @@ class WrenchTable:
         middles = 0.5 * (lower + upper)
         rooms = 0.5 * (upper - lower) - np.maximum(needed - force_radius, 0.0)
         self._entries = [
-            _Entry(as_rows([_six(row) for row in matrix]), _six(middle), _six(room))
+            _Entry(as_rows([as_six(row) for row in matrix]), as_six(middle), as_six(room))
             for matrix, middle, room in zip(rows.tolist(), middles.tolist(), rooms.tolist())
         ]
         # Each of the twelve rotor limits is linear in (wrench, 1), so a scan is one product.
@@ -66,7 +66,3 @@ class WrenchTable:
         f = rooms[5] - abs(heights[5] - middles[5])
         a, c, e = (a if a < b else b), (c if c < d else d), (e if e < f else f)
         return a if a <= c and a <= e else c if c <= e else e
-
-
-def _six(values: list[float]) -> Six:
-    return values[0], values[1], values[2], values[3], values[4], values[5]

@@ -1,6 +1,5 @@
 """A scenario: what the vehicle is told, and what happens to it."""
 
-from bisect import bisect_right
 from dataclasses import dataclass
 
 from tingh_control.settings.declaration import (
@@ -60,15 +59,6 @@ class Push:
     times: tuple[float, ...] = number(REQUIRED, "s", 0, LONGEST, "Rising times of the waypoints.", shape=_LIST)
     forces: tuple[Vector, ...] = number(REQUIRED, "N", -1e4, 1e4, "One body-frame force for each time.", shape=_POINTS)
     point: Vector = vector((0.0, 0.0, 0.0), "m", -3, 3, "Where it acts, in the body frame.")
-
-    def at(self, time: float) -> Vector:
-        """Return the force. The first and the last are held."""
-        i = bisect_right(self.times, time)
-        if i == 0 or i == len(self.times):
-            return self.forces[max(i - 1, 0)]
-        s = (time - self.times[i - 1]) / (self.times[i] - self.times[i - 1])
-        (a, b, c), (x, y, z), s = self.forces[i - 1], self.forces[i], s * s * (3.0 - 2.0 * s)
-        return a + s * (x - a), b + s * (y - b), c + s * (z - c)
 
 
 @dataclass(frozen=True)

@@ -1,26 +1,41 @@
 """Running stages in one thread, from their wiring: for the direct loop and for replay."""
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 from tingh_control.signals.stage import Handler, Stage
+
+_Message = tuple[list[Handler], Any, Any]
+"""Who is to hear it, its stamp and its value. Compiled, an int would be unpacked and packed."""
+
+
+class _Outbox:
+    """Puts what one stage publishes into the queue, if anyone listens to it."""
+
+    def __init__(self, routes: dict[str, list[Handler]], queue: list[_Message]) -> None:
+        self._routes, self._queue = routes, queue
+
+    def put(self, topic: str, stamp: Any, value: Any) -> None:
+        if handlers := self._routes[topic]:
+            self._queue.append((handlers, stamp, value))
 
 
 class Bus:
     """Everyone hears a message before anyone hears what it caused, as over ROS."""
 
     def __init__(self, stages: Sequence[Stage]) -> None:
-        self._stages = stages
+        self._stages = list(stages)
         self._listeners: dict[str, list[Handler]] = defaultdict(list)
-        self._queue: deque[tuple[list[Handler], int, Any]] = deque()
+        self._queue: list[_Message] = []
         self._timers = []
         for stage in stages:
             wiring = stage.wiring()
             for port in (*wiring.side_inputs, *wiring.triggers):
                 if port.used:
                     self.listen(port.topic, port.handler)
-            stage.publish = self._publisher(wiring.outputs)
+            routes = {topic: self._listeners[topic] for topic in wiring.outputs}
+            stage.publish = _Outbox(routes, self._queue).put
             self._timers += [wiring.timer[0]] if wiring.timer else []
 
     def listen(self, topic: str, handler: Handler) -> None:
@@ -42,16 +57,11 @@ class Bus:
         """Run the stages' timers, and deliver all that they cause."""
         for timer in self._timers:
             timer()
-            if self._queue:
-                self._drain()
-
-    def _publisher(self, outputs: Sequence[str]) -> Callable[[str, int, Any], None]:
-        routes, put = {topic: self._listeners[topic] for topic in outputs}, self._queue.append
-        return lambda topic, stamp, value: put((routes[topic], stamp, value))
+            self._drain()
 
     def _drain(self) -> None:
         queue = self._queue
         while queue:
-            handlers, stamp, value = queue.popleft()
+            handlers, stamp, value = queue.pop(0)  # it never holds more than a few
             for handler in handlers:
                 handler(stamp, value)

@@ -5,8 +5,6 @@ time. Going between bytes and tuples takes a few microseconds. Tests hold every 
 those of rclpy and of `rosbags`.
 """
 
-from collections.abc import Sequence
-from functools import lru_cache
 from struct import Struct, error
 from typing import Any
 
@@ -28,12 +26,17 @@ def why_malformed(error: Exception) -> str:
 _ORDERS = {b"\0\0": ">", b"\0\1": "<"}  # by encapsulation kind
 _PREFIX = 4  # the encapsulation header; alignment counts from its end
 _SIZES = {"d": 8, "f": 4, "i": 4, "I": 4, "B": 1, "?": 1}
-_pack_length, _pack_time = Struct("<I").pack, Struct("<ii").pack
+_PADDING = [bytes(size) for size in range(8)]
+_LENGTH, _TIME = Struct("<I"), Struct("<ii")
+_FEW = 16  # values in a row: for fewer the layout is kept, and that covers the 100 Hz path
+_LAYOUTS = {
+    order: {code: [Struct(f"{order}{count}{code}") for count in range(_FEW)] for code in _SIZES}
+    for order in _ORDERS.values()
+}
 
 
-@lru_cache(maxsize=256)
-def _layout(order: str, code: str, count: int) -> Struct:
-    return Struct(f"{order}{count}{code}")
+def _layout(order: str, code: str, count: int) -> Any:
+    return _LAYOUTS[order][code][count] if count < _FEW else Struct(f"{order}{count}{code}")
 
 
 class Reader:
@@ -52,10 +55,15 @@ class Reader:
         """Return a tuple of values of one `struct` type."""
         if not count:
             return ()
+        start = self.skip(code, count)
+        return _layout(self._order, code, count).unpack_from(self._data, start)
+
+    def skip(self, code: str, count: int) -> int:
+        """Pass over values that are not needed. Return where they begin."""
         size = _SIZES[code]
         start = self._offset + (_PREFIX - self._offset) % size
         self._offset = start + size * count
-        return _layout(self._order, code, count).unpack_from(self._data, start)
+        return start
 
     def length(self) -> int:
         """Return the length of the sequence or string that follows."""
@@ -68,12 +76,12 @@ class Reader:
         """Return a string."""
         size = self.length()
         self._offset += size
-        return str(self._data[self._offset - size : self._offset - 1], "utf-8", "replace")
+        return self._data[self._offset - size : self._offset - 1].decode("utf-8", "replace")
 
     def time(self) -> int:
         """Return a Time or Duration in nanoseconds."""
-        seconds, nanoseconds = self.take("i", 2)
-        return int(seconds * SECOND + nanoseconds)
+        parts: tuple[int, int] = self.take("i", 2)
+        return parts[0] * SECOND + parts[1]
 
     def header(self) -> int:
         """Return a Header's stamp."""
@@ -91,14 +99,18 @@ class Writer:
         """Return the message."""
         return b"".join(self._parts)
 
-    def put(self, code: str, values: Sequence[Any]) -> None:
+    def put(self, code: str, values: tuple[Any, ...]) -> None:
         """Append values of one `struct` type."""
         if values:
             self._append(_SIZES[code], _layout("<", code, len(values)).pack(*values))
 
+    def zeros(self, count: int) -> None:
+        """Append so many doubles that are zero."""
+        self._append(8, b"\0" * (8 * count))
+
     def length(self, count: int) -> None:
         """Append the length of the sequence that follows."""
-        self._append(4, _pack_length(count))
+        self._append(4, _LENGTH.pack(count))
 
     def string(self, text: str) -> None:
         """Append a string."""
@@ -108,10 +120,10 @@ class Writer:
 
     def time(self, stamp: int) -> None:
         """Append a Time or Duration, given in nanoseconds."""
-        self._append(4, _pack_time(stamp // SECOND, stamp % SECOND))
+        self._append(4, _TIME.pack(stamp // SECOND, stamp % SECOND))
 
     def _append(self, alignment: int, part: bytes) -> None:
         if padding := -self._size % alignment:
-            self._parts.append(bytes(padding))
+            self._parts.append(_PADDING[padding])
         self._parts.append(part)
         self._size += padding + len(part)

@@ -5,10 +5,10 @@ Each function follows its message's fields in order, after the header.
 
 from collections.abc import Callable
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import Any
 
-from tingh_control.model.rotations import IDENTITY, rotate, unrotate
-from tingh_control.model.vectors import ZERO
+from tingh_control.model.rotations import IDENTITY, Quaternion, rotate, unrotate
+from tingh_control.model.vectors import NO_WRENCH, ZERO, Vector, joined
 from tingh_control.signals.cdr import Reader, UnreadableError, Writer
 from tingh_control.signals.values import (
     SECOND,
@@ -46,9 +46,12 @@ MAX_POINTS = 2000
 """Of one request: reading more would hold the supervisor up."""
 _NAN = float("nan")
 _REQUESTED = "as requested"
-_NO_COVARIANCE = (0.0,) * 36
-_NOT_MEASURED = (-1.0,) + (0.0,) * 8  # how Imu marks a field as absent
+_COVARIANCE = 36  # numbers in that of a pose, or of a twist
+_NOT_MEASURED = -1.0  # at the start of a covariance, by which Imu marks a field as absent
 _ALARM_LEVELS = Response.NONE, Response.LAND, Response.HAND_OVER  # for OK, WARN and ERROR
+# To look a member up by its number here is many times faster than to call its enumeration.
+_MODES, _RESPONSES, _PROGRESSES = list(Mode), list(Response), list(Progress)
+_PHASES, _STATUSES = list(ContactPhase), list(Status)
 
 
 def frame_in(namespace: str, name: str) -> str:
@@ -73,27 +76,38 @@ def read_child_pose(source: Reader) -> Mocap:
     return read_pose(source)
 
 
+def _put_pose(out: Writer, position: Vector, attitude: Quaternion) -> None:
+    x, y, z = position
+    out.put("d", (x, y, z, attitude[0], attitude[1], attitude[2], attitude[3]))
+
+
 def _write_pose(out: Writer, sample: Mocap, _: str) -> None:
-    out.put("d", sample.position + sample.attitude)
+    _put_pose(out, sample.position, sample.attitude)
 
 
 def _read_odometry(source: Reader) -> Mocap:
-    pose, twist = read_child_pose(source), source.take("d", 42)[36:]
+    pose = read_child_pose(source)
+    source.skip("d", _COVARIANCE)
+    twist = source.take("d", 6)
     return Mocap(pose.position, pose.attitude, twist[:3], twist[3:])
 
 
 def _write_odometry(out: Writer, sample: Mocap, body: str, variance: float = 0.0) -> None:
     out.string(body)
-    covariance = (variance, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0) * 3 + _NO_COVARIANCE[21:]
-    twist = (sample.velocity_body or ZERO) + (sample.rate or ZERO)
-    out.put("d", sample.position + sample.attitude + covariance + twist + _NO_COVARIANCE)
+    _write_pose(out, sample, body)
+    if variance:  # on the diagonal, for the three axes of the position
+        out.put("d", (variance, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0) * 2 + (variance,))
+    out.zeros(_COVARIANCE - 15 if variance else _COVARIANCE)
+    out.put("d", joined(sample.velocity_body or ZERO, sample.rate or ZERO))
+    out.zeros(_COVARIANCE)
 
 
 def _read_state(source: Reader) -> State:
-    pose, rest = read_child_pose(source), source.take("d", 42)
-    return State(
-        pose.position, pose.attitude, rotate(pose.attitude, rest[36:39]), rest[39:], rest[0]
-    )
+    pose, variance = read_child_pose(source), source.take("d")[0]
+    source.skip("d", _COVARIANCE - 1)
+    twist = source.take("d", 6)
+    velocity = rotate(pose.attitude, twist[:3])
+    return State(pose.position, pose.attitude, velocity, twist[3:], variance)
 
 
 def _write_state(out: Writer, state: State, body: str) -> None:
@@ -112,7 +126,7 @@ def _read_goal(source: Reader) -> Request:
 
 
 def _write_goal(out: Writer, goal: Request, _: str) -> None:
-    out.put("d", goal.points[0].position + goal.points[0].attitude)
+    _put_pose(out, goal.points[0].position, goal.points[0].attitude)
 
 
 def _read_path(source: Reader) -> Request:
@@ -128,7 +142,7 @@ def _write_path(out: Writer, path: Request, _: str) -> None:
     for point in path.points:
         out.time(0)
         out.string(path.frame)
-        out.put("d", point.position + point.attitude)
+        _put_pose(out, point.position, point.attitude)
 
 
 def _count_points(source: Reader) -> int:
@@ -149,8 +163,8 @@ def _read_point(source: Reader) -> tuple[Reference, bool]:
     Without a joint, the position is NaN.
     """
     pose = source.take("d", 7 * source.length()) or (_NAN, _NAN, _NAN, *IDENTITY)
-    twist = (given := source.take("d", 6 * source.length())) or ZERO + ZERO
-    change = source.take("d", 6 * source.length()) or ZERO + ZERO
+    given = source.take("d", 6 * source.length())
+    twist, change = given or NO_WRENCH, source.take("d", 6 * source.length()) or NO_WRENCH
     point = Reference(pose[:3], pose[3:7], twist[:3], twist[3:6], change[:3], change[3:6])
     return point, given[:3] == ZERO
 
@@ -160,7 +174,8 @@ def _read_reference(source: Reader) -> Reference:
 
 
 def _write_reference(out: Writer, reference: Reference, body: str) -> None:
-    _write_trajectory(out, Request((reference,), stops=(0,)), body)  # it always has a velocity
+    _begin_trajectory(out, body, 1)
+    _write_point(out, reference, 0.0, has_velocity=True)
 
 
 def _read_trajectory(source: Reader) -> Request:
@@ -174,17 +189,28 @@ def _read_trajectory(source: Reader) -> Request:
 
 
 def _write_trajectory(out: Writer, request: Request, body: str) -> None:
-    out.length(1)
-    out.string(body)
-    out.length(len(request.points))
+    _begin_trajectory(out, body, len(request.points))
     stops = set(request.stops)
     for index, (point, time) in enumerate(zip(request.points, request.times or repeat(0.0))):
-        pose, twist = point.position + point.attitude, point.velocity + point.rate
-        given = twist if index in stops or any(twist) else ()
-        for values in (pose, given, point.acceleration + point.angular_acceleration):
-            out.length(1 if values else 0)
-            out.put("d", values)
-        out.time(round(time * SECOND))
+        is_moving = point.velocity != ZERO or point.rate != ZERO
+        _write_point(out, point, time, is_moving or index in stops)
+
+
+def _begin_trajectory(out: Writer, body: str, count: int) -> None:
+    out.length(1)
+    out.string(body)
+    out.length(count)
+
+
+def _write_point(out: Writer, point: Reference, time: float, has_velocity: bool) -> None:
+    out.length(1)
+    _put_pose(out, point.position, point.attitude)
+    out.length(1 if has_velocity else 0)
+    if has_velocity:
+        out.put("d", joined(point.velocity, point.rate))
+    out.length(1)
+    out.put("d", joined(point.acceleration, point.angular_acceleration))
+    out.time(round(time * SECOND))
 
 
 def _read_compliance(source: Reader) -> Compliance:
@@ -225,22 +251,24 @@ def _write_answer(out: Writer, answer: Answer, _: str) -> None:
 
 
 def _read_selection(source: Reader) -> Selection:
-    (angle,), (status,), values = source.take("d"), source.take("B"), source.take("d", 7)
+    angle, status, values = source.take("d")[0], source.take("B")[0], source.take("d", 7)
     speeds = source.take("d", source.length())
-    return Selection(angle, Status(status), values[0], values[1:], speeds, *source.take("d"))
+    return Selection(angle, _STATUSES[status], values[0], values[1:], speeds, source.take("d")[0])
 
 
 def _write_selection(out: Writer, selection: Selection, _: str) -> None:
     out.put("d", (selection.angle,))
     out.put("B", (selection.status,))
-    out.put("d", (selection.margin, *selection.wrench))
+    out.put("d", (selection.margin,))
+    out.put("d", selection.wrench)
     out.length(len(selection.rotor_speeds))
-    out.put("d", (*selection.rotor_speeds, selection.compute_time))
+    out.put("d", selection.rotor_speeds)
+    out.put("d", (selection.compute_time,))
 
 
 def _read_command(source: Reader) -> Command:
-    values, flags = source.take("d", 13), source.take("?", 7)
-    return Command(values[:6], values[6], values[7:], flags[:6], flags[6], *source.take("d", 2))
+    values, flags, last = source.take("d", 13), source.take("?", 7), source.take("d", 2)
+    return Command(values[:6], values[6], values[7:], flags[:6], flags[6], last[0], last[1])
 
 
 def _write_command(out: Writer, command: Command, _: str) -> None:
@@ -254,14 +282,14 @@ def _read_flight(source: Reader) -> Flight:
     (simulated,), (thrust,), (mission,) = source.take("?"), source.take("d"), source.take("B")
     start, (phase,), contact = source.time(), source.take("B"), source.take("d", 4)
     return Flight(
-        Mode(mode),
-        Response(response),
+        _MODES[mode],
+        _RESPONSES[response],
         reason,
         simulated,
         thrust,
-        Progress(mission),
+        _PROGRESSES[mission],
         start,
-        ContactPhase(phase),
+        _PHASES[phase],
         contact[:3],
         contact[3],
     )
@@ -284,14 +312,22 @@ def _read_plant(source: Reader) -> PlantState:
 
 
 def _read_imu(source: Reader) -> Imu:
-    values = source.take("d", 29)
-    return Imu(values[13:16], None if values[28] == _NOT_MEASURED[0] else values[25:28])
+    source.skip("d", 13)  # the orientation, and its covariance
+    rate = source.take("d", 3)
+    source.skip("d", 9)
+    linear = source.take("d", 4)  # with the first number of its covariance
+    return Imu(rate, None if linear[3] == _NOT_MEASURED else linear[:3])
 
 
 def _write_imu(out: Writer, sample: Imu, _: str) -> None:
-    unknown, rate, acceleration = _NO_COVARIANCE[:9], sample.rate, sample.acceleration
-    linear = acceleration + unknown if acceleration else ZERO + _NOT_MEASURED
-    out.put("d", IDENTITY + _NOT_MEASURED + rate + unknown + linear)
+    """Each of the three fields is followed by the nine numbers of its covariance."""
+    out.put("d", (0.0, 0.0, 0.0, 1.0, _NOT_MEASURED))
+    out.zeros(8)
+    out.put("d", sample.rate)
+    out.zeros(9)
+    x, y, z = sample.acceleration or ZERO
+    out.put("d", (x, y, z, 0.0 if sample.acceleration else _NOT_MEASURED))
+    out.zeros(8)
 
 
 def _read_alarm(source: Reader) -> Alarm:
@@ -357,13 +393,17 @@ def _write_joints(out: Writer, joints: Joints, _: str) -> None:
     out.put("I", (0, 0))  # no velocities, no efforts
 
 
-class Codec(NamedTuple):
+class Codec:
     """A message type, how its value is read and written, and its header's frame, if it has one."""
 
-    type_name: str
-    read: Callable[[Reader], Any]
-    write: Callable[[Writer, Any, str], None]
-    frame: str = "body"
+    def __init__(
+        self,
+        type_name: str,
+        read: Callable[[Reader], Any],
+        write: Callable[[Writer, Any, str], None],
+        frame: str = "body",
+    ) -> None:
+        self.type_name, self.read, self.write, self.frame = type_name, read, write, frame
 
     def decode(self, data: bytes) -> tuple[int, Any]:
         """Return the stamp, which is 0 without a header, and the value."""
@@ -382,7 +422,9 @@ class Codec(NamedTuple):
 
 
 def _numbers(type_name: str, count: int) -> Codec:
-    return Codec(type_name, lambda r: r.take("d", count), lambda w, values, _: w.put("d", values))
+    return Codec(
+        type_name, lambda r: r.take("d", count), lambda w, values, _: w.put("d", tuple(values))
+    )
 
 
 def _single(type_name: str, code: str) -> Codec:
@@ -392,7 +434,9 @@ def _single(type_name: str, code: str) -> Codec:
 
 
 def _write_plant(out: Writer, plant: PlantState, _: str) -> None:
-    out.put("d", plant[:3] + plant.tip)
+    out.put(
+        "d", joined((plant.cant_angle, plant.contact_force, plant.peak_contact_force), plant.tip)
+    )
 
 
 POSE = Codec("geometry_msgs/msg/PoseStamped", read_pose, _write_pose, WORLD_FRAME)

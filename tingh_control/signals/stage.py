@@ -52,8 +52,8 @@ class Stage:
     def __init__(self) -> None:
         self.publish: Callable[[str, int, Any], None] = lambda topic, stamp, value: None
         self.log: Callable[[str, str], None] = lambda level, words: None
-        self.stopwatch: Callable[[], float] = float
-        """Processor seconds, for what a stage reports of its own cost. Always 0 if not measured."""
+        self.stopwatch: Callable[[], float] | None = None
+        """Reads processor seconds, for what a stage reports of its own cost."""
         self.now = 0
         """The time of arrival in nanoseconds, on a clock that is never set."""
         self.faults: Counter[str] = Counter()
@@ -61,6 +61,10 @@ class Stage:
     def wiring(self) -> Wiring:
         """Declare the triggers, side inputs, outputs and services."""
         raise NotImplementedError
+
+    def processor_time(self) -> float:
+        """Return the reading of the `stopwatch`, or zero while there is none."""
+        return 0.0 if self.stopwatch is None else self.stopwatch()
 
     def report_fault(self, topic: str, message: str, severity: Severity = Severity.WARNING) -> None:
         """Tell the other nodes and /diagnostics of a faulty sensor. Repeat it while that lasts."""

@@ -4,6 +4,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from tingh_control.signals import codecs
+from tingh_control.signals.codecs import Codec
 
 
 class Role(Enum):
@@ -19,7 +20,7 @@ class Role(Enum):
 class Topic(NamedTuple):
     """One declaration."""
 
-    codec: codecs.Codec
+    codec: Codec
     role: Role
     description: str
 
@@ -27,7 +28,7 @@ class Topic(NamedTuple):
 DECLARED: dict[str, Topic] = {}
 
 
-def _declare(name: str, codec: codecs.Codec, role: Role, description: str) -> str:
+def _declare(name: str, codec: Codec, role: Role, description: str) -> str:
     DECLARED[name] = Topic(codec, role, description)
     return name
 

@@ -237,6 +237,12 @@ class Command(Record):
         self.allocation_angle = allocation_angle
         self.compute_time = compute_time
 
+    @property
+    def is_saturated(self) -> bool:
+        """Whether any rotor is at one of its limits."""
+        a, b, c, d, e, f = self.saturated
+        return a or b or c or d or e or f
+
     def untimed(self) -> "Command":
         """Return it with a `compute_time` of zero."""
         speeds, angle, allocated = self.rotor_speeds, self.cant_angle, self.allocation_angle
@@ -344,19 +350,53 @@ class ContactPhase(IntEnum):
     COMPLY = 7
 
 
-class Flight(NamedTuple):
+class Flight(Record):
     """See msg/FlightState.msg."""
 
-    mode: Mode = Mode.DISARMED
-    response: Response = Response.NONE
-    reason: str = ""
-    simulated: bool = False
-    thrust_scale: float = 0.0
-    mission: Progress = Progress.NONE
-    mission_start: int = 0
-    contact_phase: ContactPhase = ContactPhase.NONE
-    contact_normal: Vector = ZERO
-    contact_force: float = 0.0
+    FIELDS: ClassVar = (
+        *("mode", "response", "reason", "simulated", "thrust_scale", "mission", "mission_start"),
+        *("contact_phase", "contact_normal", "contact_force"),
+    )
+
+    def __init__(
+        self,
+        mode: Mode = Mode.DISARMED,
+        response: Response = Response.NONE,
+        reason: str = "",
+        simulated: bool = False,
+        thrust_scale: float = 0.0,
+        mission: Progress = Progress.NONE,
+        mission_start: int = 0,
+        contact_phase: ContactPhase = ContactPhase.NONE,
+        contact_normal: Vector = ZERO,
+        contact_force: float = 0.0,
+    ) -> None:
+        self.mode = mode
+        self.response = response
+        self.reason = reason
+        self.simulated = simulated
+        self.thrust_scale = thrust_scale
+        self.mission = mission
+        self.mission_start = mission_start
+        self.contact_phase = contact_phase
+        self.contact_normal = contact_normal
+        self.contact_force = contact_force
+
+    def is_same_as(self, other: "Flight | None") -> bool:
+        """Compare as `==` does, but fast enough for each sample."""
+        return (
+            other is not None
+            and self.mode == other.mode
+            and self.response == other.response
+            and self.reason == other.reason
+            and self.simulated == other.simulated
+            and self.thrust_scale == other.thrust_scale
+            and self.mission == other.mission
+            and self.mission_start == other.mission_start
+            and self.contact_phase == other.contact_phase
+            and self.contact_normal == other.contact_normal
+            and self.contact_force == other.contact_force
+        )
 
     @property
     def phase(self) -> FlightPhase:

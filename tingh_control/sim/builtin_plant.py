@@ -70,7 +70,7 @@ class BuiltinPlant(Plant):
         return [self._tool, *contacts]
 
     def _step(self, body: Body, h: float) -> Body:
-        position, attitude, velocity, _ = body
+        position, attitude, velocity = body[0], body[1], body[2]
         after = body if self.held else self._runge_kutta(body, h)
         self.drive.move(h)
         if self.held or self._legs or after[0][2] > self.ground:

@@ -8,7 +8,7 @@ from tingh_control.model.vectors import add, clamp, mix, subtract
 from tingh_control.settings.scenario import Faults
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import SECOND, State
-from tingh_control.sim.noise import noise
+from tingh_control.sim.noise import Noise
 
 _BACK_TO_BACK = 20_000  # ns between the stamps of samples that come together
 
@@ -24,7 +24,7 @@ class Cameras:
         self._captured = deque([start] * self._periods, maxlen=self._periods)
         self._per_poll, self._newest_only = faults.camera_rate * self._dt, faults.newest_frame_only
         self._jitter = settings.flaws.stamp_jitter
-        self._noise = noise([seed, 9], [0.0], [self._jitter**2])
+        self._noise = Noise([seed, 9], [0.0], [self._jitter**2])
         self._polls, self._last = 0, start
         self._held: list[State] = []
 
@@ -35,13 +35,16 @@ class Cameras:
     def poll(self, stamp: int, now: State, is_stalled: bool) -> list[tuple[int, State]]:
         """Return the frames that the driver gets in this period, each with its stamp."""
         seen = self._captured[0] if self._periods else now
-        self._held += self._since_last_poll(seen) if self._per_poll else [seen]
+        if self._per_poll:
+            self._held += self._since_last_poll(seen)
+        else:
+            self._held.append(seen)
         if is_stalled:
             return []
         frames, self._held = self._held, []
         if self._jitter:
             bound = min(3.0 * self._jitter, 0.4 * self._dt)
-            stamp += round(SECOND * clamp(next(self._noise)[0], -bound, bound))
+            stamp += round(SECOND * clamp(self._noise.number(), -bound, bound))
         return [(stamp + k * _BACK_TO_BACK, frame) for k, frame in enumerate(frames)]
 
     def _since_last_poll(self, seen: State) -> list[State]:

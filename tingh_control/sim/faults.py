@@ -106,12 +106,14 @@ class FaultInjector:
 
     def force(self, time: float, reading: Wrench) -> Wrench | None:
         """Return the reading that the driver sends, if any."""
+        if self._faults.force_three_axis:
+            reading = reading[0], reading[1], reading[2], nan, nan, nan
+        if not self._spans:
+            return reading
         active = self.active(time)
         if "force_gap" in active:
             return None
         reading = self._unless_frozen("force_frozen", active, reading)
-        if self._faults.force_three_axis:
-            reading = *reading[:3], nan, nan, nan
         return (nan, nan, nan, nan, nan, nan) if "force_nan" in active else reading
 
     def servo(self, time: float, angle: float) -> float:

@@ -32,7 +32,7 @@ class RigidBody:
 
     def change(self, body: Body, wrench: Wrench) -> Body:
         """Return the time derivative."""
-        _, attitude, velocity, rate = body
+        attitude, velocity, rate = body[1], body[2], body[3]
         force, centre = force_of(wrench), self._centre
         moment = subtract(moment_of(wrench), cross(centre, force))
         spin = times(self._mobility, subtract(moment, cross(rate, times(self._inertia, rate))))

@@ -13,13 +13,14 @@ from tingh_control.model.vectors import (
     add,
     applied,
     cross,
+    joined,
     plus,
     scale,
     subtract,
 )
 from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import Imu, Mocap, State
-from tingh_control.sim.noise import noise
+from tingh_control.sim.noise import Noise
 from tingh_control.sim.vibration import RecordedVibration, Vibration
 
 
@@ -46,13 +47,13 @@ class Sensors:
             square_degree * v for v in mocap.attitude_variance_deg2 + mocap.rate_variance_deg2
         ]
         variances = [*mocap.position_variance, *mocap.velocity_variance, *angular]
-        self._mocap_noise = noise([seed, 0], [0.0] * 12, variances)
-        self._force_noise = noise(
+        self._mocap_noise = Noise([seed, 0], [0.0] * 12, variances)
+        self._force_noise = Noise(
             [seed, 1], [*force.bias, 0, 0, 0], [*force.variance, *[force.moment_variance] * 3]
         )
         imu, (gyro_bias, accelerometer_bias) = settings.imu, imu_biases(settings, seed)
-        self._gyro_noise = noise([seed, 2], gyro_bias, [imu.variance] * 3)
-        self._accelerometer_noise = noise(
+        self._gyro_noise = Noise([seed, 2], gyro_bias, [imu.variance] * 3)
+        self._accelerometer_noise = Noise(
             [seed, 7], accelerometer_bias, [imu.acceleration_variance] * 3
         )
         self._dt = 1.0 / mocap.rate
@@ -70,15 +71,14 @@ class Sensors:
 
     def mocap(self, state: State) -> Mocap:
         """Measure a state."""
-        x, y, z, u, v, w, a, b, c, p, q, r = next(self._mocap_noise)
-        position = add(state.position, (x, y, z))
-        attitude = multiply(state.attitude, exp((a, b, c)))
+        noise = self._mocap_noise
+        position = add(state.position, noise.vector())
+        velocity = add(state.velocity, noise.vector())
+        attitude = multiply(state.attitude, exp(noise.vector()))
+        rate = add(state.rate, noise.vector())
         if not self._velocities:
             return self._mocap.to_driver(Mocap(position, attitude))
-        velocity = unrotate(attitude, add(state.velocity, (u, v, w)))
-        return self._mocap.to_driver(
-            Mocap(position, attitude, velocity, add(state.rate, (p, q, r)))
-        )
+        return self._mocap.to_driver(Mocap(position, attitude, unrotate(attitude, velocity), rate))
 
     def force(self, wrench_body: Wrench, before: State, state: State) -> Wrench:
         """Measure the external wrench, and what the sensor carries, over one period."""
@@ -93,9 +93,9 @@ class Sensors:
         if mass:
             load = scale(add(felt, self.vibration.acceleration), -mass)
             wrench_body = plus(wrench_body, applied(load, point))
-        a, b, c, d, e, f = next(self._force_noise)
-        self._drifted = x, y, z = add(self._drifted, self._drift)
-        return plus(self._force.to_driver(wrench_body), (a + x, b + y, c + z, d, e, f))
+        self._drifted = add(self._drifted, self._drift)
+        error = joined(add(self._force_noise.vector(), self._drifted), self._force_noise.vector())
+        return plus(self._force.to_driver(wrench_body), error)
 
     def imu(self, before: State, state: State) -> Imu:
         """Measure the body rate, and the specific force over one period."""
@@ -103,10 +103,11 @@ class Sensors:
 
     def imu_reading(self, rate: Vector, felt: Vector) -> Imu:
         """Measure a rate and a specific force, both given in the body frame."""
-        p, q, r = next(self._gyro_noise)
-        x, y, z = next(self._accelerometer_noise)
         acceleration = add(felt, self.vibration.acceleration)
         return Imu(
-            add(unrotate(self._imu_rotation, add(rate, self.vibration.rate)), (p, q, r)),
-            add(unrotate(self._imu_rotation, acceleration), (x, y, z)),
+            add(
+                unrotate(self._imu_rotation, add(rate, self.vibration.rate)),
+                self._gyro_noise.vector(),
+            ),
+            add(unrotate(self._imu_rotation, acceleration), self._accelerometer_noise.vector()),
         )

@@ -9,7 +9,7 @@ import numpy as np
 from tingh_control.model.airframe import Array
 from tingh_control.model.vectors import ZERO, Vector, add, mix, scale, subtract, times
 from tingh_control.settings.schema import VibrationSettings
-from tingh_control.sim.noise import noise
+from tingh_control.sim.noise import Noise
 
 SIZED_FOR: Final = 0.005  # s: the settings describe means over this time, as PX4 logs them
 # Of the variance; the rest is broadband. With this share, the slow part that aliasing leaves is
@@ -36,7 +36,7 @@ class Vibration:
         self._phases: list[float] = np.random.default_rng([seed, 12]).uniform(0, tau, 6).tolist()
         # The difference of two independent values has twice the variance of one.
         variance = 0.5 * (1.0 - _TONAL_SHARE) * SIZED_FOR**2
-        self._broadband = noise([seed, 13], [0.0] * 6, [variance] * 6)
+        self._broadband = Noise([seed, 13], [0.0] * 6, [variance] * 6)
         self._once, self._twice = _amplitude(hover_speed), _amplitude(2.0 * hover_speed)
         self._integrals = ZERO, ZERO  # at the end of the last step
         self.acceleration = self.rate = ZERO
@@ -66,11 +66,10 @@ class Vibration:
             linear = add(linear, (cosine, sine, 2.0 * sine * cosine), share)
             angular = add(angular, (sine, -cosine, cosine * cosine - sine * sine), share)
             strength += share * share / 6.0
-        x, y, z, p, q, r = next(self._broadband)
         tones = self._once, self._once, self._twice
         return (
-            mix(times(tones, linear), 1.0, (x, y, z), strength),
-            mix(times(tones, angular), 1.0, (p, q, r), strength),
+            mix(times(tones, linear), 1.0, self._broadband.vector(), strength),
+            mix(times(tones, angular), 1.0, self._broadband.vector(), strength),
         )
 
 

@@ -5,7 +5,7 @@ from math import exp, sqrt
 from tingh_control.guidance.trajectories import minimum_jerk
 from tingh_control.model.vectors import ZERO, Vector, add, norm, scale
 from tingh_control.settings.scenario import Wind
-from tingh_control.sim.noise import noise
+from tingh_control.sim.noise import Noise
 
 _RISE_TIME = 2.0  # s
 
@@ -16,7 +16,7 @@ class Gusts:
     def __init__(self, wind: Wind, seed: int, dt: float) -> None:
         self._wind, self._kept = wind, exp(-dt / wind.time_constant)
         variance = (wind.turbulence * norm(wind.velocity)) ** 2
-        self._noise = noise([seed, 5], [0.0] * 3, [variance] * 3)
+        self._noise = Noise([seed, 5], [0.0] * 3, [variance] * 3)
         self._gust: Vector = ZERO
         self._draw(0.0)
 
@@ -27,5 +27,4 @@ class Gusts:
         return scale(add(self._wind.velocity, self._gust), share)
 
     def _draw(self, kept: float) -> None:
-        x, y, z = next(self._noise)
-        self._gust = add(scale(self._gust, kept), (x, y, z), sqrt(1.0 - kept * kept))
+        self._gust = add(scale(self._gust, kept), self._noise.vector(), sqrt(1.0 - kept * kept))

@@ -10,12 +10,11 @@ from tingh_control.model.vectors import (
     NO_WRENCH,
     Wrench,
     add,
-    applied,
     is_sane,
     plus,
     scaled,
 )
-from tingh_control.settings.scenario import Push, Scenario
+from tingh_control.settings.scenario import Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
 from tingh_control.signals.stage import Handler
@@ -40,6 +39,7 @@ from tingh_control.sim.faults import FaultInjector, speed_shares
 from tingh_control.sim.mujoco_plant import MujocoPlant
 from tingh_control.sim.outcome import Referee
 from tingh_control.sim.plant import Contact, Plant
+from tingh_control.sim.pushing import Pushing
 from tingh_control.sim.sensors import Sensors
 from tingh_control.sim.touchdown import Touchdown
 from tingh_control.sim.unmodelled import Unmodelled
@@ -74,6 +74,17 @@ class World:
         )
         self._sensors = Sensors(settings, seed, vibration)
         self._faults = FaultInjector(scenario.faults)
+        self._push = Pushing(scenario.push) if scenario.push else None
+        self._unfelt_push = Pushing(scenario.unfelt_push) if scenario.unfelt_push else None
+        self._has_weak_rotors = bool(
+            scenario.rotor_stop or scenario.weak_rotor or scenario.faults.battery_fade
+        )
+        self._has_force_sensor = settings.wrench_filter.source == "sensor"
+        self._has_imu, self._has_servo_feedback = settings.imu.enabled, settings.servo.feedback
+        self._has_battery = bool(settings.battery.full_voltage)
+        self._has_wrong_bodies = (
+            scenario.faults.mocap_two_bodies or scenario.faults.mocap_wrong_body
+        )
         self.unmodelled: Unmodelled | None = None
         """Set it to add its effects to the plant."""
         self.battery = Battery(settings.battery, Airframe(settings.airframe).hover_speed)
@@ -82,6 +93,8 @@ class World:
         self._dt = self.period / SECOND
         self._cameras = Cameras(settings, scenario.faults, seed, self.plant.state)
         self._gusts = scenario.wind and Gusts(scenario.wind, seed, self._dt)
+        # Two periods of grace let the supervisor, which knows the cause, speak first.
+        self._longest_silence = settings.supervisor.timeout + 2.5 * self._dt
         self._before = self._parked = self.plant.state
         self.start_at(SECOND)
         self._part, self._says_ready = 0, False
@@ -94,9 +107,9 @@ class World:
         self._contact = Contact()
         self.mocap_topic = topics.mocap_topics(settings.mocap.velocities)[0]
         self.sensor_topics = [topics.READY, topics.RAW, self.mocap_topic]
-        self.sensor_topics += [topics.IMU] if settings.imu.enabled else []
-        self.sensor_topics += [topics.SERVO] if settings.servo.feedback else []
-        self.sensor_topics += [topics.BATTERY] if settings.battery.full_voltage else []
+        self.sensor_topics += [topics.IMU] if self._has_imu else []
+        self.sensor_topics += [topics.SERVO] if self._has_servo_feedback else []
+        self.sensor_topics += [topics.BATTERY] if self._has_battery else []
         self.handlers: dict[str, Handler] = {
             topics.COMMAND: self.on_command,
             topics.REFERENCE: self.on_reference,
@@ -164,44 +177,46 @@ class World:
         """Return what the drivers send at the present stamp. MoCap comes last, if at all."""
         plant, settings, faults, time = self.plant, self._settings, self._faults, self.time
         now, self._says_ready = faults.clock(time, self.stamp), not self._says_ready
-        sent: Messages = [(topics.READY, 0, True)] * self._says_ready  # half the rate is enough
+        sent: Messages = [(topics.READY, 0, True)] if self._says_ready else []  # at half the rate
         if (
             self.battery.voltage
             and (self.stamp - self._first_stamp) % _BATTERY_PERIOD < self.period
         ):
             charge = Charge(self.battery.voltage, max(self.battery.charge, 0.0))
             sent.append((topics.BATTERY, now, charge))
-        if settings.wrench_filter.source == "sensor":
+        if self._has_force_sensor:
             # An impact is shorter than a period, so the sensor averages the wall's force over one.
-            push, impulse = _at(self._scenario.push, time), self._contact.impulse_body
-            external = plus(push, scaled(impulse, 1.0 / self._dt))
+            external = plus(self._push_at(time), scaled(self._contact.impulse_body, 1.0 / self._dt))
             reading = self._sensors.force(
                 faults.as_measured(time, external), self._before, plant.state
             )
             if force := faults.force(time, reading):
                 sent.append((topics.RAW, now, force))
-        if settings.servo.feedback:
+        if self._has_servo_feedback:
             angle = faults.servo(time, plant.drive.servo_angle)
             sent.append(
                 (topics.SERVO, now, Joints((settings.servo.joint or topics.CANT_JOINT,), (angle,)))
             )
-        if settings.imu.enabled and (
+        if self._has_imu and (
             imu := faults.imu(time, self._sensors.imu(self._before, plant.state))
         ):
             sent.append((topics.IMU, now, imu))
         is_stalled = "mocap_stall" in faults.active(time)
         for stamp, seen in self._cameras.poll(self.stamp, plant.state, is_stalled):
-            for body in self._tracked(seen):
+            for body in self._wrong_bodies(seen) if self._has_wrong_bodies else [seen]:
                 if mocap := faults.mocap(time, stamp, self._sensors.mocap(body)):
-                    sent.append((self.mocap_topic, *mocap))
+                    sent.append((self.mocap_topic, mocap[0], mocap[1]))
         return sent
 
-    def _tracked(self, vehicle: State) -> list[State]:
-        """Return the bodies whose poses the driver sends."""
-        faults, parked = self._scenario.faults, self._parked
-        if faults.mocap_two_bodies:
+    def _push_at(self, time: float) -> Wrench:
+        return self._push.wrench_at(time) if self._push else NO_WRENCH
+
+    def _wrong_bodies(self, vehicle: State) -> list[State]:
+        """Return the bodies whose poses a driver sends that is set up wrongly."""
+        parked = self._parked
+        if self._scenario.faults.mocap_two_bodies:
             return [parked._replace(position=add(parked.position, (2.0, 0.0, 0.0))), vehicle]
-        return [parked if faults.mocap_wrong_body else vehicle]
+        return [parked]
 
     def truth(self) -> Messages:
         """Return what only a simulator knows."""
@@ -239,7 +254,7 @@ class World:
         makes up for that as our bridge does, and only the highest speed sags.
         """
         speeds, settings = self._command.rotor_speeds, self._settings
-        if settings.battery.full_voltage:
+        if self._has_battery:
             share = self.battery.speed_share(settings.px4.calibration_voltage)
             if settings.px4.calibration_voltage:
                 highest = share * settings.airframe.max_rotor_speed_hz
@@ -254,10 +269,10 @@ class World:
     def _disturb(self, time: float) -> None:
         """Set what the scenario does to the vehicle in the period that begins."""
         plant, scenario, middle = self.plant, self._scenario, time + 0.5 * self._dt
-        plant.push, plant.contact, self._before = _at(scenario.push, middle), Contact(), plant.state
+        plant.push, plant.contact, self._before = self._push_at(middle), Contact(), plant.state
         plant.held = plant.held and time < 0.0
-        if scenario.unfelt_push:
-            plant.push = plus(plant.push, _at(scenario.unfelt_push, middle))
+        if self._unfelt_push:
+            plant.push = plus(plant.push, self._unfelt_push.wrench_at(middle))
         if self.unmodelled:
             angle, speeds = plant.drive.after(0.5 * self._dt)
             extra = self.unmodelled.wrench(self._dt, plant.state, angle, speeds)
@@ -265,7 +280,7 @@ class World:
         if self._gusts:
             plant.wind = self._gusts.step(middle)
         plant.drive.is_jammed = "servo_jam" in self._faults.active(middle)
-        if scenario.rotor_stop or scenario.weak_rotor or scenario.faults.battery_fade:
+        if self._has_weak_rotors:
             plant.drive.speed_shares = speed_shares(scenario, middle)
 
     def _judge(self) -> None:
@@ -273,17 +288,9 @@ class World:
             waited = (self.stamp - self._first_stamp) / SECOND
             self.outcome = self._referee.before_take_off(waited, self._why_on_ground())
             return
-        # Two periods of grace let the supervisor, which knows the cause, speak first.
-        life = self._settings.supervisor.timeout + 2.5 * self._dt
-        silent = (
-            "flight/state"
-            if self.flight_age > life
-            else "actuator/command"
-            if self._command_age > life
-            else ""
-        )
+        silent = ""
+        if self.flight_age > self._longest_silence:
+            silent = topics.FLIGHT
+        elif self._command_age > self._longest_silence:
+            silent = topics.COMMAND
         self.outcome = self._referee.in_flight(self.time, self.flight, self._reference[1], silent)
-
-
-def _at(push: Push | None, time: float) -> Wrench:
-    return applied(push.at(time), push.point) if push and time >= 0.0 else NO_WRENCH

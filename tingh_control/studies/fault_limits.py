@@ -10,6 +10,7 @@ from tingh_control.model.airframe import GRAVITY, Airframe
 from tingh_control.model.vectors import ZERO, norm
 from tingh_control.settings.scenario import Faults
 from tingh_control.sim.direct import Experiment
+from tingh_control.sim.pushing import Pushing
 from tingh_control.studies.fault_expectations import FORCE_LOSSES, IMU_LOSSES, MOCAP_LOSSES
 
 _ON_FIVE, _ON_SIX = (3.0, 0.15), (5.0, 0.3)  # m/s of wind, and a push as a share of the weight
@@ -54,7 +55,8 @@ def _loads(flight: Experiment, start: float, length: float) -> tuple[float, floa
     """Return the wind's speed, and the largest push in a span as a share of the weight."""
     scenario, weight = flight.scenario, GRAVITY * flight.settings.airframe.mass
     times = [start + 0.1 * n for n in range(round(10 * length))]
-    pushes = (push.at(t) for push in (scenario.push, scenario.unfelt_push) if push for t in times)
+    given = [Pushing(push) for push in (scenario.push, scenario.unfelt_push) if push]
+    pushes = (push.force_at(time) for push in given for time in times)
     wind = norm(scenario.wind.velocity) if scenario.wind else 0.0
     return wind, max(map(norm, pushes), default=0.0) / weight
 

@@ -36,7 +36,8 @@ class Announcer:
         """Offer the present flight state, and the goal or contact that is under way."""
         stage, last = self._stage, self._last
         is_due = self._by_states.has_run_out or self._by_clock.has_run_out_at(stage.now)
-        if flight == last and not is_due:
+        has_changed = not flight.is_same_as(last)
+        if not (has_changed or is_due):
             return
         stage.publish(topics.FLIGHT, stamp, flight)
         task, goal = navigator.task, navigator.goal
@@ -47,7 +48,7 @@ class Announcer:
             stage.publish(topics.CONTACT_PLAN, stamp, task.plan)
         if task and task.phase == ContactPhase.RETREAT:
             stage.publish(topics.CONTACT_RESULT, 0, task.touch.result)
-        if flight != last and flight.describe() != self.message:
+        if has_changed and flight.describe() != self.message:
             self.message = flight.describe()
             stage.log("error" if flight.mode >= Mode.FAILSAFE else "info", self.message)
         self._last = flight

@@ -1,7 +1,7 @@
 """All of the supervisor's monitors, and what they are told."""
 
 from tingh_control.guidance.geofence import Geofence
-from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane
+from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane_wrench
 from tingh_control.settings.schema import Settings
 from tingh_control.settings.thresholds import CUT_HEIGHT
 from tingh_control.signals import topics
@@ -37,6 +37,7 @@ class Monitors:
 
     def __init__(self, settings: Settings, geofence: Geofence) -> None:
         self._settings, self._geofence = settings, geofence
+        self._rate, self._regulates_force = settings.mocap.rate, settings.contact.regulate
         self.health = Health(settings)
         self._envelope = EnvelopeMonitor(settings, geofence)
         self._tracking, self._wrench = TrackingMonitor(), WrenchMonitor(settings)
@@ -89,7 +90,7 @@ class Monitors:
     ) -> Events:
         """Take a state, dt seconds after the last, and return the events that are raised."""
         self._take_answers(stamp)
-        self.health.step(stamp, ageing(dt, self._settings.mocap.rate))
+        self.health.step(stamp, ageing(dt, self._rate))
         events: Events = {}
         if phase == FlightPhase.MOTORS_OFF or phase == FlightPhase.HANDED_OVER:
             return events
@@ -102,7 +103,7 @@ class Monitors:
         if command and phase == FlightPhase.AIRBORNE:
             self._tracking.step(events, dt, state, reference)
             # The paper's way of touching a wall pushes until the rotors can give no more.
-            if self._settings.contact.regulate or contact_phase == ContactPhase.NONE:
+            if self._regulates_force or contact_phase == ContactPhase.NONE:
                 is_taking_off = self.is_taking_off(state)
                 self._wrench.step(events, dt, command, self.external, is_taking_off)
         return events
@@ -125,7 +126,7 @@ class Monitors:
             self._command = command[1] if command[1].is_sane() else self._command
         # The observer's wrench answers a state as a command does. The sensor's does not.
         wrench = self._wrenches.take(stamp if self._is_observed else -1)
-        if wrench and is_sane(wrench[1]):
+        if wrench and is_sane_wrench(wrench[1]):
             self.external = wrench[1]
             self.health.note_wrench()
 

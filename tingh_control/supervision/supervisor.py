@@ -230,8 +230,9 @@ class Supervisor(Stage):
         self.state, self.stamp, self._just_stepped = state, stamp, True
         self._state_age.restart(self.now)
         self._announcer.advance(dt)
-        phases = self.states.phase, self.navigator.contact_phase
-        self._respond_to_monitors(self.monitors.step(stamp, dt, state, self._reference, *phases))
+        phase, contact_phase = self.states.phase, self.navigator.contact_phase
+        events = self.monitors.step(stamp, dt, state, self._reference, phase, contact_phase)
+        self._respond_to_monitors(events)
         reference, take_off = self._next_reference(dt, state), self.monitors.take_off
         is_planned = self.navigator.guidance.mission is not None
         self._reference = take_off.shaped(reference, is_planned) if take_off else reference

@@ -19,6 +19,7 @@ from tingh_control.model.vectors import (
     norm,
     plus,
     subtract,
+    sum_of_squares,
 )
 from tingh_control.settings import thresholds
 from tingh_control.settings.schema import Settings
@@ -139,19 +140,22 @@ class WrenchMonitor:
 
     def _why_thrust_is_low(self, dt: float, command: Command, external: Wrench) -> str:
         airframe, speeds = self._airframe, command.rotor_speeds
-        used = sum([speed * speed for speed in speeds]) / (6.0 * airframe.max_speed**2)
+        used = sum_of_squares(speeds) / (6.0 * airframe.max_speed * airframe.max_speed)
         if used > thresholds.MAX_THRUST_USED:
             return f"the rotors give {used:.0%} of their full thrust"
         # What the rotors are asked for, beyond what holds a measured load.
         rotors = airframe.wrench(command.allocation_angle, speeds)
-        _, _, lift, roll, pitch, _ = plus(rotors, external)
+        unloaded = plus(rotors, external)
+        lift, roll, pitch = unloaded[2], unloaded[3], unloaded[4]
         if lift > thresholds.MAX_HOVER_LIFT * airframe.weight:
             return f"it takes {lift / airframe.weight:.1f} times the lift of a hover to stay up"
         change = subtract((roll, pitch, 0.0), self._trim)
         self._trim = add(self._trim, change, dt / (dt + _TRIM_TIME))
         is_lopsided = norm(self._trim) > thresholds.MAX_TRIM_MOMENT * airframe.weight * self._arm
+        if not is_lopsided:
+            return ""
         most = (max(speeds) / airframe.max_speed) ** 2
-        if is_lopsided and most > thresholds.MAX_TRIM_THRUST:
+        if most > thresholds.MAX_TRIM_THRUST:
             number = speeds.index(max(speeds)) + 1
             return f"it takes {most:.0%} of rotor {number}'s full thrust just to stay level"
         return ""
