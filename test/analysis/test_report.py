@@ -16,12 +16,6 @@ from tingh_control.analysis.report.walls import wall_outlines
 pytest.importorskip("rosbags")
 
 
-@pytest.fixture
-def quick(monkeypatch):
-    """Reports without their plots, which take most of the time."""
-    monkeypatch.setattr("tingh_control.analysis.report.page.Figures", lambda *_: ())
-
-
 def opening(folder):
     page = Path(folder, "report.html").read_text(encoding="utf-8")
     kind, verdict = re.search(r'<p class="banner ?(\w*)">(.*?)</p>', page).groups()
@@ -31,7 +25,7 @@ def opening(folder):
     return re.search("<h1>(.*?)</h1><p>(.*?)</p>", page).groups(), kind, verdict, cards
 
 
-def test_a_report_and_its_replay_name_the_flight_and_open_with_verdict_and_figures(tingh, quick):
+def test_a_report_and_its_replay_name_the_flight_and_open_with_verdict_and_figures(tingh):
     Path("<a>.yaml").write_text(SHORT_PUSH)
     kpis = tingh(
         "sim", "<a>.yaml", "--vehicle", "lab", "--set", "mocap.latency=0.01", "--out", "o"
@@ -48,7 +42,7 @@ def test_a_report_and_its_replay_name_the_flight_and_open_with_verdict_and_figur
     assert verdict.startswith("There was no failsafe. The recording ends in the air.")
 
 
-def test_a_failsafe_is_the_verdict_of_a_simulation_and_of_its_bag(tingh, quick):
+def test_a_failsafe_is_the_verdict_of_a_simulation_and_of_its_bag(tingh):
     Path("s.yaml").write_text(SHORT_PUSH + "faults: {mocap_gap: [[1, 9]]}")
     assert tingh("sim", "s.yaml", "--out", "o")[0] == 1
     assert tingh("report", "o", "--out", "page")[0] == 0
@@ -61,7 +55,7 @@ def test_a_failsafe_is_the_verdict_of_a_simulation_and_of_its_bag(tingh, quick):
         )
 
 
-def test_bags_without_names_or_without_a_flight_say_so(tingh, quick):
+def test_bags_without_names_or_without_a_flight_say_so(tingh):
     assert tingh("report", ROOT / "test/released/0.2.0/bag", "--out", "old")[0] == 0
     assert opening("old")[0][0].startswith("Flight of vehicle vehicle.yaml of the bag")
     with Pilot.simulated(record="b") as pilot:

@@ -10,7 +10,6 @@ from scipy.spatial.transform import Rotation
 from support import NAN
 
 from tingh_control import AbortedError, Hexarotor, Pilot, RefusedError, TinghError, read_bag
-from tingh_control.bags.writer import BagWriter
 from tingh_control.signals.values import Mode
 
 FREE = "{duration: 9, reference: {times: [0], positions: [[0, 0, 0]]}, %s}"
@@ -223,8 +222,12 @@ def test_a_stream_that_jumps_or_turns_past_half_a_circle_does_not_overshoot():
 
 
 def test_a_full_disk_is_one_of_our_errors_and_the_vehicle_still_lands(monkeypatch):
-    def fail(_):
-        raise OSError(errno.ENOSPC, "No space left on device")
+    class FullDisk:
+        def __getattr__(self, _):
+            return self.fail
+
+        def fail(self, *_):
+            raise OSError(errno.ENOSPC, "No space left on device")
 
     with (
         pytest.raises(TinghError, match=r"^bag: cannot write the bag.*No space left"),
@@ -232,8 +235,7 @@ def test_a_full_disk_is_one_of_our_errors_and_the_vehicle_still_lands(monkeypatc
     ):
         link = pilot._link
         pilot.takeoff()
-        monkeypatch.setattr(BagWriter, "flush", fail)
-        monkeypatch.setattr(BagWriter, "close", fail)
+        monkeypatch.setattr(link, "_writer", FullDisk())
         pilot.wait(1)
     assert link.flight.describe() == "disarmed: landed"
     with pytest.warns(RuntimeWarning, match="cut off"):

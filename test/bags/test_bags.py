@@ -8,7 +8,7 @@ import pytest
 import yaml
 from support import PERIOD, ROOT, SECOND, SHORT_PUSH, settings_for, shared_data
 
-from tingh_control.analysis.report.flight_log import read_log
+from tingh_control.analysis.report.log_reader import read_log
 from tingh_control.bags.reader import Bag
 from tingh_control.bags.typestore import REQUIREMENT, rosbags, typestore
 from tingh_control.bags.writer import BagWriter
@@ -260,7 +260,7 @@ def test_the_report_keeps_markup_as_text_and_needs_no_ground_truth(recorded, tin
         text in page
         for text in ("&lt;script&gt;", "&lt;b&gt;why", "mocap/odometry silent for 0.16 s")
     )
-    assert page.count("data:image/png") == 6
+    assert page.count('<svg class="chart"') == 6
     assert "exists already" in tingh("report", name, "--out", "page")[1]
 
 
@@ -291,11 +291,12 @@ def test_a_report_shows_no_command_after_a_hand_over():
 def test_a_version_of_rosbags_that_does_not_fit_gets_one_line(tingh, monkeypatch, recorded, found):
     monkeypatch.setattr("tingh_control.bags.typestore.version", lambda _: found)
     rosbags.cache_clear()
-    for words in (("report", recorded), ("sim", "hover", "--out", "new")):
-        code, message = tingh(*words)
-        assert (code, message.count("\n"), Path("new").exists()) == (2, 1, False)
-        assert f"this is {found}" in message
-        assert f"pip install '{REQUIREMENT}'" in message
+    Path("other.bag").write_bytes(b"#ROSBAG V2.0")
+    code, message = tingh("report", "other.bag", "--out", "new")
+    assert (code, message.count("\n"), Path("new").exists()) == (2, 1, False)
+    assert f"this is {found}" in message
+    assert f"pip install '{REQUIREMENT}'" in message
+    assert tingh("report", recorded, "--out", "ours")[0] == 0  # our own bags need no library
 
 
 @pytest.mark.parametrize("name", ["README.md", "setup.py"])

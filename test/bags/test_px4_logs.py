@@ -68,7 +68,8 @@ def test_the_report_finds_what_was_put_into_the_log(tingh):
     assert checks["pose_noise"]["position"] == pytest.approx([2e-4] * 3, rel=0.1)
     assert checks["battery"]["at_end"] == pytest.approx(23.94, abs=0.02)
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert (page.count("data:image/png"), "a <b>" in page) == (4, False)
+    assert (page.count("data:image/png"), page.count('class="chart"')) == (3, 1)
+    assert "a <b>" not in page
     compensated = read_bag("a <b>.ulg", TEMPLATE).kpis["sensors"]
     assert compensated["verdict"] == "good"
 

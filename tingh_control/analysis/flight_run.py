@@ -16,6 +16,16 @@ Record = Callable[[int, str, int, Any], None]
 _TIMED_EVERY = 13  # periods: to read the processor's clock takes longer than what it measures
 
 
+def both(first: Record, second: Record) -> Record:
+    """Return what gives each message to two recorders."""
+
+    def record(time: Any, topic: str, stamp: Any, value: Any) -> None:
+        first(time, topic, stamp, value)
+        second(time, topic, stamp, value)
+
+    return record
+
+
 def recording(loop: DirectLoop, record: Record) -> Callable[[], None]:
     """Record what the loop's stages hear and say. Return what records the truth, after `answer`."""
     world = loop.world

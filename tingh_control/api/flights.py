@@ -4,7 +4,8 @@ import warnings
 from pathlib import Path
 
 from tingh_control.analysis.flight_run import fly
-from tingh_control.analysis.report.flight_log import FlightLog, read_log
+from tingh_control.analysis.report.flight_log import FlightLog
+from tingh_control.analysis.report.log_reader import read_log
 from tingh_control.api.arguments import Name, Parameters, Scenario, name_or_tree, run_options
 from tingh_control.api.own_code import Controller, Selector, with_own_code
 from tingh_control.api.result import FlightResult, Samples

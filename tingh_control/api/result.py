@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from tingh_control.analysis.charts.matplotlib_figure import as_figure
 from tingh_control.analysis.html import picture, table
 from tingh_control.analysis.kpis import Kpis, kpi_rows, kpi_table
-from tingh_control.analysis.report.figures import Figures
+from tingh_control.analysis.report.flight_charts import FlightCharts
 from tingh_control.analysis.report.flight_log import FlightLog, Row
 from tingh_control.model.airframe import Array
 from tingh_control.settings.schema import Settings
@@ -108,7 +109,7 @@ class FlightResult:
 
     def figures(self) -> dict[str, Any]:
         """Return the report's Matplotlib figures, by title."""
-        return dict(Figures(*self._plotted))
+        return {title: as_figure(chart) for title, chart in FlightCharts(*self._plotted)}
 
     def __repr__(self) -> str:
         return kpi_table(self.kpis)

@@ -8,13 +8,22 @@ from pathlib import Path
 from struct import Struct, error, iter_unpack, unpack_from
 from typing import NamedTuple
 
+from tingh_control.bags.mcap_writer import (
+    CHANNEL,
+    CHUNK,
+    CHUNK_INDEX,
+    DATA_END,
+    FOOTER,
+    MAGIC,
+    MESSAGE,
+    SCHEMA,
+    STATISTICS,
+)
 from tingh_control.bags.part import Channel, Part
 from tingh_control.bags.typestore import rosbags
+from tingh_control.settings.errors import TinghError
 
-_MAGIC = b"\x89MCAP0\r\n"
 _RECORD, _MESSAGE_HEAD = Struct("<BQ"), Struct("<H4xQ8x")
-_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = 2, 3, 4, 5, 6
-_CHUNK_INDEX, _STATISTICS, _DATA_END = 8, 11, 15
 _FOOTER_SIZE = 37  # with the closing magic
 _RUN = 1 << 20  # bytes of messages outside any chunk that are read at once
 
@@ -36,7 +45,7 @@ class McapPart(Part):
         self._file, self._size = path.open("rb"), path.stat().st_size
         self._schemas: dict[int, str] = {}
         self._blocks: list[_Block] = []
-        if self._read(0, len(_MAGIC)) != _MAGIC:
+        if self._read(0, len(MAGIC)) != MAGIC:
             self.close()
             raise ValueError("it is empty, or not an MCAP file")
         if not self._read_summary():
@@ -54,7 +63,7 @@ class McapPart(Part):
                 continue
             self.is_damaged |= not 0 < block.size <= self._size - block.offset
             for code, content in self._unpacked(self._read(block.offset, block.size)):
-                if code == _MESSAGE and len(content) >= _MESSAGE_HEAD.size:
+                if code == MESSAGE and len(content) >= _MESSAGE_HEAD.size:
                     channel, time = _MESSAGE_HEAD.unpack_from(content)
                     if channel in wanted:
                         data = content[_MESSAGE_HEAD.size :]
@@ -72,15 +81,15 @@ class McapPart(Part):
     def _read_summary(self) -> bool:
         end = max(self._size - _FOOTER_SIZE, 0)
         footer = self._read(end, _FOOTER_SIZE)
-        if footer[0] != _FOOTER or not footer.endswith(_MAGIC):
+        if footer[0] != FOOTER or not footer.endswith(MAGIC):
             return False
         try:
             start = unpack_from("<Q", footer, _RECORD.size)[0] or end
             for code, content in _records(self._read(start, end - start)):
                 self._declare(code, content)
-                if code == _STATISTICS:
+                if code == STATISTICS:
                     self.counts.update(_by_channel(content, 42))
-                elif code == _CHUNK_INDEX:
+                elif code == CHUNK_INDEX:
                     first, _, offset, size = unpack_from("<4Q", content)
                     self._blocks.append(
                         _Block(first, offset, size, tuple(_by_channel(content, 32)))
@@ -92,15 +101,15 @@ class McapPart(Part):
     def _scan(self) -> None:
         self._blocks.clear()
         self.counts.clear()
-        start = offset = len(_MAGIC)
+        start = offset = len(MAGIC)
         self.was_cut = True
         while len(head := self._read(offset, _RECORD.size)) == _RECORD.size:
             code, length = _RECORD.unpack(head)
-            if code in (0, _FOOTER, _DATA_END) or offset + _RECORD.size + length > self._size:
-                self.was_cut = code not in (_FOOTER, _DATA_END)
+            if code in (0, FOOTER, DATA_END) or offset + _RECORD.size + length > self._size:
+                self.was_cut = code not in (FOOTER, DATA_END)
                 break
             offset += _RECORD.size + length
-            if code == _CHUNK or offset - start > _RUN:
+            if code == CHUNK or offset - start > _RUN:
                 self._index(start, offset - start)
                 start = offset
         self._index(start, offset - start)
@@ -110,7 +119,7 @@ class McapPart(Part):
         for code, content in self._unpacked(self._read(offset, size)):
             try:
                 self._declare(code, content)
-                if code == _MESSAGE:
+                if code == MESSAGE:
                     channel, time = _MESSAGE_HEAD.unpack_from(content)
                     firsts[channel] = min(time, firsts.get(channel, time))
                     self.counts[channel] += 1
@@ -120,19 +129,18 @@ class McapPart(Part):
             self._blocks.append(_Block(min(firsts.values()), offset, size, tuple(firsts)))
 
     def _declare(self, code: int, content: bytes) -> None:
-        if code == _SCHEMA:
+        if code == SCHEMA:
             self._schemas[unpack_from("<H", content)[0]] = _string(content, 2)[0]
-        elif code == _CHANNEL:
+        elif code == CHANNEL:
             (number, schema), (topic, end) = unpack_from("<HH", content), _string(content, 4)
             kind = self._schemas.get(schema, "unknown")
             self.channels[number] = Channel(topic, kind, _string(content, end)[0])
 
     def _unpacked(self, data: bytes) -> Iterator[tuple[int, bytes]]:
         """Yield records, with those in a chunk in its place."""
-        decompress = rosbags("rosbag2.storage_mcap").decompress
         try:
             for code, content in _records(data):
-                if code != _CHUNK:
+                if code != CHUNK:
                     yield code, content
                     continue
                 (size, checksum), (method, end) = (
@@ -140,7 +148,12 @@ class McapPart(Part):
                     _string(content, 28),
                 )
                 packed = content[end + 8 : end + 8 + unpack_from("<Q", content, end)[0]]
-                yield from _records(decompress(packed, method, size, checksum))
+                if method or checksum or len(packed) != size:  # our own chunks need no library
+                    decompress = rosbags("rosbag2.storage_mcap").decompress
+                    packed = decompress(packed, method, size, checksum)
+                yield from _records(packed)
+        except TinghError:
+            raise
         except Exception:  # each kind of compression has errors of its own
             self.is_damaged = True
 

@@ -12,7 +12,7 @@ from tingh_control.settings.resources import share_directory
 REQUIREMENT = "rosbags>=0.11,<0.12"
 # Those before the first lack what we call, and we rely on internals that a later series may change.
 _OLDEST, _TOO_NEW = (0, 10, 11), (0, 12)
-_PURPOSE = "reading and writing bags"
+_PURPOSE = "reading bags"
 
 
 @cache
@@ -29,7 +29,7 @@ def rosbags(module: str) -> ModuleType:
 
 @cache
 def typestore() -> Any:
-    """Return Jazzy's types and ours: a bag embeds their definitions."""
+    """Return Jazzy's types and ours."""
     typesys = rosbags("typesys")
     store = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
     for path in sorted((share_directory() / "msg").glob("*.msg")):

@@ -14,7 +14,6 @@ from tingh_control.bags.configuration import (
 from tingh_control.bags.reader import Bag, parse_remaps
 from tingh_control.bags.writer import BagWriter
 from tingh_control.cli.common import Answer, add_bag_arguments, listing, run_options, write_json
-from tingh_control.settings.errors import require
 from tingh_control.settings.files import claim_directory, dated_directory
 from tingh_control.settings.run_options import RunOptions
 from tingh_control.settings.scenario_file import load_scenario
@@ -29,7 +28,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Answer:
     """Replay into a new bag, and compare the commands."""
-    require("matplotlib", "the report")
     with Bag(arguments.bag, parse_remaps(arguments.remap), arguments.namespace) as bag:
         options, settings = settings_for_bag(run_options(arguments), bag)
         names = names_of(options, bag.path)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tingh_control.analysis.kpis import kpi_table
-from tingh_control.analysis.report.flight_log import read_log
+from tingh_control.analysis.report.log_reader import read_log
 from tingh_control.analysis.report.page import write_report
 from tingh_control.bags.configuration import names_of, settings_for_bag
 from tingh_control.bags.reader import Bag, parse_remaps

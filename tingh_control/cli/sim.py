@@ -5,9 +5,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from tingh_control.analysis.flight_run import fly
+from tingh_control.analysis.flight_run import both, fly
 from tingh_control.analysis.kpis import Kpis, kpi_table
 from tingh_control.analysis.progress import progress_bar
 from tingh_control.analysis.report.flight_log import FlightLog
@@ -26,7 +25,7 @@ from tingh_control.cli.common import (
 )
 from tingh_control.launching.offline_graphs import load_experiment, sim_graph
 from tingh_control.launching.runner import await_kpis, free_domain, running, why_no_ros
-from tingh_control.settings.errors import TinghError, require
+from tingh_control.settings.errors import TinghError
 from tingh_control.settings.files import claim_directory, write_atomically
 from tingh_control.settings.run_options import PHYSICS, RunOptions
 from tingh_control.settings.scenario_file import DEFAULT_SCENARIO
@@ -93,8 +92,8 @@ def run(arguments: Namespace) -> Answer:
             )
         options = replace(options, lockstep=False)
     if out:
-        rosbags("rosbag2")
-        require("matplotlib", "the report in --out")
+        if through_nodes:
+            rosbags("rosbag2")  # the report will be read from the bag
         save_configuration(claim_directory(out), settings, scenario, names)
         if options.px4:
             write_atomically(out / "px4.params", simulated_parameter_file(settings))
@@ -132,14 +131,9 @@ def _recorded(
     experiment: Experiment, names: Names, out: Path, progress: Callable[[float], None]
 ) -> tuple[Kpis, FlightLog]:
     log = FlightLog(experiment.settings, experiment.scenario, topics.RECORDED)
-
-    def record(time: int, topic: str, stamp: int, value: Any) -> None:
-        writer.write(time, topic, stamp, value)
-        log.hear(time, topic, stamp, value)
-
     with BagWriter(out / "bag") as writer:
         save_configuration(out / "bag", experiment.settings, experiment.scenario, names)
-        return fly(experiment, record, progress), log
+        return fly(experiment, both(writer.write, log.hear), progress), log
 
 
 def _through_nodes(

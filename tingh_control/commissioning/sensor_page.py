@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from tingh_control.analysis.charts.chart import BLUE, GREY, ORANGE
 from tingh_control.analysis.html import page, picture, table
-from tingh_control.analysis.plotting import BLUE, GREY, ORANGE, label_time_axes, new_figure
+from tingh_control.analysis.plotting import label_time_axes, new_figure
 from tingh_control.analysis.report.flight_log import FlightLog
 from tingh_control.analysis.report.page import flight_sections
 from tingh_control.bags.px4_log import Px4Log, Samples

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tingh_control.analysis.plotting import BLUE, GREEN, GREY, ORANGE, RED, new_figure, png
+from tingh_control.analysis.charts.chart import BLUE, GREEN, GREY, ORANGE, RED
+from tingh_control.analysis.plotting import new_figure, png
 from tingh_control.model.airframe import Airframe, Array
 from tingh_control.model.geometry import Rotor
 from tingh_control.settings.schema import Settings

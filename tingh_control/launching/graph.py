@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tingh_control.bags.reader import parse_remaps
-from tingh_control.bags.typestore import rosbags
 from tingh_control.chain import CHAIN
 from tingh_control.model.lut_file import check_lut
 from tingh_control.px4.outputs import Px4Outputs
@@ -100,7 +99,6 @@ def assemble(options: RunOptions, namespace: str, chain: tuple[str, ...], *other
         options.record.lower(), options.record
     )
     if record:
-        rosbags("rosbag2")
         record = str(Path(record).expanduser().resolve())
         if Path(record).exists():
             raise TinghError(f"record: {record} exists already; name a new folder")

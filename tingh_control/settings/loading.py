@@ -1,7 +1,7 @@
 """From vehicle and profile files to validated settings, and back."""
 
 from contextlib import suppress
-from functools import reduce
+from functools import lru_cache, reduce
 from math import hypot
 from pathlib import Path
 from typing import Any
@@ -48,6 +48,7 @@ def flatten(settings: Settings) -> dict[str, Any]:
     return {key: reduce(getattr, key.split("."), settings) for key in PARAMETERS}
 
 
+@lru_cache(maxsize=2)  # a run keeps both layers twice: with its results, and with its bag
 def dump_layer(settings: Settings, kind: str) -> str:
     """Write the vehicle or the profile part of the settings as a ROS parameter file."""
     tree: dict[str, Any] = {"format_version": FORMAT_VERSION}

@@ -5,15 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tingh_control.analysis.plotting import (
-    BLUE,
-    GREEN,
-    GREY,
-    draw_sections,
-    label_time_axes,
-    new_figure,
-    png,
-)
+from tingh_control.analysis.charts.chart import BLUE, GREEN, GREY
+from tingh_control.analysis.charts.matplotlib_figure import draw_panel
+from tingh_control.analysis.charts.sections import section_panels
+from tingh_control.analysis.plotting import label_time_axes, new_figure, png
 from tingh_control.model.airframe import Airframe
 from tingh_control.model.polytope import Polytope
 from tingh_control.settings.errors import require
@@ -79,10 +74,9 @@ def sections(folder: Path, settings: Settings, name: str, trace: Trace) -> None:
         (t, Selection(angle, Status.NOMINAL, 0.0, (x, y, z, 0.0, 0.0, 0.0)))
         for t, angle, x, y, z in trace
     ]
-    panels = [figure.add_subplot(grid[1, i]) for i in range(4)]
-    for time in draw_sections(
-        panels, Airframe(settings.airframe), settings.selector.margin, history
-    ):
+    sections = section_panels(Airframe(settings.airframe), settings.selector.margin, history)
+    for column, (time, panel) in enumerate(sections):
+        draw_panel(figure.add_subplot(grid[1, column]), panel)
         axes.axvline(time, color=GREY, linestyle=":")
     label_time_axes(axes, "cant angle (°)")
     (folder / "sections.png").write_bytes(png(figure))

@@ -7,7 +7,7 @@ from math import atan2, cos, radians, sin
 
 import numpy as np
 
-from tingh_control.analysis.plotting import BLUE, GREY, ORANGE, RED, WALL
+from tingh_control.analysis.charts.chart import BLUE, GREY, ORANGE, RED, WALL
 from tingh_control.analysis.report.flight_log import Row
 from tingh_control.model.actuators import resting_angle
 from tingh_control.model.airframe import Airframe, Array

@@ -6,15 +6,22 @@ from typing import Any, NamedTuple
 
 from tingh_control.analysis.kpis import KpiMeter, Kpis
 from tingh_control.analysis.report.timeline import Timeline
-from tingh_control.bags.reader import Bag
 from tingh_control.control.force_regulator import PRESSING
 from tingh_control.estimation.mounting import MocapMounting
 from tingh_control.model.rotations import length, normalized, rotate
-from tingh_control.model.vectors import LARGEST, Vector, Wrench, add, dot, is_sane
+from tingh_control.model.vectors import (
+    LARGEST,
+    NO_WRENCH,
+    Vector,
+    Wrench,
+    add,
+    dot,
+    force_of,
+    norm,
+)
 from tingh_control.settings.scenario import LONGEST, Scenario
 from tingh_control.settings.schema import Settings
 from tingh_control.signals import topics
-from tingh_control.signals.record import Record
 from tingh_control.signals.timing import extrapolate
 from tingh_control.signals.values import (
     AIRBORNE,
@@ -22,6 +29,7 @@ from tingh_control.signals.values import (
     Command,
     Flight,
     Mocap,
+    PlantState,
     Reference,
     Request,
     Response,
@@ -30,8 +38,8 @@ from tingh_control.signals.values import (
 )
 
 MAX_ROWS = 4000
-_SOURCES = (topics.TRUTH, topics.STATE, topics.ODOMETRY, topics.POSE)
-_SHOWN = (topics.SELECTION, topics.COMMAND, topics.FILTERED, topics.CONTACT_PLAN)
+SOURCES = (topics.TRUTH, topics.STATE, topics.ODOMETRY, topics.POSE)
+"""Where the vehicle's motion is taken from, the best first."""
 _UNKNOWN = (nan, nan, nan)
 _SAME_CLOCK = SECOND // 4  # by which two stamps may differ more than their times of arrival
 
@@ -64,7 +72,7 @@ class FlightLog:
         names: Collection[str],
         each: Callable[[Row], None] | None = None,
     ) -> None:
-        self.source = next(topic for topic in _SOURCES if topic in names)
+        self.source = next(topic for topic in SOURCES if topic in names)
         unused = {topics.TRUTH, topics.STATE, topics.DESIRED, topics.IMU, topics.SERVO}
         unused |= {topics.BATTERY, topics.ACCEPTED_GOAL, topics.ROTOR}
         self.topics = {*topics.RECORDED, topics.DIAGNOSTICS} - (unused - {self.source})
@@ -109,92 +117,80 @@ class FlightLog:
         self.timeline.hear(time, topic, value)
         if topic == topics.REFERENCE:
             self._referenced = time, stamp
-        elif (
-            topic == self.source
-            and is_sane(value.position + value.attitude)
-            and any(value.attitude)
-        ):
-            pose = Mocap(value.position, normalized(value.attitude))
-            pose = self._mounting.to_body(pose) if topic in topics.SENSORS else pose
-            velocity = _UNKNOWN if topic in topics.SENSORS else value.velocity
-            self._sample(time, stamp, State(pose.position, pose.attitude, velocity))
+        elif topic == self.source and (state := self._state_of(value)):
+            self._sample(time, stamp, state)
+
+    def _state_of(self, value: State | Mocap) -> State | None:
+        """Return the vehicle's state in a message, unless its pose is impossible."""
+        position, attitude = value.position, value.attitude
+        if not (norm(position) < LARGEST and 0.0 < length(attitude) < LARGEST):
+            return None
+        if isinstance(value, State):
+            return State(position, normalized(attitude), value.velocity)
+        pose = self._mounting.to_body(Mocap(position, normalized(attitude)))
+        return State(pose.position, pose.attitude, _UNKNOWN)
 
     def _sample(self, time: int, stamp: int, state: State) -> None:
         latest = self._latest
         if latest[topics.FLIGHT].response == Response.HAND_OVER:  # nobody obeys these any more
             for topic in (topics.REFERENCE, topics.SELECTION, topics.COMMAND):
                 latest.pop(topic, None)
-        flight, reference = latest[topics.FLIGHT], latest.get(topics.REFERENCE)
-        age = _elapsed(self._referenced, time, stamp) / SECOND
-        reference = reference and extrapolate(reference, age)
+        flight: Flight = latest[topics.FLIGHT]
+        reference: Reference | None = latest.get(topics.REFERENCE)
+        if reference:
+            reference = extrapolate(reference, _elapsed(self._referenced, time, stamp) / SECOND)
         span = _elapsed(self._sampled, time, stamp) if self._samples else self._period
         self._sampled = time, stamp
         if flight.mission_start and not self._begun:
             ahead = flight.mission_start - stamp  # of no use if the two are on different clocks
             self.zero, self._begun = time + (ahead if abs(ahead) <= LONGEST * SECOND else 0), True
-        if topics.PLANT in latest:
-            mean, peak, tip = latest[topics.PLANT][1:]
-        else:
-            force = rotate(state.attitude, latest.get(topics.FILTERED, (0.0,) * 3)[:3])
-            mean = peak = (
-                dot(force, flight.contact_normal) if flight.contact_phase in PRESSING else 0.0
-            )
-            tip = add(state.position, rotate(state.attitude, self._tip))
-        is_left_out = self._left_out and time - self.zero < self._left_out
+        mean, peak, tip = self._contact(state, flight)
+        is_left_out = self._left_out > 0 and time - self.zero < self._left_out
         if reference and flight.is_airborne and not is_left_out:
             self._meter.sample(state, reference, max(span, 0))
             self._meter.sample_contact(max(span, 0), mean, peak, tip)
-        selection, command, external, plan = map(latest.get, _SHOWN)
-        row = Row(time, state, reference, selection, command, external, flight, peak, tip, plan)
         if self._each:
-            self._each(row._replace(contact_force=mean))
-        self._keep(row)
-
-    def _keep(self, row: Row) -> None:
-        self._peak = max(self._peak, row.contact_force)
+            self._each(self._row(time, state, reference, mean, tip))
+        self._peak = max(self._peak, peak)
         if self._samples % self._stride == 0:
-            self.rows.append(row._replace(contact_force=self._peak))
+            self._keep(self._row(time, state, reference, self._peak, tip))
             self._peak = 0.0
         self._samples += 1
+
+    def _contact(self, state: State, flight: Flight) -> tuple[float, float, Vector]:
+        """Return the mean and the peak of the normal force, and the tip: true, or else measured."""
+        plant: PlantState | None = self._latest.get(topics.PLANT)
+        if plant:
+            return plant.contact_force, plant.peak_contact_force, plant.tip
+        force = rotate(state.attitude, force_of(self._latest.get(topics.FILTERED, NO_WRENCH)))
+        normal = dot(force, flight.contact_normal) if flight.contact_phase in PRESSING else 0.0
+        return normal, normal, add(state.position, rotate(state.attitude, self._tip))
+
+    def _row(
+        self, time: int, state: State, reference: Reference | None, force: float, tip: Vector
+    ) -> Row:
+        latest = self._latest
+        return Row(
+            time,
+            state,
+            reference,
+            latest.get(topics.SELECTION),
+            latest.get(topics.COMMAND),
+            latest.get(topics.FILTERED),
+            latest[topics.FLIGHT],
+            force,
+            tip,
+            latest.get(topics.CONTACT_PLAN),
+        )
+
+    def _keep(self, row: Row) -> None:
+        self.rows.append(row)
         if len(rows := self.rows) > MAX_ROWS:
             self._stride *= 2
             self.rows = rows[:1] + [
                 kept._replace(contact_force=max(dropped.contact_force, kept.contact_force))
                 for dropped, kept in zip(rows[1::2], rows[2::2])
             ]
-
-
-def read_log(
-    bag: Bag,
-    settings: Settings,
-    scenario: Scenario | None,
-    each: Callable[[Row], None] | None = None,
-) -> FlightLog:
-    """Return the log of a whole bag."""
-    if bag.names.keys().isdisjoint(_SOURCES):
-        raise bag.missing("state or mocap/pose")
-    log = FlightLog(settings, scenario, bag.names, each)
-    for time, topic, stamp, value in bag.messages(log.topics):
-        if topic in topics.SENSORS or topic == topics.DIAGNOSTICS or _is_sound(value):
-            log.hear(time, topic, stamp, value)
-        else:
-            log.timeline.add_once(time, f"{topic} has impossible values, and is left out")
-    if bag.was_cut:
-        log.timeline.add(log.end, True, "the recording was cut off here")
-    for words in bag.problems:
-        log.timeline.add(log.end, True, f"left out: {words}")
-    return log
-
-
-def _is_sound(value: Any) -> bool:
-    """Tell whether all numbers are of a size that can be added up. A margin may be infinite."""
-    if isinstance(value, Selection):
-        return is_sane((value.angle, value.compute_time, *value.wrench))
-    if isinstance(value, Reference) and not length(value.attitude) > 0.0:
-        return False
-    if isinstance(value, Record | tuple):
-        return all(map(_is_sound, value))
-    return not isinstance(value, float) or abs(value) < LARGEST
 
 
 def _elapsed(earlier: tuple[int, int], time: int, stamp: int) -> int:

@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
-from tingh_control.analysis.html import banner, cards, page, paragraph, picture, table
+from tingh_control.analysis.charts.svg import as_svg
+from tingh_control.analysis.html import banner, cards, page, paragraph, table
 from tingh_control.analysis.kpis import Kpis, kpi_rows
 from tingh_control.analysis.report.animation import animation
-from tingh_control.analysis.report.figures import Figures
-from tingh_control.analysis.report.flight_log import FlightLog, read_log
+from tingh_control.analysis.report.flight_charts import FlightCharts
+from tingh_control.analysis.report.flight_log import FlightLog
+from tingh_control.analysis.report.log_reader import read_log
 from tingh_control.analysis.report.summary import headlines, verdict
 from tingh_control.analysis.report.walls import wall_outlines
 from tingh_control.bags.configuration import Names
@@ -67,8 +69,8 @@ def flight_sections(bag: Bag, log: FlightLog, settings: Settings) -> list[tuple[
     )
     return [
         *(
-            (title, picture(title, figure))
-            for title, figure in Figures(log.rows, log.zero, settings, log.wall)
+            (title, as_svg(title, chart))
+            for title, chart in FlightCharts(log.rows, log.zero, settings, log.wall)
         ),
         ("States and faults", table(events or [(False, "", "none recorded")])),
         ("Topics", table(listed)),

@@ -1,10 +1,10 @@
 """The states and faults of a recorded flight, in order."""
 
-from math import isfinite
+from math import inf
 from typing import Any
 
 from tingh_control.signals import topics
-from tingh_control.signals.values import SECOND, Mode, Status
+from tingh_control.signals.values import SECOND, Flight, Mode, Status
 
 MAX_EVENTS = 500
 _GAP = 45_000_000  # ns without a sensor sample
@@ -18,6 +18,7 @@ class Timeline:
         self.left_out = 0
         self.first_failsafe: tuple[int, str] | None = None
         """Its time and its words."""
+        self._flight: Flight | None = None
         self._heard: dict[str, int] = {}
         self._finite: dict[str, int] = {}
         self._said: dict[str, str] = {}
@@ -25,7 +26,8 @@ class Timeline:
 
     def hear(self, time: int, topic: str, value: Any) -> None:
         """Take any message."""
-        if topic == topics.FLIGHT:
+        if topic == topics.FLIGHT and not value.is_same_as(self._flight):
+            self._flight = value
             self._on_change(time, topic, value.mode >= Mode.FAILSAFE, value.describe())
             if value.mode >= Mode.FAILSAFE:
                 self.first_failsafe = self.first_failsafe or (time, value.describe())
@@ -41,14 +43,14 @@ class Timeline:
             self.add_once(time, value.message)
         elif topic == topics.SELECTION and value.status == Status.INFEASIBLE:
             self.add_once(time, "no cant angle holds the desired force with margin")
-        elif topic == topics.COMMAND and any(value.saturated):
+        elif topic == topics.COMMAND and value.is_saturated:
             self.add_once(time, "rotors saturated")
         elif topic in (topics.POSE, topics.ODOMETRY, topics.RAW):
             last, self._heard[topic] = self._heard.get(topic, time), time
             if time - last > _GAP:
                 self.add(last, True, f"{topic} silent for {(time - last) / SECOND:.2f} s")
             numbers = value if topic == topics.RAW else value.position + value.attitude
-            finite = sum(map(isfinite, numbers))  # a force sensor may lack some axes throughout
+            finite = _count_finite(numbers)  # a force sensor may lack some axes throughout
             self._finite[topic] = max(self._finite.get(topic, 1), finite)
             if finite < (self._finite[topic] if topic == topics.RAW else len(numbers)):
                 self.add_once(time, f"{topic} not finite")
@@ -76,3 +78,10 @@ class Timeline:
         if time - self._noted.get(words, -2 * SECOND) > SECOND:
             self.add(time, True, words)
         self._noted[words] = time
+
+
+def _count_finite(numbers: tuple[float, ...]) -> int:
+    count = 0
+    for number in numbers:
+        count += 1 if abs(number) < inf else 0
+    return count

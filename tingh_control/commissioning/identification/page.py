@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from tingh_control.analysis.charts.chart import BLUE, GREY, ORANGE
 from tingh_control.analysis.html import page, picture, table
-from tingh_control.analysis.plotting import BLUE, GREY, ORANGE, label_time_axes, new_figure
+from tingh_control.analysis.plotting import label_time_axes, new_figure
 from tingh_control.commissioning.identification.findings import Findings, Trace
 from tingh_control.settings.loading import PARAMETERS
 
