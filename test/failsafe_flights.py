@@ -67,7 +67,7 @@ class Pilot(Cockpit):
 
     def touch(self, *points):
         poses = [Reference(point, facing(NORMAL)) for point in points or [(0.95, 0.0, 1.0)]]
-        self.navigator().touch(poses, hold=20.0)
+        self.navigator().prepare_touch(poses, hold=20.0)()
         return self
 
     def send(self, topic, value):

@@ -19,16 +19,24 @@ LIBRARY = f"{GROUP}__mypyc"
 _COMPILED = (
     *("model", "signals", "estimation", "control", "allocation", "guidance", "supervision"),
     *("sim", "analysis/kpis.py", "analysis/contacts.py", "analysis/slides.py"),
-    *("analysis/report/timeline.py", "settings/thresholds.py"),
+    *("analysis/flight_run.py", "analysis/report/flight_log.py", "analysis/report/timeline.py"),
+    *(
+        "bags/mcap_writer.py",
+        "bags/writer.py",
+        "ros/loop.py",
+        "ros/ports.py",
+        "ros/pose_port.py",
+        "settings/thresholds.py",
+    ),
 )
 # These run once, or spend their time in other libraries: compiling them only lengthens the build.
 _PLAIN = """
     __init__ euler lut_file singular_angles least_squares tasks orders requests timed_path splines
-    stream_rates direct mujoco_model board installation pilot processes clock_output pacing
+    preparer stream_rates direct mujoco_model board installation pilot processes clock_output pacing
     px4_in_the_loop simulated_battery unmodelled gazebo gazebo_pace gazebo_topics
 """
 # Their constants and the order of their fields end up in the library too.
-_RELIED_ON = ("settings", "px4", "chain.py", "_compiled.py")
+_RELIED_ON = ("settings", "px4", "ros", "chain.py", "_compiled.py")
 
 why_plain = "it has not been compiled"
 """Empty if the compiled modules are in use."""

@@ -138,13 +138,13 @@ def test_a_contact_without_room_or_force_is_refused(vehicle, changes, points, no
     navigator = Cockpit(settings_for(vehicle, **changes)).supervisor.navigator
     poses = [Reference(tuple(map(float, p)), facing(tuple(n))) for p, n in zip(points, normals)]
     with pytest.raises(RefusedError, match=words):
-        navigator.touch(poses)
+        navigator.prepare_touch(poses)()
     assert navigator.task is None
 
 
 def test_a_force_that_the_polytopes_cannot_press_is_refused_in_mid_contact():
     cockpit = Cockpit(settings_for("fixed_tilt", controller__lean=False)).take_off()
-    cockpit.navigator().touch([Reference((2.0, 0.0, 1.0))])
+    cockpit.navigator().prepare_touch([Reference((2.0, 0.0, 1.0))])()
     with pytest.raises(RefusedError, match="cannot press with 20 N"):
         cockpit.navigator().set_force(20.0)
     assert cockpit.navigator().task.wanted_force == 5

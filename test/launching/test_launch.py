@@ -116,7 +116,7 @@ def test_the_simulation_flies_through_px4_and_leaves_no_process(domain):
         started = [pid for child in terminal.children() for pid in (child, *children_of(child))]
         assert terminal.process.wait(PATIENCE) == 0
     assert (len(started), any(map(is_running, started))) == (
-        12 + 2 * is_installed("robot_state_publisher") + is_installed("interactive_markers"),
+        12 + is_installed("robot_state_publisher") + is_installed("interactive_markers"),
         False,
     )
     assert all(text in terminal.text for text in ("Takeoff detected", "completed"))

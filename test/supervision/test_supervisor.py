@@ -151,9 +151,9 @@ def test_a_bridge_that_falls_silent_brings_the_hand_over(flying):
 def test_a_contact_goal_faces_its_wall_and_must_fit_the_geofence(flying):
     facing_left = exp((0, 0, np.pi / 2))
     with pytest.raises(RefusedError, match="geofence"):
-        flying.navigator().touch([Reference((0.0, 3.9, 1.0), facing_left)])
+        flying.navigator().prepare_touch([Reference((0.0, 3.9, 1.0), facing_left)])()
     assert flying.supervisor.navigator.guidance.target.value[2] == pytest.approx(1, abs=0.002)
-    flying.navigator().touch([Reference((0.0, 1.5, 1.0), facing_left)])
+    flying.navigator().prepare_touch([Reference((0.0, 1.5, 1.0), facing_left)])()
     flight = flying.run(7.0)[-1]["flight/state"]
     assert flight.contact_normal == pytest.approx((0, -1, 0))
     assert flying.plant.tip[::2] == pytest.approx((0, 1), abs=0.01)

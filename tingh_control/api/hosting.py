@@ -1,8 +1,5 @@
 """Our selector's or controller's node in a user's process, with the user's code in it."""
 
-import gc
-import inspect
-import sys
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, ExitStack
 from time import monotonic, sleep
@@ -29,7 +26,6 @@ _NODES = {node.NAME: node for node in (CantSelectorNode, PoseControllerNode)}
 _OUTPUTS = {CantSelectorNode.NAME: topics.SELECTION, PoseControllerNode.NAME: topics.DESIRED}
 _DISCOVERY_TIME = 1.0  # s after the supervisor was found, by which its neighbours have been too
 _SHARE_OF_TIMEOUT = 1.0 / 3.0  # that an answer may take: two late ones still cause no hand-over
-_SWITCH_INTERVAL = 0.0005  # s after which another thread of the script must let ours run
 _ASK_EVERY = 0.5  # s, for a landing
 _SUPERVISOR_GONE = 2.0  # s without a flight state, after which no landing is waited for
 
@@ -64,11 +60,7 @@ class OwnNodes(AbstractContextManager["OwnNodes"]):
             self._land = nodes[0].create_client(Trigger, "land")
             self._loop = Loop(list(nodes))
             self._leaving.callback(self._loop.destroy)
-            self._leaving.callback(sys.setswitchinterval, sys.getswitchinterval())
-            sys.setswitchinterval(_SWITCH_INTERVAL)
-            inspect.stack()  # or the first warning would index every module, in flight
-            gc.freeze()  # a full collection of all that a script imports would cost many periods
-            self._leaving.callback(gc.unfreeze)
+            self._leaving.callback(self._loop.warm_up())
             self._leaving = self._leaving.pop_all()
 
     def spin_once(self) -> None:

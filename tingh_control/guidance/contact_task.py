@@ -62,7 +62,9 @@ class ContactTask:
         self._spots = inspection.points
         self._slide: Slide | None = None
         self._stances: StancesAlong | None = None
+        self._path: Request | None = None
         if inspection.slide:
+            self._path = _as_plan(inspection.points, inspection.normals)
             self._spots, self._hold = inspection.points[:1], _TIME_BEFORE_SLIDING
             self._slide, self._stances = self._prepare_slide()
         self.phase, self.progress, self.reason = ContactPhase.NONE, Progress.RUNNING, ""
@@ -95,9 +97,7 @@ class ContactTask:
     @property
     def plan(self) -> Request:
         """The slide's path, or else the present point."""
-        whole = zip(self._inspection.points, self._inspection.normals)
-        shown = list(whole) if self._slide else [(self._spot, self.normal)]
-        return Request(tuple(Reference(point, facing(normal)) for point, normal in shown), ())
+        return self._path or _as_plan((self._spot,), (self.normal,))
 
     @property
     def share_done(self) -> float:
@@ -310,3 +310,9 @@ class ContactTask:
             events[Event.TIP_SNAGGED] = f"{slide.travelled:.2f}"
         elif slide.is_over:
             self._enter(ContactPhase.RELEASE)
+
+
+def _as_plan(points: tuple[Vector, ...], normals: tuple[Vector, ...]) -> Request:
+    return Request(
+        tuple([Reference(at, facing(normal)) for at, normal in zip(points, normals)]), ()
+    )

@@ -1,7 +1,8 @@
 """What the vehicle does in flight: a mission, a goal, a stream, a path, a contact, or yielding."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from math import dist
 
 from tingh_control.guidance.authority import Authority
@@ -23,7 +24,7 @@ from tingh_control.guidance.timed_path import TimedPath
 from tingh_control.guidance.trajectories import Motion, to_reference
 from tingh_control.model.euler import to_euler
 from tingh_control.model.lut import Lut
-from tingh_control.model.rotations import rotate
+from tingh_control.model.rotations import Quaternion, rotate
 from tingh_control.model.vectors import ZERO, Vector, add, norm
 from tingh_control.settings.errors import RefusedError
 from tingh_control.settings.schema import Settings
@@ -38,6 +39,9 @@ from tingh_control.signals.values import (
     State,
 )
 
+Start = Callable[[], str]
+"""Starts an activity that has been prepared, and returns any warning about it."""
+
 _AT_GOAL = 0.005  # m: the reference nears its target ever more slowly, and this is near enough
 _NEAR_LAST_POINT = 0.1  # m, beyond what a stream has coasted: it is no long way to fly unattended
 
@@ -46,7 +50,8 @@ class Navigator:
     """Checks each request, and hands the reference generator from one activity to the next.
 
     Only one activity runs at a time. A request that cannot be flown raises `RefusedError`, and
-    leaves the running one alone.
+    leaves the running one alone. The `prepare_` methods change nothing, so another thread may call
+    them.
     """
 
     def __init__(self, settings: Settings, lut: Lut, geofence: Geofence) -> None:
@@ -58,6 +63,8 @@ class Navigator:
         self._yielding: Yielding | None = None
         self.activity = 0
         """A number that counts up whenever an activity is replaced."""
+        self.stops = 0
+        """How often a user has asked it to stop."""
         self.refusal = ""
         """Why no request is taken at present, or an empty string."""
         self.reset()
@@ -116,13 +123,15 @@ class Navigator:
             aim = self.guidance.position if self.guidance.mission else self.guidance.target
             goal = goal._replace(position=(*goal.position[:2], aim.value[2]))
         self._refuse_if_busy()
-        self._authority.refuse_unless_held([flyable_attitude(self._settings, goal)])
-        self._goal = goal = self._accept(goal)
+        attitude = flyable_attitude(self._settings, goal)
+        self._authority.refuse_unless_held([attitude])
+        self._goal = goal = self._accept(goal, attitude)
         self.guidance.go_to(Motion(goal.position), Motion(to_euler(goal.attitude)))
 
     def follow(self, point: Reference) -> None:
         """Take one point of a streamed reference."""
-        self.guidance.follow(self._accept(point))
+        self._refuse_if_busy()
+        self.guidance.follow(self._accept(point, flyable_attitude(self._settings, point)))
         self._stream = Timer(self._settings.supervisor.stream_timeout)
 
     def track(self, time: float, point: Reference, age: float) -> None:
@@ -132,14 +141,13 @@ class Navigator:
         attitude = flyable_attitude(self._settings, pose)
         self._authority.refuse_unless_held([attitude])
         position, angles = self._rates.motions(time, point, to_euler(attitude), age)
-        self._accept(
-            Reference(position.value, attitude, position.rate, ZERO, position.acceleration)
-        )
+        moving = Reference(position.value, attitude, position.rate, ZERO, position.acceleration)
+        self._accept(moving, checked_attitude(moving))
         self.guidance.track(position, angles)
         self._stream, self._goal = Timer(self._settings.supervisor.stream_timeout), pose
 
-    def follow_path(self, path: Request, must_hold: bool = True) -> str:
-        """Fly through timed points of the world frame, from now on. Return any warning.
+    def prepare_path(self, path: Request, must_hold: bool = True) -> Start:
+        """Check timed points of the world frame. Return what flies through them from then on.
 
         Unless it `must_hold`, an attitude beyond the polytopes is flown as far as they allow.
         """
@@ -152,48 +160,30 @@ class Navigator:
                 raise RefusedError(f"points[{number}]: {error}") from None
         self._authority.refuse_unless_held(attitudes if must_hold else [])
         if len(path.points) == 1:
-            return self._follow_waypoint(path.points[0], path.times[0])
+            return partial(self._follow_waypoint, path.points[0], path.times[0])
         timed = TimedPath(path, self.guidance)
         stop = self.guidance.stopping_point(timed.end.value, timed.end.rate)
-        self._geofence.check(self.guidance.position.value, timed.extent, stop)
-        self.reset()
-        self._path, self.progress = timed, Progress.RUNNING
-        return timed.remark
+        self._geofence.check(self.guidance.position.value, timed.extent(), stop)
+        return partial(self._start_path, timed)
 
-    def touch(
+    def prepare_touch(
         self, poses: Sequence[Reference], force: float = 0.0, hold: float = 0.0, speed: float = 0.0
-    ) -> None:
-        """Touch a wall at one pose, or slide along several. Their x axes point into the wall."""
+    ) -> Start:
+        """Check one pose on a wall to touch, or several to slide along. Return what does that.
+
+        The x axis of each pose points into the wall.
+        """
         normals = tuple([rotate(checked_attitude(pose), (-1.0, 0.0, 0.0)) for pose in poses])
         points = tuple([pose.position for pose in poses])
-        self.inspect(Inspection(points, normals, hold, len(points) > 1, force, speed))
-
-    def inspect(self, inspection: Inspection) -> None:
-        """Start touching a wall."""
-        self._refuse_if_busy()
-        settings, geofence, guidance = self._settings, self._geofence, self.guidance
-        force, heading = inspection.force or self._force, guidance.angles.value[2]
-        inspection = checked_inspection(settings, replace(inspection, force=force))
-        attitudes = ContactAttitudes(settings, self._authority, inspection, heading, force)
-        task = ContactTask(settings, inspection, guidance, attitudes)
-        staging = task.staging_points()
-        if outside := [point for point in staging if not geofence.contains(point)]:
-            x, y, z = outside[0]
-            raise RefusedError(
-                f"the approach to the wall leaves the geofence, at ({x:.2f}, {y:.2f}, {z:.2f}): "
-                "check supervisor.geofence_min and geofence_max"
-            )
-        geofence.check(guidance.position.value, staging, staging[-1])
-        self.reset()
-        task.start()
-        self.task, self.progress = task, Progress.RUNNING
+        return self._prepare_contact(
+            Inspection(points, normals, hold, len(points) > 1, force, speed)
+        )
 
     def set_force(self, force: float) -> None:
         """Change the commanded normal force, for this contact and later ones."""
         check_force(self._settings, force)
         if self.task:
-            self.task.attitudes.refuse_unless_pressed(force)
-            self.task.wanted_force = force
+            _change_force(self.task, force)
         self._force = force
 
     def comply(self, wanted: Compliance) -> None:
@@ -218,6 +208,7 @@ class Navigator:
 
     def stop(self, reason: str) -> None:
         """Do the same as `cancel`, so that whoever asked for the activity hears it was aborted."""
+        self.stops += 1
         self.cancel(reason)
         if not self.task:
             self.progress, self.reason = Progress.ABORTED, reason
@@ -289,11 +280,43 @@ class Navigator:
                 events[Event.STREAM_STOPPED] = ""
         return events
 
+    def _start_path(self, timed: TimedPath) -> str:
+        self._refuse_if_busy()
+        self.reset()
+        self._path, self.progress = timed, Progress.RUNNING
+        return timed.remark
+
+    def _prepare_contact(self, wanted: Inspection) -> Start:
+        self._refuse_if_busy()
+        settings, geofence, guidance = self._settings, self._geofence, self.guidance
+        force, heading = wanted.force or self._force, guidance.angles.value[2]
+        inspection = checked_inspection(settings, replace(wanted, force=force))
+        attitudes = ContactAttitudes(settings, self._authority, inspection, heading, force)
+        task = ContactTask(settings, inspection, guidance, attitudes)
+        staging = task.staging_points()
+        if outside := [point for point in staging if not geofence.contains(point)]:
+            x, y, z = outside[0]
+            raise RefusedError(
+                f"the approach to the wall leaves the geofence, at ({x:.2f}, {y:.2f}, {z:.2f}): "
+                "check supervisor.geofence_min and geofence_max"
+            )
+        geofence.check(guidance.position.value, staging, staging[-1])
+        return partial(self._start_contact, task, wanted.force)
+
+    def _start_contact(self, task: ContactTask, own_force: float) -> str:
+        self._refuse_if_busy()
+        if not own_force and task.wanted_force != self._force:  # that was set in the meantime
+            _change_force(task, self._force)
+        self.reset()
+        task.start()
+        self.task, self.progress = task, Progress.RUNNING
+        return ""
+
     def _finish_path(self, mission: Mission) -> None:
         self.progress = Progress.COMPLETED
         if mission.inspection:
             try:
-                self.inspect(mission.inspection)
+                self._prepare_contact(mission.inspection)()
             except RefusedError as error:
                 self.progress, self.reason = Progress.ABORTED, str(error)
 
@@ -303,7 +326,7 @@ class Navigator:
         stops = tuple([n for n, end in enumerate((present, point)) if end.velocity == ZERO])
         path = Request((present, point), (0.0, due), stops=stops)
         try:
-            self.follow_path(path, must_hold=False)
+            self.prepare_path(path, must_hold=False)()
         except RefusedError as error:
             self.go_to(Reference(point.position, point.attitude))
             return f"its point is flown to as a goal, and not on time: {error}"
@@ -330,9 +353,9 @@ class Navigator:
         if self.task:
             raise RefusedError("a contact task is running; wait for it, or land")
 
-    def _accept(self, point: Reference) -> Reference:
-        self._refuse_if_busy()
-        attitude, limits = flyable_attitude(self._settings, point), self._settings.supervisor
+    def _accept(self, point: Reference, attitude: Quaternion) -> Reference:
+        """Drop the present activity for a point, and return that with its checked attitude."""
+        limits = self._settings.supervisor
         coasted = add(point.position, point.velocity, limits.stream_timeout)
         stop = self.guidance.stopping_point(coasted, point.velocity)
         self._geofence.check(self.guidance.position.value, [point.position], stop)
@@ -340,3 +363,8 @@ class Navigator:
             raise RefusedError("the acceleration is above supervisor.max_acceleration")
         self.reset()
         return point._replace(attitude=attitude)
+
+
+def _change_force(task: ContactTask, force: float) -> None:
+    task.attitudes.refuse_unless_pressed(force)
+    task.wanted_force = force

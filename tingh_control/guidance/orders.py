@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from secrets import randbits
 
-from tingh_control.guidance.tasks import Steps, Vehicle, coming_to_rest, steps_of, track
+from tingh_control.guidance.requests import Steps
+from tingh_control.guidance.tasks import Vehicle, coming_to_rest, steps_of, track
 from tingh_control.model.vectors import ZERO
 from tingh_control.settings.errors import AbortedError, RefusedError
 from tingh_control.signals.timing import NEVER, Timer
@@ -94,7 +95,7 @@ class Orders:
 
     def _advance(self, number: int) -> None:
         running, vehicle = self._running[number], self._vehicle
-        outcome, message = Outcome.RUNNING, ""
+        outcome, message, activity = Outcome.RUNNING, "", vehicle.navigator.activity
         try:
             running.progress = max(running.progress, next(running.steps))
         except StopIteration:
@@ -103,7 +104,8 @@ class Orders:
         except (RefusedError, AbortedError) as error:
             outcome = Outcome.REFUSED if isinstance(error, RefusedError) else Outcome.ABORTED
             message = str(error)
-        running.activity = running.activity or vehicle.navigator.activity
+        if vehicle.navigator.activity != activity:  # so this step has started it
+            running.activity = vehicle.navigator.activity
         if not (outcome or running.since_answered.has_run_out_at(vehicle.now)):
             return
         running.since_answered.restart(vehicle.now)

@@ -1,14 +1,15 @@
 """The topics on which users ask for something: their frames, and their refusals."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from functools import partial
 from typing import Any
 
 from tingh_control.guidance.navigator import Navigator
+from tingh_control.guidance.preparer import Preparer
 from tingh_control.model.euler import from_euler
-from tingh_control.model.rotations import Quaternion, multiply, rotate
-from tingh_control.model.vectors import add
-from tingh_control.settings.errors import RefusedError
+from tingh_control.model.rotations import IDENTITY, Quaternion, multiply, rotate
+from tingh_control.model.vectors import ZERO, Vector, add
+from tingh_control.settings.errors import AbortedError, RefusedError
 from tingh_control.signals import topics
 from tingh_control.signals.codecs import WORLD_FRAME
 from tingh_control.signals.stage import Handler, Input, Stage
@@ -23,6 +24,9 @@ from tingh_control.signals.values import (
     Request,
     State,
 )
+
+Steps = Generator[float, None, None]
+"""A request as it goes on: it is advanced with each state, and yields its progress from 0 to 1."""
 
 _AHEAD = 0.25  # s: a stamp that is further ahead is meant so, and is not the state's own age
 _OTHER_CLOCK = 86_400.0  # s: one that is this far ahead is the wall clock's, in a simulation
@@ -45,7 +49,8 @@ class Requests:
         stream_timeout: float,
     ) -> None:
         self._stage, self._navigator, self._flying = stage, navigator, flying
-        self._own_frames = frames
+        self._own_frames, self.preparer = frames, Preparer(navigator, flying)
+        self._preparing: list[tuple[str, Steps]] = []
         self._quiet = Timer(SECOND, NEVER)  # a refused stream must not flood the log
         self._has_warned = False
         self._warnings: dict[str, Timer] = {}
@@ -64,8 +69,8 @@ class Requests:
             topics.GOAL: lambda _, goal: navigator.go_to(self.in_world(goal)[0]),
             topics.GOAL_2D: lambda _, goal: navigator.go_to(self.in_world(goal)[0], True),
             topics.STREAM: self._follow,
-            topics.CONTACT_GOAL: lambda _, goal: navigator.touch(self.in_world(goal)),
-            topics.CONTACT_PATH: lambda _, path: navigator.touch(self.in_world(path)),
+            topics.CONTACT_GOAL: lambda _, goal: self._begin(topics.CONTACT_GOAL, self.touch(goal)),
+            topics.CONTACT_PATH: lambda _, path: self._begin(topics.CONTACT_PATH, self.touch(path)),
             topics.CONTACT_FORCE: lambda _, force: navigator.set_force(force),
             topics.COMPLIANCE: lambda _, wanted: self.comply(wanted),
         }
@@ -79,12 +84,32 @@ class Requests:
         self._flying()
         self._navigator.comply(wanted)
 
-    def follow_path(self, stamp: int, path: Request, must_hold: bool = True) -> None:
-        """Start a trajectory of the world frame, and warn of what is not flown as it says."""
-        remark = self._navigator.follow_path(path, must_hold)
+    def follow_path(
+        self, stamp: int, path: Request, must_hold: bool = True, keeps_heading: bool = False
+    ) -> Steps:
+        """Prepare a trajectory and start it. Warn of what is not flown as it says."""
+        points, navigator = self._placing(path, keeps_heading), self._navigator
+        remark = yield from self.preparer.steps(
+            lambda: navigator.prepare_path(path._replace(points=points()), must_hold)
+        )
         if remark:
             self._warn("trajectory not flown as given", f"a trajectory was accepted, but {remark}")
         self._warn_if_ahead(stamp)
+
+    def touch(
+        self, path: Request, force: float = 0.0, hold: float = 0.0, speed: float = 0.0
+    ) -> Steps:
+        """Prepare a contact and start it."""
+        poses, navigator = self._placing(path), self._navigator
+        yield from self.preparer.steps(lambda: navigator.prepare_touch(poses(), force, hold, speed))
+
+    def step(self, stamp: int) -> None:
+        """Note a new state, and start the requests that have been prepared since the last."""
+        self.stamp = stamp
+        if self._preparing:
+            waiting, self._preparing = self._preparing, []
+            for topic, steps in waiting:
+                self._begin(topic, steps)
 
     def telling(self, name: str, service: Callable[[], str | None]) -> Callable[[], str | None]:
         """Return a service that tells everyone of a refusal, and not only its caller."""
@@ -102,36 +127,47 @@ class Requests:
         self._stage.publish(topics.ANSWER, 0, Answer(NO_ORDER, Outcome.REFUSED, words))
 
     def _handle(self, topic: str, action: Handler, stamp: int, value: Any) -> None:
-        stage = self._stage
         try:
             action(stamp, value)
         except RefusedError as error:
-            self.refusal = f"{topic} refused: {error}"
-            stage.faults[f"{topic} refused"] += 1
-            if self._quiet.has_run_out_at(stage.now):
-                self._quiet.restart(stage.now)
-                stage.log("warning", self.refusal)
-                self._tell(f"{topic}: {error}")
+            self._refuse(topic, error)
+
+    def _begin(self, topic: str, steps: Steps) -> None:
+        """Advance a request, and keep it if it has yet to start."""
+        try:
+            next(steps)
+            self._preparing.append((topic, steps))
+        except (StopIteration, AbortedError):  # it has started, or another has taken its place
+            pass
+        except RefusedError as error:
+            self._refuse(topic, error)
+
+    def _refuse(self, topic: str, error: RefusedError) -> None:
+        stage, self.refusal = self._stage, f"{topic} refused: {error}"
+        stage.faults[f"{topic} refused"] += 1
+        if self._quiet.has_run_out_at(stage.now):
+            self._quiet.restart(stage.now)
+            stage.log("warning", self.refusal)
+            self._tell(f"{topic}: {error}")
 
     def _follow(self, stamp: int, request: Request) -> None:
         """A point of a stream may have any time. One that comes alone, and is due later than the
         next point of a stream would be, is a waypoint. If that is sent again to be sure, it must
         not become a stream that stops short."""
-        points, now = self.in_world(request), self._stage.now
-        is_alone = self._streaming.has_run_out_at(now)
-        is_repeated = request == self._waypoint and not any(points[0].velocity)
-        if len(points) > 1:
-            self.follow_path(stamp, request._replace(points=points), must_hold=False)
+        if len(request.points) > 1:
+            self._begin(topics.STREAM, self.follow_path(stamp, request, must_hold=False))
             return
+        point, now = self.in_world(request)[0], self._stage.now
+        is_alone = self._streaming.has_run_out_at(now)
         self._streaming.restart(now)
         if is_alone and request.times[0] > self._stream_timeout:
-            self.follow_path(stamp, request._replace(points=points), must_hold=False)
+            self._begin(topics.STREAM, self.follow_path(stamp, request, must_hold=False))
             self._waypoint = request
-        elif is_repeated:
-            self._navigator.go_to(points[0])
+        elif request == self._waypoint and not any(point.velocity):
+            self._navigator.go_to(point)
         else:
             self._waypoint = None
-            self._navigator.follow(points[0])
+            self._navigator.follow(point)
             self._warn_if_ahead(stamp)
 
     def _warn_if_ahead(self, stamp: int) -> None:
@@ -149,14 +185,25 @@ class Requests:
             quiet.restart(stage.now)
             stage.log("warning", words)
 
-    def in_world(self, request: Request) -> tuple[Reference, ...]:
-        """Return the points of a request that the flight state allows."""
-        state, frame = self._flying(), request.frame.lstrip("/")
+    def in_world(self, request: Request, keeps_heading: bool = False) -> tuple[Reference, ...]:
+        """Return the points of a request that the flight state allows.
+
+        If it `keeps_heading`, its attitudes have no yaw, and get the present one.
+        """
+        return self._placing(request, keeps_heading)()
+
+    def _placing(
+        self, request: Request, keeps_heading: bool = False
+    ) -> Callable[[], tuple[Reference, ...]]:
+        """Return a function that does the same at any later time, from the pose of this moment."""
+        state, frame, navigator = self._flying(), request.frame.lstrip("/"), self._navigator
         if not request.points:
             raise RefusedError("it has no points")
+        heading = from_euler((0.0, 0.0, navigator.heading)) if keeps_heading else IDENTITY
         if frame and frame in self._own_frames:
-            aimed = from_euler(self._navigator.guidance.angles.value)
-            return tuple(_from_body(point, state, aimed) for point in request.points)
+            # The attitude is taken from the one aimed for, so that no lean or tremor is commanded.
+            turn = multiply(heading, from_euler(navigator.guidance.angles.value))
+            return partial(_moved, request.points, state.position, state.attitude, turn)
         if frame not in ("", WORLD_FRAME) and not self._has_warned:
             self._has_warned = True
             self._stage.log(
@@ -164,14 +211,21 @@ class Requests:
                 f"the frame {frame!r} is taken as {WORLD_FRAME!r}, as is any but "
                 f"{self._own_frames[0]!r}: no transform is looked up",
             )
-        return request.points
+        return partial(_moved, request.points, ZERO, IDENTITY, heading)
 
 
-def _from_body(point: Reference, state: State, aimed: Quaternion) -> Reference:
-    """The attitude is taken from the one `aimed` for, so that no lean or tremor is commanded."""
-    return point._replace(
-        position=add(state.position, rotate(state.attitude, point.position)),
-        attitude=multiply(aimed, point.attitude),
-        velocity=rotate(state.attitude, point.velocity),
-        acceleration=rotate(state.attitude, point.acceleration),
+def _moved(
+    points: tuple[Reference, ...], origin: Vector, axes: Quaternion, turn: Quaternion
+) -> tuple[Reference, ...]:
+    """Return points that are given in a frame, in the world's. Their attitudes get a `turn`."""
+    return tuple(
+        Reference(
+            add(origin, rotate(axes, point.position)),
+            multiply(turn, point.attitude),
+            rotate(axes, point.velocity),
+            point.rate,
+            rotate(axes, point.acceleration),
+            point.angular_acceleration,
+        )
+        for point in points
     )

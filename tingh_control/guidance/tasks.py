@@ -4,15 +4,13 @@ Each task is a generator of `Steps`, which is advanced with each state. It yield
 0 to 1, returns when it is done, and raises `RefusedError` or `AbortedError` otherwise.
 """
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from contextlib import suppress
 from math import dist
 from typing import Protocol
 
 from tingh_control.guidance.navigator import Navigator
-from tingh_control.guidance.requests import Requests
-from tingh_control.model.euler import from_euler
-from tingh_control.model.rotations import multiply
+from tingh_control.guidance.requests import Requests, Steps
 from tingh_control.model.vectors import norm
 from tingh_control.settings.errors import AbortedError, RefusedError
 from tingh_control.signals.timing import Timer
@@ -25,13 +23,10 @@ from tingh_control.signals.values import (
     Mode,
     Order,
     Progress,
-    Reference,
     Response,
     State,
     Task,
 )
-
-Steps = Generator[float, None, None]
 
 _ARMING_TIME = 2 * SECOND  # ns: it must not arm long after it was asked to, as when it is set down
 _SIMULATED_ARMING_TIME = 30 * SECOND  # ns: a simulated one must wait for its autopilot to boot
@@ -123,30 +118,22 @@ def _land(vehicle: Vehicle) -> Steps:
 def track(vehicle: Vehicle, stamp: int, order: Order) -> None:
     """Take a point of a script's stream. It has no steps, since nobody waits for it."""
     age = (vehicle.requests.stamp - stamp) / SECOND
-    point = _points_of(vehicle, order)[0]
+    point = vehicle.requests.in_world(order.request, order.keeps_heading)[0]
     vehicle.navigator.track(order.request.times[0], point, age if abs(age) < _OLDEST else 0.0)
 
 
-def _points_of(vehicle: Vehicle, order: Order) -> tuple[Reference, ...]:
-    points = vehicle.requests.in_world(order.request)
-    if not order.keeps_heading:
-        return points
-    heading = from_euler((0.0, 0.0, vehicle.navigator.heading))
-    return tuple(point._replace(attitude=multiply(heading, point.attitude)) for point in points)
-
-
 def _fly(vehicle: Vehicle, stamp: int, order: Order) -> Steps:
-    navigator, points = vehicle.navigator, _points_of(vehicle, order)
+    requests, request = vehicle.requests, order.request
     if order.task == Task.COMPLY:  # it has no end, and so is done at once
-        first = points[0]
-        vehicle.requests.comply(Compliance(first.position, first.velocity, first.acceleration))
+        first = requests.in_world(request)[0]
+        requests.comply(Compliance(first.position, first.velocity, first.acceleration))
         return
     if order.task == Task.GO_TO:
-        navigator.go_to(points[0])
+        vehicle.navigator.go_to(requests.in_world(request, order.keeps_heading)[0])
     elif order.task == Task.FOLLOW:
-        vehicle.requests.follow_path(stamp, order.request._replace(points=points))
+        yield from requests.follow_path(stamp, request, keeps_heading=order.keeps_heading)
     else:
-        navigator.touch(points, order.force, order.hold, order.speed)
+        yield from requests.touch(request, order.force, order.hold, order.speed)
     yield from _while_ours(vehicle, _arrival(vehicle))
 
 

@@ -10,7 +10,7 @@ from tingh_control.guidance.reference_generator import ReferenceGenerator
 from tingh_control.guidance.smoother import ACCELERATION_LAG
 from tingh_control.guidance.splines import far_swing, plain_readings, readings
 from tingh_control.guidance.trajectories import Motion
-from tingh_control.model.vectors import norm, subtract
+from tingh_control.model.vectors import Vector, norm, subtract
 from tingh_control.settings.errors import RefusedError
 from tingh_control.signals.values import Request
 
@@ -50,8 +50,7 @@ class TimedPath:
             dense,
             (guidance.max_turn_rate, "rad/s", "supervisor.max_turn_rate_deg"),
         )
-        self.extent = [(x, y, z) for x, y, z in self._position(np.sort(dense)).tolist()]
-        """Positions all along it."""
+        self._dense = dense
         self.end = self._at(self._position, times[-1])
         self._time = float(times[0]) if times[0] <= _SOON else 0.0
         start = self._at(self._position, times[0])
@@ -62,6 +61,10 @@ class TimedPath:
     def share_done(self) -> float:
         """How much of its time has passed."""
         return min(float(self._time / self._times[-1]), 1.0)
+
+    def extent(self) -> list[Vector]:
+        """Return positions all along it."""
+        return [(x, y, z) for x, y, z in self._position(np.sort(self._dense)).tolist()]
 
     def step(self, dt: float) -> bool:
         """Steer the guidance for dt. Tell whether the reference has arrived at the end."""

@@ -56,7 +56,8 @@ def processes(
     """Start Python commands, and end them afterwards. The output of `read` is piped, and the
     messages of all go to `log` if there is one."""
     started: Processes = {}
-    environment = os.environ | environment | as_owner()
+    # With a safe path, no folder in the working directory can stand in for a module.
+    environment = os.environ | environment | as_owner() | {"PYTHONSAFEPATH": "1"}
     environment.setdefault(
         "RCUTILS_CONSOLE_OUTPUT_FORMAT", ("" if log else "\r") + "[{severity}] [{name}]: {message}"
     )

@@ -20,7 +20,7 @@ from tingh_control.signals.cdr import MALFORMED, why_malformed
 from tingh_control.signals.stage import Input
 from tingh_control.signals.values import SECOND, Answer, Order, Outcome, Request, Task
 
-_BUSY_WAIT, _IDLE_WAIT = 0.02, 0.1  # s
+_BUSY_WAIT, _IDLE_WAIT = 0.02, 0.3  # s; a new goal ends either wait at once
 
 
 def _request(codec: codecs.Codec, message: Any) -> Request:

@@ -31,6 +31,7 @@ class PlantSimNode(TinghNode):
     """Flies the scenario in real time or in lockstep, then prints the KPIs and exits."""
 
     NAME = "plant_sim"
+    IS_TIME_CRITICAL = True
 
     def set_up(self) -> None:
         options, settings = self.options, self.settings

@@ -33,6 +33,7 @@ class Px4BridgeNode(TinghNode):
     """
 
     NAME = "px4_bridge"
+    IS_TIME_CRITICAL = True
 
     def set_up(self) -> None:
         simulated = self.options.graph_px4_namespace

@@ -1,5 +1,7 @@
 """The supervisor node."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import scipy.interpolate
 import scipy.spatial.transform  # noqa: F401, or the first trajectory would wait for both in flight
 
@@ -22,7 +24,15 @@ class SupervisorNode(StageNode):
         mission = to_mission(scenario) if scenario and not scenario.on_request else None
         if options.graph_simulated:  # the plant's silence after its scenario is no loss
             self.listen([Input(topics.FINISHED, lambda *_: setattr(self, "exit_code", 0), False)])
-        return Supervisor(self.settings, mission, options.graph_simulated, self.get_namespace())
+        stage = Supervisor(self.settings, mission, options.graph_simulated, self.get_namespace())
+        self._worker = ThreadPoolExecutor(1, "preparer")
+        if self.is_in_real_time:
+            stage.requests.preparer.executor = self._worker
+            self._worker.submit(int)  # its thread starts now, and so gets a priority with the rest
+        return stage
+
+    def close(self) -> None:
+        self._worker.shutdown(cancel_futures=True)
 
 
 NODES = [SupervisorNode]

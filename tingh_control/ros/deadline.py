@@ -11,6 +11,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+TIME_TO_LEAVE = 3
+"""Seconds for shutting down. The launch tool waits for 5."""
 _CLOCK_MONOTONIC, _SIGEV_THREAD = 1, 2
 
 

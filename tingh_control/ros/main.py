@@ -1,20 +1,17 @@
 """The entry point of every node's executable. It imports little, so that Ctrl-C is safe early."""
 
-import gc
 import importlib
-import inspect
 import os
 import signal
 import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-from tingh_control.ros.deadline import exit_within
+from tingh_control.ros.deadline import TIME_TO_LEAVE, exit_within
 from tingh_control.ros.owner import Owner
 from tingh_control.settings.errors import TinghError
 
 BAD_INPUT = 2
-_TIME_TO_LEAVE = 3  # s; the launch tool waits for 5
 
 
 def main() -> int:
@@ -30,7 +27,7 @@ def main() -> int:
             except (TinghError, OSError) as error:  # such as a full disk under the recorder
                 print(f"{name}: {error}", file=sys.stderr)
                 code = BAD_INPUT if isinstance(error, TinghError) else 1
-            exit_within(_TIME_TO_LEAVE, code)
+            exit_within(TIME_TO_LEAVE, code)
             return code
     finally:
         # Python puts the default handlers back as it exits, and a late signal would then kill it.
@@ -57,10 +54,9 @@ def _run(name: str, signals: list[int], leaving: ExitStack) -> int:
     nodes = [node() for node in importlib.import_module(f"tingh_control.nodes.{name}").NODES]
     loop = Loop(nodes)
     leaving.callback(loop.destroy)
-    # rclpy's logger inspects its caller, and the first inspection indexes every module.
-    inspect.stack()
-    gc.freeze()  # a full collection of all that was imported would cost several periods
+    loop.warm_up()
     try:
+        loop.ask_for_priority()
         while not signals and nodes[0].exit_code is None and not owner.has_ended():
             loop.spin_once()
     finally:

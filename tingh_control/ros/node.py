@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 
 from tingh_control.ros.diagnostics import Diagnostics
 from tingh_control.ros.parameters import declare_all
-from tingh_control.ros.ports import Subscription, message_class
+from tingh_control.ros.ports import Output, Subscription, message_class
 from tingh_control.ros.pose_port import PosePort
 from tingh_control.ros.roll_call import RollCall
 from tingh_control.settings.errors import RefusedError
@@ -26,6 +26,8 @@ class TinghNode(Node):
 
     NAME = ""
     ADJUSTABLE: tuple[str, ...] = ()
+    IS_TIME_CRITICAL = False
+    """Whether a delay of this node is a delay in the control loop."""
 
     def __init__(self, **node_arguments: Any) -> None:
         super().__init__(
@@ -38,6 +40,8 @@ class TinghNode(Node):
         self._pose_port: PosePort | None = None
         self.triggers: list[Subscription] = []
         self.side_inputs: list[Subscription] = []
+        self.outputs: list[Output] = []
+        """Those that may take a `Shortcut`."""
         self.required: dict[str, list[Subscription]] = {}
         self.own_services: list[Any] = []
         self.faults: Counter[str] = Counter()
@@ -49,6 +53,21 @@ class TinghNode(Node):
         self.set_up()
         # Last, so that a publisher on /diagnostics means that the node is ready.
         self._diagnostics = Diagnostics(self)
+
+    @property
+    def is_in_real_time(self) -> bool:
+        """Whether the world goes on while this node works. A lockstep or a replay waits for it."""
+        return not (self.is_time_simulated or self._has_own_clock)
+
+    @property
+    def wants_priority(self) -> bool:
+        """Whether it is to ask for real-time priority."""
+        return self.IS_TIME_CRITICAL and self.is_in_real_time and self.options.priority > 0
+
+    @property
+    def speaks_for_all(self) -> bool:
+        """Whether it is the one node of its launch that says what holds for all of them."""
+        return self.NAME == "supervisor" or "supervisor" not in self.options.graph_nodes.split()
 
     def set_up(self) -> None:
         """Create the ports."""
@@ -114,13 +133,17 @@ class TinghNode(Node):
             while port.take():
                 pass
 
-    def report_if_due(self, is_quiet: bool) -> None:
-        """Publish diagnostics once a period, at a quiet moment if there is time to wait for one."""
-        if is_quiet:
-            self.roll_call.answer()
-        if is_quiet and self._pose_port:
+    def report_if_outrun(self) -> None:
+        """Publish diagnostics if a simulation or a replay has run far ahead of the wall clock."""
+        if self._diagnostics.is_outrun(self.data_time):
+            self.report()
+
+    def do_chores(self) -> None:
+        """Do what can wait for a quiet moment, such as the diagnostics of each second."""
+        self.roll_call.answer()
+        if self._pose_port:
             self._pose_port.look_around()
-        if self._diagnostics.is_outrun(self.data_time) or (is_quiet and self._diagnostics.is_due):
+        if self._diagnostics.is_due:
             self.report()
 
     def report(self) -> None:
@@ -162,6 +185,7 @@ class TinghNode(Node):
             made = self.hear_poses(hear, port.depth)
         else:
             made = Subscription(self, topic, message_class(codec.type_name), deliver, port.depth)
+            made.hear = hear
         if port.required:
             self.required.setdefault(port.backup_for or topic, []).append(made)
         return made

@@ -6,7 +6,7 @@ from pathlib import Path
 from time import monotonic
 
 _VARIABLE = "TINGH_OWNER"
-_LOOK_EVERY = 0.05  # s
+_LOOK_EVERY = 0.2  # s
 
 
 def as_owner() -> dict[str, str]:

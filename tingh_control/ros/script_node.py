@@ -12,9 +12,8 @@ import rclpy
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from tingh_control.ros.deadline import exit_within
+from tingh_control.ros.deadline import TIME_TO_LEAVE, exit_within
 
-_TIME_TO_LEAVE = 3  # s
 _INTERRUPTED = 130  # the exit code of a shell's command after Ctrl-C
 
 _contexts: dict[str, rclpy.Context] = {}
@@ -50,7 +49,7 @@ def note_exit(request: SystemExit) -> None:
 def _shut_down() -> None:
     error = getattr(sys, "last_value", None)  # an exception that nobody caught
     failure = _INTERRUPTED if isinstance(error, KeyboardInterrupt) else 1
-    call_off = exit_within(_TIME_TO_LEAVE, failure if error else _exit_codes[-1])
+    call_off = exit_within(TIME_TO_LEAVE, failure if error else _exit_codes[-1])
     for node in _nodes.values():
         node.destroy_node()
     for context in _contexts.values():

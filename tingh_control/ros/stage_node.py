@@ -14,6 +14,7 @@ class StageNode(TinghNode):
     """What it hears, says and offers is declared in the `wiring` of its stage, and nowhere else."""
 
     STAGE: Any
+    IS_TIME_CRITICAL = True
 
     def __init_subclass__(cls) -> None:
         cls.NAME = cls.STAGE.NAME
@@ -26,6 +27,7 @@ class StageNode(TinghNode):
         self.stage = stage = self.make_stage()
         wiring, self.faults = stage.wiring(), stage.faults
         outputs = {topic: Output(self, topic) for topic in wiring.outputs}
+        self.outputs, self._was_woken = list(outputs.values()), False
         stage.publish = lambda topic, stamp, value: outputs[topic](stamp, value)
         stage.log, stage.stopwatch, self._timer = self.log, thread_time, wiring.timer
         triggers = [p._replace(handler=partial(self._wake, p.handler)) for p in wiring.triggers]
@@ -34,14 +36,15 @@ class StageNode(TinghNode):
             self.service(name, action)
 
     def _wake(self, handler: Handler, stamp: int, value: Any) -> None:
-        self.stage.now = self.now()
+        self.stage.now, self._was_woken = self.now(), True
         handler(stamp, value)
 
     def tick(self) -> float:
         if self._timer is None:
             return super().tick()
-        self.poll()
-        self.stage.now = self.now()
+        if not self._was_woken:  # or else the side inputs have only just been delivered
+            self.poll()
+        self.stage.now, self._was_woken = self.now(), False
         self._timer[0]()
         return self._timer[1] / self.settings.mocap.rate
 

@@ -36,6 +36,7 @@ class RunOptions:
     namespace: str = word("", "Namespace of the nodes and topics. In a replay: which of the bag's vehicles to play.")
     domain_id: int = integer(87, 0, 101, "The ROS domain of a simulation or replay, on loopback. By default never the shell's own.")
     composed: bool = flag(False, "Run the estimator, filter, controller, selector and allocator in one process.")
+    priority: int = integer(50, 0, 98, "The real-time priority that the control nodes ask for, unless time is simulated. With 0 they do not ask.")
     rviz: bool = flag(True, "Start the operator's console, and RViz 2 where it can run.")
     rviz_config: str = word("", "Your own RViz file. Empty: ours, from a copy in `~/.rviz2` that keeps what you save.")
     without: str = word("", "Nodes not to start, such as one that you run yourself, with spaces or commas between.")
@@ -79,8 +80,8 @@ OPTIONS = dict(parameters(RunOptions))
 
 _COMMON = ("vehicle", "profile", "set", "namespace", "composed", "rviz", "rviz_config", "record", "without")
 LAUNCH_ARGUMENTS = {
-    "sim": ("scenario", *_COMMON, "seed", "physics", "duration", "lockstep", "px4", "domain_id"),
-    "vehicle": (*_COMMON, "scenario", "bridge", "remap"),
+    "sim": ("scenario", *_COMMON, "seed", "physics", "duration", "lockstep", "px4", "domain_id", "priority"),
+    "vehicle": (*_COMMON, "scenario", "bridge", "remap", "priority"),
     "gazebo": (*_COMMON, "world", "start", "gui", "seed", "domain_id"),
     "replay": ("bag", *_COMMON, "remap", "view", "rate", "loop", "paused", "domain_id"),
 }

@@ -405,7 +405,7 @@ class Codec:
     ) -> None:
         self.type_name, self.read, self.write, self.frame = type_name, read, write, frame
 
-    def decode(self, data: bytes) -> tuple[int, Any]:
+    def decode(self, data: bytes | memoryview) -> tuple[int, Any]:
         """Return the stamp, which is 0 without a header, and the value."""
         source = Reader(data)
         return source.header() if self.frame else 0, self.read(source)

@@ -58,7 +58,7 @@ READERS = {
 }
 
 
-def read_poses(type_name: str, data: bytes) -> Poses:
+def read_poses(type_name: str, data: bytes | memoryview) -> Poses:
     """Return every pose of a message."""
     return READERS[type_name](Reader(data))
 

@@ -36,6 +36,7 @@ from tingh_control.sim.surface import Surface
 _LEG_SAG = 0.005  # m under the vehicle's weight
 _LEG_DAMPING = 0.5  # of critical
 _LEG_FRICTION = 0.8
+_SAME_CANT = 1e-4  # rad: it moves a rotor's rim by far less than a tenth of a millimetre
 
 
 class Contact:
@@ -82,8 +83,8 @@ class Plant(ABC):
         self._feet = feet_of(frame.arm_length, flaws.leg_height) if flaws.leg_height else []
         self._floor = self._under_the_feet()
         self._leg_height = flaws.leg_height or frame.leg_height
-        parts = hull_of(frame, self._leg_height, [])
-        self._size = max([norm(part.centre) for part in parts]) + frame.rotor_radius  # m
+        self._hull_cant, self._hull = 0.0, hull_of(frame, self._leg_height, [0.0])
+        self._size = max([norm(part.centre) for part in self._hull]) + frame.rotor_radius  # m
         self.push: Wrench = NO_WRENCH
         """In the body frame, about its origin."""
         self._reaction: Wrench = NO_WRENCH  # to the rotors' inertia
@@ -134,7 +135,10 @@ class Plant(ABC):
             return ""
         if surface.shape.distance(self.state.position) > self._size:
             return ""
-        for part in hull_of(self._frame, self._leg_height, [self.drive.cant_angle]):
+        cant = self.drive.cant_angle
+        if abs(cant - self._hull_cant) > _SAME_CANT:
+            self._hull_cant, self._hull = cant, hull_of(self._frame, self._leg_height, [cant])
+        for part in self._hull:
             if surface.is_hit_by(part, self.state):
                 return part.name
         return ""

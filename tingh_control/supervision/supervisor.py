@@ -226,10 +226,11 @@ class Supervisor(Stage):
     def _on_state(self, stamp: int, state: State) -> None:
         if not state.is_sane():
             return
-        dt, self.requests.stamp = self._interval.step(stamp), stamp
+        dt = self._interval.step(stamp)
         self.state, self.stamp, self._just_stepped = state, stamp, True
         self._state_age.restart(self.now)
         self._announcer.advance(dt)
+        self.requests.step(stamp)
         phase, contact_phase = self.states.phase, self.navigator.contact_phase
         events = self.monitors.step(stamp, dt, state, self._reference, phase, contact_phase)
         self._respond_to_monitors(events)
