@@ -47,6 +47,18 @@ install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_N
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE)
 
+# Compile the numeric modules, where that is possible and TINGH_PLAIN does not forbid it. If it
+# fails they run as plain Python. Modules that are installed as links look in the sources.
+set(package "\$ENV{DESTDIR}${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
+if(AMENT_CMAKE_SYMLINK_INSTALL)
+  set(package "${CMAKE_CURRENT_SOURCE_DIR}/${PROJECT_NAME}")
+endif()
+install(CODE "
+  if(\"\$ENV{TINGH_PLAIN}\" MATCHES \"^0?$\")
+    execute_process(COMMAND
+      \"${Python3_EXECUTABLE}\" \"${CMAKE_CURRENT_SOURCE_DIR}/scripts/compile.py\" \"${package}\")
+  endif()")
+
 function(install_entry_point name module)
   set(path ${CMAKE_CURRENT_BINARY_DIR}/entry_points/${name})
   configure_file(scripts/entry_point.in ${path} @ONLY)

@@ -17,6 +17,7 @@ SHARED = [
     "config/profiles",
     "config/scenarios",
     "config/luts",
+    "config/messages",
     "config/rviz",
 ]
 DATA = {"tingh_control.share." + folder.replace("/", "."): folder for folder in SHARED}
@@ -67,6 +68,7 @@ setup(
     ],
     extras_require={
         "mujoco": ["mujoco>=3.1"],
+        "bench": ["casadi>=3.6", "rotorpy>=3.0"],
         "dask": ["dask[distributed]"],
         "px4": ["pymavlink>=2.4.37", "pyulog>=1.0"],
     },

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,6 +18,7 @@ from tempfile import TemporaryDirectory
 ROOT = Path(__file__).resolve().parents[1]
 COMPILED = runpy.run_path(str(ROOT / "tingh_control" / "_compiled.py"))
 NOT_SOURCES = shutil.ignore_patterns("__pycache__", "*.so", ".*")
+MYPY_VERSION = "2.5.0"  # the only one whose C we have compared with Python, flight by flight
 JOBS = min(os.cpu_count() or 1, 8)
 
 # The C must not depend on which other packages happen to be installed.
@@ -33,6 +35,7 @@ follow_imports = skip
 FLAGS = ["-ffp-contract=off", "-fwrapv", "-fPIC", "-fvisibility=hidden", "-DNDEBUG", "-w"]
 FLAGS += ["-O1", "-fno-plt"]  # -O2 takes longer than it ever gives back
 CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]+")
+RECORD = re.compile(r"class (Record|\w+\(Record\)):")
 # mypyc 2.5 wrongly negates its test of whether a constant tuple of floats has been set.
 WRONG_TEST = re.compile(r"(\.f0) != -113\.0 && PyErr_Occurred\(\)")
 
@@ -52,8 +55,8 @@ def run(name: str, *words: str | Path) -> None:
 
 def why_not() -> str:
     """Return what this machine lacks, or an empty string."""
-    if not find_spec("mypyc"):
-        return "mypyc is missing (pip install mypy)"
+    if not find_spec("mypyc") or version("mypy") != MYPY_VERSION:
+        return f"it takes this very version of mypy: python3 -m pip install mypy=={MYPY_VERSION}"
     if not shutil.which(tool("CC")[0]):
         return "there is no C compiler (apt install gcc)"
     if not Path(sysconfig.get_path("include"), "Python.h").is_file():
@@ -61,26 +64,39 @@ def why_not() -> str:
     return ""
 
 
-def with_final_constants(source: str) -> str:
-    """Return a module in which each constant, a name in capitals, is declared `Final`.
+def with_hints(source: str) -> str:
+    """Return a module with what only mypyc needs to be told, so that the source is spared it.
 
-    mypyc then keeps it as a C value. It would otherwise look it up in a dictionary at each use.
+    - Each constant, a name in capitals, is declared `Final`. It is then a C value, and is not
+      looked up in a dictionary at each use.
+    - Each `Record` is declared free of cycles, so that it is quick to make and to free.
+
     Every line keeps its number, so that a traceback leads to the right place in the source.
     """
     lines = source.split("\n")
-    for statement in ast.parse(source).body:
-        if not isinstance(statement, ast.Assign) or len(statement.targets) > 1:
-            continue
-        target, value = statement.targets[0], statement.value
-        pairs = [(ast.unparse(target), ast.unparse(value))]
-        if isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple):
-            pairs = list(zip(map(ast.unparse, target.elts), map(ast.unparse, value.elts)))
-        if all(CONSTANT.fullmatch(name) and "TypeVar" not in text for name, text in pairs):
-            declared = [f"{name}: Final = {text}" for name, text in pairs]
-            first, end = statement.lineno - 1, statement.end_lineno or statement.lineno
+    docstring, *statements = ast.parse(source).body
+    lines[(docstring.end_lineno or 1) - 1] += "; from typing import TYPE_CHECKING, Final"
+    for statement in statements:
+        first, end = statement.lineno - 1, statement.end_lineno or statement.lineno
+        if constants := constants_of(statement):
             lines[first:end] = [""] * (end - first)
-            lines[first] = "; ".join(["from typing import Final", *declared])
+            lines[first] = "; ".join(f"{name}: Final = {text}" for name, text in constants)
+        elif RECORD.match(lines[first]):  # the two lines above a class are blank
+            lines[first - 2] = "if TYPE_CHECKING: from mypy_extensions import mypyc_attr"
+            lines[first - 1] = "@mypyc_attr(acyclic=True, free_list_len=1)"
     return "\n".join(lines)
+
+
+def constants_of(statement: ast.stmt) -> list[tuple[str, str]]:
+    """Return the names and the expressions, if a statement does nothing but define constants."""
+    if not isinstance(statement, ast.Assign) or len(statement.targets) > 1:
+        return []
+    target, value = statement.targets[0], statement.value
+    pairs = [(ast.unparse(target), ast.unparse(value))]
+    if isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple):
+        pairs = list(zip(map(ast.unparse, target.elts), map(ast.unparse, value.elts)))
+    is_constant = all(CONSTANT.fullmatch(name) and "TypeVar" not in text for name, text in pairs)
+    return pairs if is_constant else []
 
 
 def translate(work: Path) -> tuple[list[Path], list[str]]:
@@ -94,7 +110,7 @@ def translate(work: Path) -> tuple[list[Path], list[str]]:
     copy = work / "sources"
     shutil.copytree(COMPILED["PACKAGE"], copy / "tingh_control", ignore=NOT_SOURCES)
     for path in paths:
-        (copy / path).write_text(with_final_constants((ROOT / path).read_text("utf-8")), "utf-8")
+        (copy / path).write_text(with_hints((ROOT / path).read_text("utf-8")), "utf-8")
     os.chdir(copy)
     (work / "mypy.ini").write_text(MYPY, encoding="utf-8")
     library, *entries = mypycify(
@@ -122,7 +138,7 @@ def translate(work: Path) -> tuple[list[Path], list[str]]:
 def build(work: Path) -> Path:
     """Return the library."""
     if cause := why_not():
-        sys.exit(cause)
+        sys.exit(f"tingh_control is not compiled, and will run several times slower; {cause}")
     files, folders = translate(work)
     folders += [str(work / "tingh_control"), sysconfig.get_path("include")]
     headers = [f"-I{folder}" for folder in folders]

@@ -58,6 +58,18 @@ def test_scripts_setup_compiles_where_it_can():
         assert type(__import__(name, fromlist="_").__loader__).__name__ == "ExtensionFileLoader"
 
 
+def test_the_hints_for_the_compiler_move_no_line_and_change_no_value():
+    script = runpy.run_path(str(ROOT / "scripts" / "compile.py"))
+    source = '"""Doc."""\nA1, _B2 = 1, (2.0,\n  3)\nsmall = _B2\nPAIR = A1, 4\nX1, X2 = PAIR\n'
+    before, after, hinted = {}, {}, script["with_hints"](source)
+    exec(source, before)
+    exec(hinted, after)
+    assert all(after[name] == before[name] for name in ("A1", "_B2", "small", "PAIR", "X2"))
+    assert (hinted.count(": Final ="), hinted.split("\n")[3]) == (3, "small = _B2")
+    for name in ("pyproject.toml", "scripts/test-tools.txt", "README.md"):
+        assert f"mypy=={script['MYPY_VERSION']}" in (ROOT / name).read_text(encoding="utf-8")
+
+
 @needs_library
 @pytest.mark.parametrize(
     "flight",

@@ -62,11 +62,12 @@ def test_a_failed_flight_exits_with_one(tingh):
 def test_bench_reports_ratios_of_its_own_times(tingh):
     found = tingh("bench", "--only", "allocation", "simulator", "--duration", 1)[1]
     times = found["allocation_time"]
-    assert set(times) == {"baseline", "paper", "flight"}
+    assert set(times) - {"casadi"} == {"baseline", "paper", "flight"}
     assert found["speedup"] == times["baseline"] / times["flight"]
-    assert found["sim_speed"] > 0
+    assert found["speedup_casadi"] == (times.get("casadi") and times["casadi"] / times["flight"])
+    assert min(found["sim_speed"], found["out_time_ratio"]) > 0
     shown = "\n".join([*bench_tables.allocation(found), *bench_tables.simulator(found)])
-    assert re.search(rf"\nmean +{1e6 * times['baseline']:.1f} µs ", shown)
+    assert re.search(rf"\nmean +{1e6 * times['baseline']:.2f} µs ", shown)
     assert re.search(rf"\nspeed against baseline +1 × .* {found['speedup']:.0f} ×\n", shown)
     assert f"{found['sim_speed']:.1f} × real time" in shown
 

@@ -71,7 +71,7 @@ class FlightSelector(Selector):
         self._smoothing.reset()
         if not angle:
             hover = (0.0, 0.0, self._lut.airframe.weight, 0.0, 0.0, 0.0)
-            self._tilt_further(hover, self._table.margins(hover))
+            self._tilt_further(hover)
         self.angle = self._table.angles[self._index]
 
     def step(self, wrench: Wrench, dt: float) -> Selection | None:
@@ -94,35 +94,42 @@ class FlightSelector(Selector):
         return self._table.tilts[self._index]
 
     def _reconsider(self, wrench: Wrench, dt: float) -> float:
-        margins = self._table.margins(wrench)
-        if margins[self._index] < self._radius:
-            self._tilt_further(wrench, margins)
-            self._weigh_other_sign(wrench, float(margins[self._index]), dt)
+        if self._table.margin(self._index, wrench) < self._radius:
+            self._tilt_further(wrench)
+            self._weigh_other_sign(wrench, self._table.margin(self._index, wrench), dt)
         elif self._spare_time.elapsed > 0.0:
-            self._tilt_back(margins)
+            self._tilt_back(wrench)
             self._return_to_safe_branch(wrench)
         self._spare_time.restart()
         self.angle = self._table.angles[self._index]
         return self._table.margin(self._index, wrench)
 
-    def _tilt_back(self, margins: Array) -> None:
+    def _tilt_back(self, wrench: Wrench) -> None:
         """Take the least cant that has margin to spare, and is smooth if any such is."""
-        spare = margins >= self._spare
-        if spare.any():
-            smooth = bisect_right(self._table.tilts, self._smoothing.angle + 1e-9) - 1
-            most = int(spare.nonzero()[0][-1])
-            self._index = max(min(self._index, int(spare.argmax())), min(smooth, most))
-
-    def _tilt_further(self, wrench: Wrench, margins: Array) -> None:
-        best = int(margins.argmax())
-        if margins[best] < self._radius:
-            self._take_best(wrench, margins)
+        table = self._table
+        least = table.nearest(0, wrench, self._spare)
+        if least is None:
             return
-        wanted = min(self._radius + _OVERSHOOT * self._options.hysteresis, margins[best])
-        nearest = self._nearest(margins >= wanted)
-        ahead = self._expected(wrench, self._table.angles[nearest])
-        if self._table.margin(nearest, ahead) < self._radius:
-            both = (margins >= wanted) & (self._table.margins(ahead) >= self._radius)
+        self._index = min(self._index, least)
+        smooth = bisect_right(table.tilts, self._smoothing.angle + 1e-9) - 1
+        if smooth > self._index:
+            self._index = min(
+                smooth, table.nearest(len(table.angles) - 1, wrench, self._spare) or 0
+            )
+
+    def _tilt_further(self, wrench: Wrench) -> None:
+        table, wanted = self._table, self._radius + _OVERSHOOT * self._options.hysteresis
+        nearest = table.nearest(self._index, wrench, wanted)
+        if nearest is None:
+            margins = table.margins(wrench)
+            wanted = float(margins.max())
+            if wanted < self._radius:
+                self._take_best(wrench, margins)
+                return
+            nearest = self._nearest(margins >= wanted)
+        ahead = self._expected(wrench, table.angles[nearest])
+        if table.margin(nearest, ahead) < self._radius:
+            both = (table.margins(wrench) >= wanted) & (table.margins(ahead) >= self._radius)
             if both.any():
                 nearest = self._nearest(both)
         self._index = nearest

@@ -12,7 +12,7 @@ from tingh_control.launching.runner import why_no_ros
 from tingh_control.settings.errors import TinghError
 from tingh_control.settings.loading import DEFAULT_VEHICLE
 from tingh_control.studies.benchmarks.allocation import bench_allocation
-from tingh_control.studies.benchmarks.nodes import bench_latency, bench_soak
+from tingh_control.studies.benchmarks.nodes import bench_busy, bench_latency, bench_soak
 from tingh_control.studies.benchmarks.simulator import bench_simulator
 
 # What measures each part, for how many seconds of flight, and what shows it.
@@ -20,6 +20,7 @@ _PARTS = {
     "allocation": (bench_allocation, 80.0, bench_tables.allocation),
     "simulator": (bench_simulator, 80.0, bench_tables.simulator),
     "latency": (bench_latency, 15.0, bench_tables.latency),
+    "busy": (bench_busy, 30.0, bench_tables.busy),
     "soak": (bench_soak, 600.0, bench_tables.soak),
 }
 
@@ -30,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--only",
         nargs="+",
         choices=list(_PARTS),
-        help="default: all but soak, which takes ten minutes",
+        help="default: all but busy, which loads every core, and soak, which takes ten minutes",
     )
     parser.add_argument("--vehicle", default=DEFAULT_VEHICLE, metavar="V", help="name or path")
     parser.add_argument(
@@ -46,7 +47,7 @@ def run(arguments: Namespace) -> Answer:
         measure, duration, tables = _PARTS[name]
         print(f"measuring: {name}", file=sys.stderr)
         try:
-            if name in ("latency", "soak") and (cause := why_no_ros()):
+            if name in ("latency", "busy", "soak") and (cause := why_no_ros()):
                 raise TinghError(cause)
             found |= measure(arguments.vehicle, arguments.duration or duration)
             shown += tables(found)

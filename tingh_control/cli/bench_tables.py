@@ -9,20 +9,31 @@ Found = dict[str, Any]
 
 
 def allocation(found: Found) -> Iterator[str]:
-    """Yield the table of the three profiles."""
-    mean, fine = found["allocation_time"], found["fine_lut_ratio"]
-    yield columns(
-        [
-            ("Selection plus allocation", *mean),
-            ("mean", *(f"{1e6 * time:.1f} µs" for time in mean.values())),
-            ("99th percentile", *(f"{1e6 * found['allocation_time_p99'][n]:.1f} µs" for n in mean)),
-            ("speed against baseline", *(f"{mean['baseline'] / t:.0f} ×" for t in mean.values())),
-            (
-                "time with a 10 × finer LUT",
-                *(f"{fine[n]:.2f} ×" if n in fine else "" for n in mean),
-            ),
-        ]
-    )
+    """Yield the table of the three profiles and of CasADi."""
+    mean = found["allocation_time"]
+
+    def row(
+        title: str, values: dict[str, float], form: str, factor: float = 1.0
+    ) -> tuple[str, ...]:
+        return (title, *(form.format(factor * values[n]) if n in values else "" for n in mean))
+
+    def speed_against(peer: str) -> dict[str, float]:
+        return {name: mean[peer] / time for name, time in mean.items()}
+
+    rows = [
+        ("Selection plus allocation", *mean),
+        row("mean", mean, "{:.2f} µs", 1e6),
+        row("99th percentile", found["allocation_time_p99"], "{:.1f} µs", 1e6),
+        row("speed against baseline", speed_against("baseline"), "{:.0f} ×"),
+        row("time with a 10 × finer LUT", found["fine_lut_ratio"], "{:.2f} ×"),
+        row("solver's objective, mean", found["solver_objective"], "{:.4f}"),
+        row("solver's wrench error, mean", found["solver_wrench_error"], "{:.3f}"),
+    ]
+    if "casadi" in mean:
+        rows.insert(4, row("speed against casadi", speed_against("casadi"), "{:.3g} ×"))
+    yield columns(rows)
+    if "casadi_skipped" in found:
+        yield f"CasADi was not measured: {found['casadi_skipped']}"
 
 
 def simulator(found: Found) -> Iterator[str]:
@@ -39,6 +50,8 @@ def simulator(found: Found) -> Iterator[str]:
             ("The direct loop", ""),
             ("speed", f"{found['sim_speed']:.1f} × real time"),
             *beside,
+            ("tingh sim, with start-up", f"{found['sim_command_time']['plain']:.2f} s"),
+            ("the same with --out", f"{found['out_time_ratio']:.2f} × the time"),
             ("resident memory", f"{found['sim_memory_mb']:.0f} MB"),
             ("a 10 × longer flight", f"{time:.1f} × the time, {memory:.2f} × the memory"),
         ]
@@ -66,6 +79,19 @@ def latency(found: Found) -> Iterator[str]:
         title = "Flight nodes, composed" if form == "composed" else "Flight nodes"
         rows = ((name, f"{100 * share:5.1f}%", f"{size:4.0f} MB") for name, share, size in costs)
         yield columns([(title, "of one core", "resident"), *rows])
+
+
+def busy(found: Found) -> Iterator[str]:
+    """Yield the table of latencies on a busy computer."""
+    granted = "granted" if found["real_time_priority"] else "refused"
+    yield columns(
+        [
+            ("Beside twelve busy processes", "nodes", "composed"),
+            ("median", *(f"{1e3 * t:.2f} ms" for t in found["busy_latency_median"].values())),
+            ("99th percentile", *(f"{1e3 * t:.2f} ms" for t in found["busy_latency_p99"].values())),
+            ("real-time priority", granted, granted),
+        ]
+    )
 
 
 def soak(found: Found) -> Iterator[str]:

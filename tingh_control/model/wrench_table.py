@@ -54,6 +54,20 @@ class WrenchTable:
         margins: Array = np.minimum.reduce(self._forms.dot((*wrench, 1.0)).reshape(12, -1))
         return margins
 
+    def nearest(self, index: int, wrench: Wrench, least: float) -> int | None:
+        """Return the entry nearest to `index` with at least so much margin; of two, the lower.
+
+        It is seldom more than a few entries away, so this is much quicker than `margins`.
+        """
+        count = len(self._entries)
+        for distance in range(max(index + 1, count - index)):
+            below, above = index - distance, index + distance
+            if below >= 0 and self.margin(below, wrench) >= least:
+                return below
+            if above < count and self.margin(above, wrench) >= least:
+                return above
+        return None
+
     def margin(self, index: int, wrench: Wrench) -> float:
         """Return the margin of one entry. A wrench with a NaN has a margin of NaN."""
         entry = self._entries[index]

@@ -1,5 +1,7 @@
 """Latency, processor share and memory of the node graph."""
 
+import os
+from contextlib import ExitStack
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -12,6 +14,9 @@ from tingh_control.sim.outcome import COMPLETED
 from tingh_control.studies.benchmarks.usage import processor_seconds, resident_megabytes
 
 _HOPS, _PLANT = 5, "plant_sim"
+_FORMS = ("nodes", "composed")
+_BUSY_PROCESSES = 12
+_SPIN = "import os\nowner = os.getppid()\nwhile os.getppid() == owner: pass"
 
 
 class _Reading(NamedTuple):
@@ -20,12 +25,16 @@ class _Reading(NamedTuple):
     time: float
     seconds: dict[str, float]
     megabytes: dict[str, float]
+    has_priority: bool
 
 
 def _fly(
-    vehicle: str, duration: float, composed: bool = False
+    vehicle: str, duration: float, composed: bool = False, is_busy: bool = False
 ) -> tuple[dict[str, Any], list[_Reading]]:
-    """Hover in real time. Return the KPIs, and a reading at each tenth of the flight."""
+    """Hover in real time. Return the KPIs, and a reading at each tenth of the flight.
+
+    If the computer `is_busy`, other processes spin from just after the take-off.
+    """
     readings: list[_Reading] = []
     with free_domain() as domain:
         options = RunOptions(
@@ -37,15 +46,20 @@ def _fly(
             rviz=False,
             graph_json=True,
         )
-        with running(sim_graph(options)) as started:
+        with running(sim_graph(options)) as started, ExitStack() as load:
+            spinners = {str(n): ["-S", "-c", _SPIN] for n in range(_BUSY_PROCESSES) if is_busy}
 
             def read(time: float) -> None:
+                if spinners:
+                    load.enter_context(processes(spinners, {}))
+                    spinners.clear()
                 if duration - 0.2 > time >= 0.1 * duration * (len(readings) + 1):
                     seconds, megabytes = (
                         {name: measure(process.pid) for name, process in started.items()}
                         for measure in (processor_seconds, resident_megabytes)
                     )
-                    readings.append(_Reading(monotonic(), seconds, megabytes))
+                    has_priority = os.sched_getparam(started[_PLANT].pid).sched_priority > 0
+                    readings.append(_Reading(monotonic(), seconds, megabytes, has_priority))
 
             kpis = await_kpis(started, _PLANT, read)
     if kpis["outcome"] != COMPLETED:
@@ -77,7 +91,7 @@ def bench_latency(vehicle: str, duration: float) -> dict[str, Any]:
         runs = {"relay": await_kpis(started, "0", lambda _: None)}
     if "latency_median" not in runs["relay"]:
         raise TinghError("the bare relay passed no message; is DDS allowed on loopback?")
-    flights = {"nodes": _fly(vehicle, duration), "composed": _fly(vehicle, duration, True)}
+    flights = {form: _fly(vehicle, duration, form == "composed") for form in _FORMS}
     runs |= {form: kpis for form, (kpis, _) in flights.items()}
     read = {form: readings for form, (_, readings) in flights.items() if len(readings) > 1}
     return {
@@ -91,6 +105,18 @@ def bench_latency(vehicle: str, duration: float) -> dict[str, Any]:
             form: {name: size for name, size in readings[-1].megabytes.items() if name != _PLANT}
             for form, readings in read.items()
         },
+    }
+
+
+def bench_busy(vehicle: str, duration: float) -> dict[str, Any]:
+    """Return the same latency beside twelve busy processes, and whether the nodes had priority."""
+    flights = {form: _fly(vehicle, duration, form == "composed", True) for form in _FORMS}
+    return {
+        **{
+            f"busy_{key}": {form: kpis[key] for form, (kpis, _) in flights.items()}
+            for key in ("latency_median", "latency_p99")
+        },
+        "real_time_priority": any(reading.has_priority for reading in flights["nodes"][1]),
     }
 
 

@@ -1,9 +1,13 @@
 """The direct loop's speed and memory, and RotorPy's speed beside it if that is installed."""
 
 import importlib.util
+import subprocess
+import sys
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from statistics import median
+from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
 
@@ -15,7 +19,10 @@ from tingh_control.settings.scenario_file import load_scenario
 from tingh_control.sim.direct import Experiment
 from tingh_control.studies.benchmarks.usage import resident_megabytes
 
-_ROUNDS = 3
+_ROUNDS = 7
+_BRIEF = 5.0  # s of flight, up to which a run is only a trial, and starts each command once
+_ROTORPY_SHARE = 0.05  # of our flight's length, so that both take about as long
+_TINGH = "from tingh_control.cli.main import main; raise SystemExit(main())"
 
 
 def _seconds(action: Callable[[], object]) -> float:
@@ -38,8 +45,20 @@ def _rotorpy(duration: float) -> Callable[[], object]:
     return lambda: environment.run(t_final=duration, terminate=False, plot=False, verbose=False)
 
 
+def _command_times(vehicle: str, duration: float) -> dict[str, float]:
+    """Return the seconds of `tingh sim`, start-up included, without `--out` and with it."""
+    flight = [sys.executable, "-c", _TINGH, "sim", "--vehicle", vehicle, f"--duration={duration}"]
+    plain: list[float] = []
+    recorded: list[float] = []
+    for _ in range(_ROUNDS if duration > _BRIEF else 1):
+        with TemporaryDirectory() as folder:
+            for times, more in ((plain, []), (recorded, ["--out", f"{folder}/flight"])):
+                times.append(_seconds(partial(subprocess.run, flight + more, capture_output=True)))
+    return {"plain": median(plain), "out": median(recorded)}
+
+
 def bench_simulator(vehicle: str, duration: float) -> dict[str, Any]:
-    """Return simulated seconds per second on the push, and the cost of a run ten times as long."""
+    """Return simulated seconds per second on the push, and the cost of a long or a recorded run."""
     settings = load_settings(vehicle)
 
     def flight(scenario: str, length: float) -> float:
@@ -51,10 +70,14 @@ def bench_simulator(vehicle: str, duration: float) -> dict[str, Any]:
     for _ in range(_ROUNDS):
         ours.append(duration / flight("push", duration))
         if importlib.util.find_spec("rotorpy"):
-            theirs.append(0.25 * duration / _seconds(_rotorpy(0.25 * duration)))
+            length = _ROTORPY_SHARE * duration
+            theirs.append(length / _seconds(_rotorpy(length)))
     short, before = flight("hover", 0.5 * duration), resident_megabytes()
     long = flight("hover", 5.0 * duration)
+    commands = _command_times(vehicle, duration)
     return {
+        "sim_command_time": commands,
+        "out_time_ratio": commands["out"] / commands["plain"],
         "sim_speed": median(ours),
         "rotorpy_speed": median(theirs) if theirs else None,
         "rotorpy_ratio": median(a / b for a, b in zip(ours, theirs)) if theirs else None,
