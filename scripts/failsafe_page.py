@@ -1,10 +1,10 @@
-"""Write the table of docs/failsafes.md: scripts/run python scripts/failsafe_page.py"""
+"""Write the table of docs/reference/failsafes.md: scripts/run python scripts/failsafe_page.py"""
 
 from pathlib import Path
 
 from tingh_control.supervision.failsafe_table import TABLE, Action, Row
 
-_PATH = Path(__file__).resolve().parents[1] / "docs" / "failsafes.md"
+_PATH = Path(__file__).resolve().parents[1] / "docs" / "reference" / "failsafes.md"
 _HEADER = (
     "| When | Message | Blocks arming | On the ground | During take-off | In flight | In contact "
     "| Clears |\n| --- | --- | --- | --- | --- | --- | --- | --- |\n"
@@ -21,7 +21,7 @@ _ACTIONS = {
 
 
 def _line(row: Row) -> str:
-    message = "The monitor's own words" if row.message == "…" else f'"{row.message}"'
+    message = "It names the cause." if row.message == "…" else f'"{row.message}"'
     actions = (_ACTIONS[action] for action in row.actions)
     cells = row.condition, message, "Yes" if row.blocks_arming else "", *actions, row.clears.value
     return f"| {' | '.join(cells)} |\n"

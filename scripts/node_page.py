@@ -1,4 +1,4 @@
-"""Write the tables of docs/nodes.md from the code: scripts/run python scripts/node_page.py"""
+"""Write the tables of docs/reference/nodes.md: scripts/run python scripts/node_page.py"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -9,7 +9,7 @@ from tingh_control.settings.loading import load_settings
 from tingh_control.signals.topics import DECLARED
 from tingh_control.supervision.supervisor import Supervisor
 
-_PATH = Path(__file__).resolve().parents[1] / "docs" / "nodes.md"
+_PATH = Path(__file__).resolve().parents[1] / "docs" / "reference" / "nodes.md"
 
 
 def _topics() -> Iterator[Iterable[str]]:
@@ -17,7 +17,7 @@ def _topics() -> Iterator[Iterable[str]]:
         package, _, kind = topic.codec.type_name.split("/")
         yield (
             f"`{name}`",
-            f"[{kind}](../msg/{kind}.msg)" if package == "tingh_control" else kind,
+            f"[{kind}](../../msg/{kind}.msg)" if package == "tingh_control" else kind,
             topic.description,
         )
 

@@ -65,7 +65,7 @@ def json_keys(tingh):
 
 def parameters():
     """Every key of a vehicle, profile, scenario or launch file, with its unit; and their names."""
-    page = (ROOT / "docs" / "parameters.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "parameters.md").read_text(encoding="utf-8")
     for key, unit, allowed in re.findall(r"^\| `(\S+)` \|[^|]*\|([^|]*)\|([^|]*)\|", page, re.M):
         yield f"{key} {unit.strip()}".strip()
         if " to " not in allowed:

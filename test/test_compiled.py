@@ -66,7 +66,7 @@ def test_the_hints_for_the_compiler_move_no_line_and_change_no_value():
     exec(hinted, after)
     assert all(after[name] == before[name] for name in ("A1", "_B2", "small", "PAIR", "X2"))
     assert (hinted.count(": Final ="), hinted.split("\n")[3]) == (3, "small = _B2")
-    for name in ("pyproject.toml", "scripts/test-tools.txt", "README.md"):
+    for name in ("pyproject.toml", "scripts/test-tools.txt", "docs/guides/install.md"):
         assert f"mypy=={script['MYPY_VERSION']}" in (ROOT / name).read_text(encoding="utf-8")
 
 

@@ -1,4 +1,4 @@
-# The method as published. For study, not for flight: see docs/method.md.
+# The method as published. For study, not for flight: see docs/reference/method.md.
 /**:
   ros__parameters:
     format_version: 1

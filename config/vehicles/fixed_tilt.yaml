@@ -1,6 +1,6 @@
 # A Tarot T960 whose rotors are canted by a fixed 30°, with the sensors, delays and flaws of `lab`.
 # The airframe is the model t960_tilt30 in TareqAlqutami/px4-fully-actuated-multirotor on GitHub.
-# docs/vehicle.md says which figures are our own.
+# docs/reference/vehicles.md says which figures are our own.
 /**:
   ros__parameters:
     format_version: 1

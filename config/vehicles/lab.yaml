@@ -1,4 +1,4 @@
-# The paper's airframe as a lab would really have it. docs/vehicle.md gives each value's source.
+# The paper's airframe as a lab would really have it. docs/reference/vehicles.md has the sources.
 /**:
   ros__parameters:
     format_version: 1

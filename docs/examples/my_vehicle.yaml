@@ -1,4 +1,4 @@
-# A template for a real vehicle. Every number here is an example: see docs/airframe.md.
+# A template for a real vehicle. Every number here is an example: see docs/guides/airframe.md.
 /**:
   ros__parameters:
     format_version: 1

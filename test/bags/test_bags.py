@@ -299,6 +299,6 @@ def test_a_version_of_rosbags_that_does_not_fit_gets_one_line(tingh, monkeypatch
     assert tingh("report", recorded, "--out", "ours")[0] == 0  # our own bags need no library
 
 
-@pytest.mark.parametrize("name", ["README.md", "setup.py"])
+@pytest.mark.parametrize("name", ["docs/guides/install.md", "setup.py"])
 def test_each_way_to_install_pins_rosbags(name):
     assert f'"{REQUIREMENT}"' in (ROOT / name).read_text(encoding="utf-8")

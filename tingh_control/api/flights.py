@@ -51,7 +51,9 @@ def simulate(
         name = options.scenario or "the scenario"
         raise TinghError(f"{name} waits for requests; fly it with Pilot.simulated")
     samples = Samples()
-    log = FlightLog(experiment.settings, experiment.scenario, topics.RECORDED, samples.add)
+    log = FlightLog(
+        experiment.settings, experiment.scenario, topics.RECORDED, samples.add, measures=False
+    )
     kpis = fly(experiment, log.hear) | {"seed": options.seed, "physics": options.physics}
     if count := kpis.get("overruled_steps"):
         words = f"the {kpis['overruled']} was overruled in {count} steps"

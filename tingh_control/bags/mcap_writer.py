@@ -63,7 +63,8 @@ class McapWriter:
     def write(self, channel: Channel, time: int, data: bytes) -> None:
         """Add a message to the chunk."""
         length = _MESSAGE_FIELDS + len(data)
-        self._chunk.append(_MESSAGE_HEAD.pack(MESSAGE, length, channel.number, time, time) + data)
+        self._chunk.append(_MESSAGE_HEAD.pack(MESSAGE, length, channel.number, time, time))
+        self._chunk.append(data)
         channel.index.append(time)
         channel.index.append(self._chunk_size)
         channel.count += 1

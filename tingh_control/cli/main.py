@@ -1,6 +1,7 @@
 """The `tingh` command: its arguments, its output and its exit code."""
 
 import argparse
+import gc
 import importlib
 import io
 import json
@@ -35,7 +36,7 @@ class _Parser(argparse.ArgumentParser):
         raise TinghError(f"{message}; see '{self.prog} --help'")
 
 
-def _run(words: list[str]) -> int:
+def _run(words: list[str], is_whole_process: bool) -> int:
     if words[:1] == ["--version"]:
         found = {"version": VERSION, "compiled": not compiled.why_plain}
         print(json.dumps(found) if "--json" in words else VERSION_LINE)
@@ -52,6 +53,8 @@ def _run(words: list[str]) -> int:
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="print one JSON object")
     arguments = parser.parse_args(words)
+    if is_whole_process:
+        gc.freeze()  # so that no collection goes through all that has been imported
     content, text, succeeded = module.run(arguments)
     print(json.dumps(content) if arguments.json else text, flush=True)
     return 0 if succeeded else 1
@@ -64,7 +67,7 @@ def main(words: list[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return _run(sys.argv[1:] if words is None else words)
+        return _run(sys.argv[1:] if words is None else words, words is None)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

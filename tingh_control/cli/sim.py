@@ -130,7 +130,7 @@ def run(arguments: Namespace) -> Answer:
 def _recorded(
     experiment: Experiment, names: Names, out: Path, progress: Callable[[float], None]
 ) -> tuple[Kpis, FlightLog]:
-    log = FlightLog(experiment.settings, experiment.scenario, topics.RECORDED)
+    log = FlightLog(experiment.settings, experiment.scenario, topics.RECORDED, measures=False)
     with BagWriter(out / "bag") as writer:
         save_configuration(out / "bag", experiment.settings, experiment.scenario, names)
         return fly(experiment, both(writer.write, log.hear), progress), log

@@ -14,7 +14,7 @@ from tingh_control.settings.schema import Settings
 from tingh_control.signals.values import SECOND
 from tingh_control.sim.battery import SPEED_EXPONENT
 
-# docs/replay.md says how `lab` flies at each of these limits.
+# docs/reference/recordings.md gives the reason for each of these limits.
 _MOST_FORCE_VIBRATION, _MOST_RATE_VIBRATION = 4.5, 0.1  # m/s² and rad/s, RMS on any axis
 _MOST_CLIPPED = 0.01  # of the samples: more is no bump, and biases the accelerometer
 _LEAST_RATE_SHARE, _LEAST_RATE = 0.9, 20.0  # of `mocap.rate`; Hz, the least that it may be

@@ -59,7 +59,7 @@ class Px4Outputs:
         if not settings.px4.calibration_speeds_hz:
             raise TinghError(
                 "px4.calibration_speeds_hz is empty; measure it, with px4.calibration_signals, "
-                "as docs/px4.md says"
+                "as docs/guides/px4.md says"
             )
         if max(self._channels, default=0) > servo_count:
             raise TinghError(

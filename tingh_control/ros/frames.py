@@ -75,8 +75,7 @@ def _encoded(stamp: int, frames: Frames) -> bytes:
     out = Writer()
     out.length(len(frames))
     for name, (parent, pose) in frames.items():
-        out.time(stamp)
-        out.string(parent)
+        out.header(stamp, parent)
         out.string(name)
         out.put("d", pose.position + pose.attitude)
     return out.finished()

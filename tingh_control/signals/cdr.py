@@ -5,6 +5,7 @@ time. Going between bytes and tuples takes a few microseconds. Tests hold every 
 those of rclpy and of `rosbags`.
 """
 
+from functools import lru_cache
 from struct import Struct, error
 from typing import Any
 
@@ -35,8 +36,22 @@ _LAYOUTS = {
 }
 
 
+_PACKERS = {code: [layout.pack for layout in each] for code, each in _LAYOUTS["<"].items()}
+
+
 def _layout(order: str, code: str, count: int) -> Any:
     return _LAYOUTS[order][code][count] if count < _FEW else Struct(f"{order}{count}{code}")
+
+
+@lru_cache(maxsize=32)  # nearly every string is one of a few names of frames
+def _encoded(text: str) -> bytes:
+    characters = text.encode("utf-8", "replace") + b"\0"
+    return _LENGTH.pack(len(characters)) + characters
+
+
+@lru_cache(maxsize=4)  # the messages of one period share their stamp
+def _header(stamp: int, frame: str) -> bytes:
+    return _TIME.pack(stamp // SECOND, stamp % SECOND) + _encoded(frame)
 
 
 class Reader:
@@ -101,8 +116,9 @@ class Writer:
 
     def put(self, code: str, values: tuple[Any, ...]) -> None:
         """Append values of one `struct` type."""
-        if values:
-            self._append(_SIZES[code], _layout("<", code, len(values)).pack(*values))
+        if count := len(values):
+            pack = _PACKERS[code][count] if count < _FEW else Struct(f"<{count}{code}").pack
+            self._append(_SIZES[code], pack(*values))
 
     def zeros(self, count: int) -> None:
         """Append so many doubles that are zero."""
@@ -114,13 +130,15 @@ class Writer:
 
     def string(self, text: str) -> None:
         """Append a string."""
-        encoded = text.encode("utf-8", "replace") + b"\0"
-        self.length(len(encoded))
-        self._append(1, encoded)
+        self._append(4, _encoded(text))
 
     def time(self, stamp: int) -> None:
         """Append a Time or Duration, given in nanoseconds."""
         self._append(4, _TIME.pack(stamp // SECOND, stamp % SECOND))
+
+    def header(self, stamp: int, frame: str) -> None:
+        """Append a Header."""
+        self._append(4, _header(stamp, frame))
 
     def _append(self, alignment: int, part: bytes) -> None:
         if padding := -self._size % alignment:

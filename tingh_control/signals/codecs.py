@@ -140,8 +140,7 @@ def _read_path(source: Reader) -> Request:
 def _write_path(out: Writer, path: Request, _: str) -> None:
     out.length(len(path.points))
     for point in path.points:
-        out.time(0)
-        out.string(path.frame)
+        out.header(0, path.frame)
         _put_pose(out, point.position, point.attitude)
 
 
@@ -414,9 +413,8 @@ class Codec:
         """Return the message. `body` is the vehicle's frame."""
         out = Writer()
         if self.frame:
-            out.time(stamp)
             frame = value.frame if self.frame == _REQUESTED else self.frame
-            out.string(body if self.frame == "body" else frame)
+            out.header(stamp, body if self.frame == "body" else frame)
         self.write(out, value, body)
         return out.finished()
 

@@ -13,7 +13,7 @@ from tingh_control.sim.noise import Noise
 
 SIZED_FOR: Final = 0.005  # s: the settings describe means over this time, as PX4 logs them
 # Of the variance; the rest is broadband. With this share, the slow part that aliasing leaves is
-# as large as in the two logs that docs/vehicle.md names.
+# as large as in the two logs that docs/reference/vehicles.md names.
 _TONAL_SHARE: Final = 0.5
 _LEAST_PASSED: Final = 0.5  # so that a tone which a 5 ms mean happens to cancel is not blown up
 

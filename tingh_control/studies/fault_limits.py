@@ -1,4 +1,4 @@
-"""The stated limits. Whether a flight is beyond one is told from its scenario alone."""
+"""The limits that the manual states. Only its scenario decides whether a flight is beyond one."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from html import escape
 from itertools import groupby
 from math import atan2, cos, radians, sin
+from typing import Any
 
 import numpy as np
 
@@ -77,7 +78,7 @@ class _Film:
         }
         parts = []
         for name, style in styles.items():
-            shapes = (_d(vehicle[name] @ project) for vehicle in lines)
+            shapes = map(_path_data, _whole(np.array([each[name] for each in lines]) @ project))
             parts.append(f"<path {style}>{self._animate('d', shapes)}</path>")
         world = f"<g>{self._scenery(path, project)}{self._moving(-places @ project)}</g>"
         return _view(0, world + "".join(parts))
@@ -161,8 +162,17 @@ def _vehicle(row: Row, settings: Settings, airframe: Airframe) -> dict[str, Arra
 
 def _d(lines: Array) -> str:
     """Return the path data of lines, each of points on the screen."""
-    whole = np.clip(np.nan_to_num(lines), -1e9, 1e9).round().astype(int)
-    return "".join("M" + " ".join(map(str, line.ravel().tolist())) for line in whole)
+    return _path_data(_whole(lines))
+
+
+def _whole(points: Array) -> list[Any]:
+    """Round the points of lines, and give each line as one list of its coordinates."""
+    rounded = np.clip(np.nan_to_num(points), -1e9, 1e9).round().astype(int)
+    return list(rounded.reshape(*points.shape[:-2], 2 * points.shape[-2]).tolist())
+
+
+def _path_data(lines: list[list[int]]) -> str:
+    return "".join("M" + " ".join(map(str, line)) for line in lines)
 
 
 def _view(left: int, content: str) -> str:

@@ -63,6 +63,7 @@ class FlightLog:
     """Errors are taken against the ground truth if there is one, else against the estimate.
 
     `names` are the topics that it will hear. `each` is given every row, and `rows` keeps some.
+    A simulation takes its own KPIs, and saves the time for ours by switching `measures` off.
     """
 
     def __init__(
@@ -71,6 +72,7 @@ class FlightLog:
         scenario: Scenario | None,
         names: Collection[str],
         each: Callable[[Row], None] | None = None,
+        measures: bool = True,
     ) -> None:
         self.source = next(topic for topic in SOURCES if topic in names)
         unused = {topics.TRUTH, topics.STATE, topics.DESIRED, topics.IMU, topics.SERVO}
@@ -82,7 +84,7 @@ class FlightLog:
         self.end = 0
         self.zero = 0
         """The time of arrival that plots call zero: the scenario's, or else the first."""
-        self._meter, self._each = KpiMeter(settings, scenario), each
+        self._meter, self._measures, self._each = KpiMeter(settings, scenario), measures, each
         self._mounting, self._tip = MocapMounting(settings.mocap), settings.tool.tip
         self._has_flights = topics.FLIGHT in names
         self._latest: dict[str, Any] = {topics.FLIGHT: Flight() if self._has_flights else AIRBORNE}
@@ -112,7 +114,7 @@ class FlightLog:
             return
         self.zero, self.end = self.zero or time, time
         self._latest[topic] = value
-        if topic in self._meter.handlers:
+        if self._measures and topic in self._meter.handlers:
             self._meter.handlers[topic](stamp, value)
         self.timeline.hear(time, topic, value)
         if topic == topics.REFERENCE:
@@ -146,7 +148,7 @@ class FlightLog:
             self.zero, self._begun = time + (ahead if abs(ahead) <= LONGEST * SECOND else 0), True
         mean, peak, tip = self._contact(state, flight)
         is_left_out = self._left_out > 0 and time - self.zero < self._left_out
-        if reference and flight.is_airborne and not is_left_out:
+        if self._measures and reference and flight.is_airborne and not is_left_out:
             self._meter.sample(state, reference, max(span, 0))
             self._meter.sample_contact(max(span, 0), mean, peak, tip)
         if self._each:

@@ -45,8 +45,11 @@ def _rotorpy(duration: float) -> Callable[[], object]:
     return lambda: environment.run(t_final=duration, terminate=False, plot=False, verbose=False)
 
 
-def _command_times(vehicle: str, duration: float) -> dict[str, float]:
-    """Return the seconds of `tingh sim`, start-up included, without `--out` and with it."""
+def _command_times(vehicle: str, duration: float) -> tuple[dict[str, float], float]:
+    """Return the seconds of `tingh sim` without `--out` and with it, and their ratio.
+
+    Both include the start of the interpreter, as the user's wait does.
+    """
     flight = [sys.executable, "-c", _TINGH, "sim", "--vehicle", vehicle, f"--duration={duration}"]
     plain: list[float] = []
     recorded: list[float] = []
@@ -54,7 +57,9 @@ def _command_times(vehicle: str, duration: float) -> dict[str, float]:
         with TemporaryDirectory() as folder:
             for times, more in ((plain, []), (recorded, ["--out", f"{folder}/flight"])):
                 times.append(_seconds(partial(subprocess.run, flight + more, capture_output=True)))
-    return {"plain": median(plain), "out": median(recorded)}
+    # The machine's speed drifts, so each ratio is between two runs that follow one another.
+    ratio = median(after / before for before, after in zip(plain, recorded))
+    return {"plain": median(plain), "out": median(recorded)}, ratio
 
 
 def bench_simulator(vehicle: str, duration: float) -> dict[str, Any]:
@@ -74,10 +79,10 @@ def bench_simulator(vehicle: str, duration: float) -> dict[str, Any]:
             theirs.append(length / _seconds(_rotorpy(length)))
     short, before = flight("hover", 0.5 * duration), resident_megabytes()
     long = flight("hover", 5.0 * duration)
-    commands = _command_times(vehicle, duration)
+    commands, out_ratio = _command_times(vehicle, duration)
     return {
         "sim_command_time": commands,
-        "out_time_ratio": commands["out"] / commands["plain"],
+        "out_time_ratio": out_ratio,
         "sim_speed": median(ours),
         "rotorpy_speed": median(theirs) if theirs else None,
         "rotorpy_ratio": median(a / b for a, b in zip(ours, theirs)) if theirs else None,
