@@ -59,3 +59,12 @@ def test_gains_that_do_not_fly_are_not_written(tingh):
     words = "--set", "flaws.centre_of_mass=[0.35, 0, 0]"
     code, found = tingh("tune", "--vehicle", "lab", *words, "--out", "tuned.yaml")
     assert (code, found["file"], Path("tuned.yaml").exists()) == (1, None, False)
+
+
+@pytest.mark.parametrize(("vehicle", "most"), [("fixed_tilt", 27.0), ("lab", 10.5)])
+def test_tuned_gains_land_on_five_rotors_nearly_as_well_as_the_shipped_ones(tingh, vehicle, most):
+    """Their attitude loop is lightly damped. That must not make it soft once a rotor stops."""
+    _, found = tingh("tune", "--vehicle", vehicle, "--out", "tuned.yaml")
+    _, flown = tingh("sim", "rotor_stop", "--vehicle", "tuned.yaml")
+    assert found["after"]["rotor_stop_tilt_deg"] == pytest.approx(flown["tilt_max_deg"], abs=3)
+    assert (flown["tilt_max_deg"] < most, flown["failsafe_reach"] < 0.25) == (True, True)

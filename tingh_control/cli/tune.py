@@ -16,6 +16,12 @@ from tingh_control.settings.loading import DEFAULT_VEHICLE, flatten
 from tingh_control.settings.overlay import overlay
 from tingh_control.sim.outcome import COMPLETED
 
+_MARGINS = {
+    "phase_margin_deg": ("Phase margin", "°", 1.0),
+    "delay_margin": ("Delay margin", "ms", 1e3),
+    "delay_margin_after_a_loss": ("Delay margin without a sensor", "ms", 1e3),
+}
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the arguments."""
@@ -33,6 +39,7 @@ def run(arguments: Namespace) -> Answer:
     tuned, flown = tune(settings)
     before = trial(settings) | {"margins": margins(settings)}
     after, old = flown | {"margins": margins(tuned)}, flatten(settings)
+    both = before, after
     changes = {key: value for key, value in flatten(tuned).items() if value != old[key]}
     bounds = {
         "phase_margin_deg": design.PHASE_MARGIN_DEG,
@@ -49,11 +56,12 @@ def run(arguments: Namespace) -> Answer:
         *((k, numbers(old[k]), numbers(v)) for k, v in changes.items()),
     ]
     rows += [
-        (f"Margins, {loop}", *(margin_words(each["margins"][loop]) for each in (before, after)))
+        (f"{label}, {loop}", *(_shown(each["margins"][loop][key], factor, unit) for each in both))
+        for key, (label, unit, factor) in _MARGINS.items()
         for loop in LOOPS
     ]
     rows += [
-        (label, *(_shown(each[key], factor, unit) for each in (before, after)))
+        (label, *(_shown(each[key], factor, unit) for each in both))
         for key, (label, unit, factor) in FIGURES.items()
     ]
     lines = [f"Each loop keeps at least {kept}.", columns(rows)]

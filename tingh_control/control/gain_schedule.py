@@ -1,7 +1,7 @@
 """Gains that change without a jump in the command."""
 
 from dataclasses import astuple, replace
-from math import hypot
+from math import hypot, sqrt
 
 from tingh_control.model.lut import Lut
 from tingh_control.model.vectors import ZERO, Vector, add, subtract
@@ -13,6 +13,8 @@ from tingh_control.signals.values import Command
 _BLEND_TIME = 1.0  # s: slow beside every loop, so that a change of gains causes no jolt
 _TWICE_DAMPING = 1.7  # twice a damping ratio of 0.85, at which a loop hardly overshoots
 _LEAN_FREQUENCY = 2.0  # rad/s of the position loop when it acts through the slower attitude loop
+_P_PER_D_SQUARED = 0.4  # on five rotors: a damping ratio of 0.8, so that a lean hardly overshoots
+_AMPLE_DAMPING = 10.0  # 1/s: the attitude loop is then three times as fast as that position loop
 _DERATED_FREQUENCY = 3.0  # rad/s of that loop, when the rotors still give a part of its force
 _YIELDING_OBSERVER = 1.5  # rad/s: a faster one would feed a bounce on a wall
 _LACKING_TIME = 0.15  # s: a shove or a gust takes a rotor to its limit for less
@@ -102,16 +104,27 @@ def wall_gains(bandwidth: float) -> Vector:
 
 def on_five_rotors(gains: Gains) -> Gains:
     """Return the gains for a vehicle that moves sideways only by leaning, and yaws by its servo."""
-    w, (roll, pitch, _) = _LEAN_FREQUENCY, gains.attitude_d
+    w = _LEAN_FREQUENCY
+    roll = _damping_on_five(gains.attitude_p[0], gains.attitude_d[0])
+    pitch = _damping_on_five(gains.attitude_p[1], gains.attitude_d[1])
     return replace(
         gains,
         position_p=(w * w, w * w, gains.position_p[2]),
         position_d=(_TWICE_DAMPING * w, _TWICE_DAMPING * w, gains.position_d[2]),
         position_i=(0.0, 0.0, gains.position_i[2]),
-        attitude_p=(0.4 * roll * roll, 0.4 * pitch * pitch, 2.0 * w * w),
+        attitude_p=(_P_PER_D_SQUARED * roll * roll, _P_PER_D_SQUARED * pitch * pitch, 2.0 * w * w),
         attitude_d=(roll, pitch, 2.5 * w),
         attitude_i=ZERO,
     )
+
+
+def _damping_on_five(p: float, d: float) -> float:
+    """Return the d gain of roll or pitch on five rotors. The p gain follows from it.
+
+    A lightly damped loop, such as `tingh tune` chooses, gets more damping rather than less
+    stiffness. Otherwise it would be hardly faster than the position loop that now acts through it.
+    """
+    return max(d, min(sqrt(p / _P_PER_D_SQUARED), _AMPLE_DAMPING))
 
 
 def while_yielding(gains: Gains) -> Gains:

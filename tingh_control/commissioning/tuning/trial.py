@@ -1,4 +1,4 @@
-"""Flying gains in simulation: a hover, a shove, and a figure of eight."""
+"""Flying gains in simulation: a hover, a push, a figure of eight, and a stopped rotor."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,7 +7,7 @@ from tingh_control.analysis.flight_run import fly
 from tingh_control.commissioning.tuning.design import JITTER, design
 from tingh_control.model.airframe import GRAVITY, Airframe
 from tingh_control.model.vectors import ZERO
-from tingh_control.settings.scenario import Push, ReferenceSpec, Scenario, SwaySpec
+from tingh_control.settings.scenario import Push, ReferenceSpec, RotorStop, Scenario, SwaySpec
 from tingh_control.settings.schema import Settings
 from tingh_control.sim.direct import Experiment
 from tingh_control.sim.outcome import COMPLETED
@@ -17,8 +17,9 @@ FIGURES = {
     "hover_rms": ("Hover: position error, RMS", "mm", 1e3),
     "hover_tilt_deg": ("Hover: largest tilt", "°", 1.0),
     "rotor_jitter": ("Hover: rotor jitter", "Hz", 1.0),
-    "shove_max": ("An unfelt 15% of the weight: worst error", "mm", 1e3),
+    "shove_max": ("A sudden push: largest position error", "mm", 1e3),
     "eight_rms": ("A figure of eight: position error, RMS", "mm", 1e3),
+    "rotor_stop_tilt_deg": ("A stopped rotor: largest tilt", "°", 1.0),
 }
 """Label, display unit and the factor to it."""
 _TRIES = 6  # under vibration, slow motors take four: the linear model lacks a part of the jitter
@@ -45,6 +46,8 @@ def trial(settings: Settings) -> Trial:
     failures += [
         f"strayed by over {_WORST} m" for kpis in flown if (kpis["position_max"] or 0) > _WORST
     ]
+    # This flight is shown but not judged, since some airframes cannot land on five with any gains.
+    on_five = fly(Experiment(settings, replace(hover, rotor_stop=RotorStop(1, 6.5))))
     return {
         "outcome": [*failures, COMPLETED][0],
         "hover_rms": still["position_rms"],
@@ -52,6 +55,7 @@ def trial(settings: Settings) -> Trial:
         "rotor_jitter": still["rotor_jitter"],
         "shove_max": shoved["position_max"],
         "eight_rms": moving["position_rms"],
+        "rotor_stop_tilt_deg": on_five["tilt_max_deg"],
     }
 
 
