@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from single_faults import FAULTS
-from support import CALM, Cockpit, fly_and_log, hovering, settings_for, touching
+from support import CALM, TEMPLATE, Cockpit, fly_and_log, hovering, settings_for, touching
 
 from tingh_control.analysis.flight_run import fly
 from tingh_control.estimation.agreement import Agreement
@@ -119,9 +119,21 @@ def test_slow_feedback_among_other_publishers_joints_is_checked_too(wrong_by, mo
     assert history[-1]["flight/state"].mode == mode
 
 
-def test_without_propellers_the_check_can_be_switched_off():
-    history = leaving(settings_for(supervisor__check_takeoff=False), 2.0, mocap_wrong_body=True)
-    assert history[-1]["flight/state"].mode == Mode.TAKING_OFF
+@pytest.mark.parametrize("vehicle", [TEMPLATE, "lab", "fixed_tilt"])
+def test_without_propellers_it_keeps_flying_for_the_thirty_seconds_of_the_guide(vehicle):
+    settings = settings_for(vehicle, supervisor__check_takeoff=False)
+    frame = settings.airframe
+    immovable = replace(frame, mass=100 * frame.mass, inertia=tuple(100 * i for i in frame.inertia))
+    pilot = Cockpit(settings, truth=replace(settings, airframe=immovable)).take_off()
+    last = pilot.run(30.0)[-1]
+    assert (last["flight/state"].mode, last["truth"].position[2] < 0.01) == (Mode.FLYING, True)
+
+
+def test_a_vehicle_that_rises_is_watched_although_its_take_off_is_not_checked():
+    settings = settings_for("realistic", supervisor__check_takeoff=False)
+    heavy = Push((5.0, 6.0), (ZERO, (0.0, 0.0, -40.0)))
+    pilot = Cockpit(settings, world={"unfelt_push": heavy}).take_off()
+    assert any("thrust is running out" in step["flight/state"].reason for step in pilot.run(3.0))
 
 
 @pytest.mark.parametrize("vehicle", ["realistic", "lab"])

@@ -26,6 +26,8 @@ from tingh_control.supervision.vehicle_monitors import (
     WrenchMonitor,
 )
 
+_RISEN = 0.1  # m: half of the lowest take-off, and far more than MoCap's noise
+
 
 class Monitors:
     """Turns what the supervisor hears into events. It decides nothing.
@@ -42,6 +44,7 @@ class Monitors:
         self._envelope = EnvelopeMonitor(settings, geofence)
         self._tracking, self._wrench = TrackingMonitor(), WrenchMonitor(settings)
         self.take_off: TakeoffMonitor | None = None
+        self._may_lack_propellers = False
         self._commands: Previous[Command] = Previous()
         self._wrenches: Previous[Wrench] = Previous()
         self._command: Command | None = None
@@ -75,6 +78,7 @@ class Monitors:
         """Call this as the thrust ramp begins. A simulated vehicle `on_stand` starts in the air."""
         self._tracking.reset()
         self._wrench.reset()
+        self._may_lack_propellers = not (self._settings.supervisor.check_takeoff or on_stand)
         if self._settings.supervisor.check_takeoff and not on_stand:
             start = self._geofence.take_off_point
             self.take_off = TakeoffMonitor(self._settings, self.health, start)
@@ -100,7 +104,10 @@ class Monitors:
         if command and take_off:
             take_off.step(events, dt, state, reference, command, phase == FlightPhase.SPOOLING_UP)
             self.take_off = None if take_off.is_over else take_off
-        if command and phase == FlightPhase.AIRBORNE:
+        # A test without propellers must last, but a vehicle that does rise is watched as usual.
+        if state.position[2] > self._geofence.take_off_point[2] + _RISEN:
+            self._may_lack_propellers = False
+        if command and phase == FlightPhase.AIRBORNE and not self._may_lack_propellers:
             self._tracking.step(events, dt, state, reference)
             # The paper's way of touching a wall pushes until the rotors can give no more.
             if self._regulates_force or contact_phase == ContactPhase.NONE:
