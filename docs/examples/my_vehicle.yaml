@@ -22,7 +22,7 @@
       max_rate_deg: 300
       min_deg: -60
       max_deg: 60
-    motor:
+    motor:                             # these are fast ones: if in doubt, enter 0.05 and 0.02
       time_constant: 0.03
       delay: 0
     mocap:
@@ -38,7 +38,7 @@
     contact:
       force: 5                         # N
       force_limit: 25                  # N
-    force_sensor:                      # how it is mounted; delete these without one
+    force_sensor:                      # how it is mounted; without one, delete this whole block
       sign: -1
       rpy_deg: [0, 90, 0]
       position: [0.15, 0, 0]

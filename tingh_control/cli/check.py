@@ -34,8 +34,9 @@ def run(arguments: Namespace) -> Answer:
     found = check_airframe(settings, name)
     count = len(found["implausible"])
     doubts = "1 value is" if count == 1 else f"{count} values are"
+    verdict = "is valid, but read the warnings below." if found["warnings"] else "is valid."
     lines = [
-        f"{name} loads, but {doubts} implausible: see below." if count else f"{name} is valid.",
+        f"{name} loads, but {doubts} implausible: see below." if count else f"{name} {verdict}",
         "",
         f"From above, with body x up and y left, at a cant of {found['rotors_at_deg']:+.3g}°.",
         "An arrow shows where a rotor's thrust leans.",
@@ -64,6 +65,7 @@ def _figures(settings: Settings, found: dict[str, Any]) -> list[tuple[str, str]]
     branch = f"{found['safe_branch']} cant, from {found['safe_branch_from_deg']:.3g}° on"
     singular = (f"{angle:.2f}° ({lost})" for lost, angle in found["singular_angles_deg"].items())
     pushes = (f"{way} {force:.1f} N" for way, force in found["largest_push"].items())
+    fence = zip("xyz", settings.supervisor.geofence_min, settings.supervisor.geofence_max)
     lack, is_fixed = found["five_rotors_lack"], found["fixed_cant"]
     return [
         ("Thrust to weight", f"{found['thrust_to_weight']:.2f}"),
@@ -75,7 +77,8 @@ def _figures(settings: Settings, found: dict[str, Any]) -> list[tuple[str, str]]
         ("Cant", "fixed, with no servo") if is_fixed else ("Safe branch", branch),
         ("Polytopes", lut_origin(lut_for(settings))),
         ("Largest push", ", ".join(pushes) + ", without leaning"),
+        ("Geofence", ", ".join(f"{axis} from {low:g} to {high:g} m" for axis, low, high in fence)),
         ("A stopped rotor", found["stopped_rotor"]["words"]),
-        *([("", f"No landing on five in full control: {lack}")] if lack else []),
+        *([("", f"What limits that landing: {lack}")] if lack else []),
         *((f"Margins, {loop}", margin_words(each)) for loop, each in found["margins"].items()),
     ]

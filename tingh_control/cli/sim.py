@@ -111,8 +111,8 @@ def run(arguments: Namespace) -> Answer:
     kpis |= {"seed": options.seed, "physics": options.physics}
     if kpis.get("infeasible_steps"):
         print(
-            f"tingh: no cant angle held the force with margin in {kpis['infeasible_steps']} steps; "
-            "a few are harmless, and many mean that the task is beyond the rotors",
+            f"tingh: in {kpis['infeasible_steps']} steps, no cant angle holds the force with its "
+            "margin; that is harmless if the largest tilt and position error suit you",
             file=sys.stderr,
         )
     if out:

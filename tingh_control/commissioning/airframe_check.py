@@ -39,9 +39,10 @@ def check_airframe(settings: Settings, name: str) -> dict[str, Any]:
         safe = safe_branch(lut, settings.selector)
         _require_hover(settings, safe, name)
     except TinghError as error:  # a wrong unit is then the likelier cause
-        raise TinghError(
-            f"{error}. But first, {questions[0]}" if questions else str(error)
-        ) from None
+        if not questions:
+            raise
+        cause = str(error).removeprefix(f"{name}: ")
+        raise TinghError(f"{name}: {questions[0]} That may explain this error: {cause}") from None
     airframe, hover, loss = lut.airframe, safe.hover_margins, rotor_loss(settings)
     first = int(np.argmax(hover >= settings.selector.margin))
     thrust_to_weight, loops = 6.0 * airframe.max_thrust / airframe.weight, loop_margins(settings)
@@ -104,7 +105,8 @@ def margin_words(margins: dict[str, float]) -> str:
     if not margins["delay_margin"]:
         return "unstable"
     whole, lost = (1e3 * margins[key] for key in ("delay_margin", "delay_margin_after_a_loss"))
-    return f"{margins['phase_margin_deg']:.0f}°, {whole:.0f} ms ({lost:.0f} ms after a loss)"
+    phase = margins["phase_margin_deg"]
+    return f"{phase:.0f}° of phase, {whole:.0f} ms of delay ({lost:.0f} ms if a sensor is lost)"
 
 
 def _thin(loops: dict[str, dict[str, float]]) -> list[str]:

@@ -106,7 +106,8 @@ def _px4_conflicts(settings: Settings) -> Iterator[tuple[tuple[str, ...], str]]:
     if len(speeds) != len(signals) or len(speeds) < 2 or not rising:
         yield keys, "give two rising lists of one length, with two points or more"
     elif speeds[-1] < frame.max_rotor_speed_hz:
-        yield (keys[0], "airframe.max_rotor_speed_hz"), "calibrate up to the limit, or lower it"
+        remedy = "calibrate up to the limit, or lower it; to simulate, you need no calibration"
+        yield (keys[0], "airframe.max_rotor_speed_hz"), remedy
     elif 6 * frame.thrust_coefficient * speeds[0] ** 2 > idle and is_above_least:
         yield (keys[0], "supervisor.idle_thrust"), "calibrate down to idle, or arming may lift it"
     for name in ("motor_order", "servo_channels"):

@@ -147,7 +147,8 @@ def build(group: type[_T], entries: dict[str, Any], source: str) -> _T:
     for key, (value, origin) in entries.items():
         if key not in declared:
             if inner := [name for name in declared if name.startswith(key + ".")]:
-                raise TinghError(f"{origin}: {key}: expected indented keys, such as {inner[0]}")
+                remedy = f"expected indented keys, such as {inner[0]}; without any, delete the line"
+                raise TinghError(f"{origin}: {key}: {remedy}")
             hint = f"the nearest is {nearest(key[:80], declared)!r}"
             if _CANT_KEY.fullmatch(key) and "servo.min_deg" in declared:
                 hint = "give a fixed cant as both 'servo.min_deg' and 'servo.max_deg'"

@@ -255,7 +255,7 @@ class SupervisorSettings:
     max_tilt_deg: float = number(45.0, "deg", 5, 90, "If the vehicle tilts further than this, the autopilot takes over.")
     timeout: float = number(0.12, "s", 0.03, 2, "A node counts as dead once it has been silent for this long.")
     stream_timeout: float = number(0.25, "s", 0.03, 5, "The vehicle stops once a stream of setpoints has been silent for this long.")
-    check_takeoff: bool = flag(True, "Whether a take-off is aborted if the vehicle does not rise, or moves the wrong way. Switch it off only for tests without propellers.")
+    check_takeoff: bool = flag(True, "Whether a take-off is aborted if the vehicle does not rise, or moves the wrong way. Switch it off only for tests without propellers. The vehicle's tracking and thrust are then checked only once it has risen by 0.1 m.")
     require_actuator_ready: bool = flag(True, "Whether a take-off needs the hardware to publish true on `actuator/ready`.")
 
 

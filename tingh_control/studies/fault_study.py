@@ -115,7 +115,9 @@ def failure_lines(summary: Result) -> list[str]:
     lines = []
     for word in ("excused", "failed"):
         for row in summary[word]:
-            how = f"{row['kind']} ({row['outcome']})" if "kind" in row else row["outcome"]
+            how = row["outcome"]
+            if "kind" in row:
+                how = f"{row['kind']} (the software's own outcome: {how})"
             task = row["situation"] + (f" in wind of {row['wind']} m/s" if row.get("wind") else "")
             lines.append(f"{word}: run {row['run']}, {task} with {row['fault']}: {how}")
             lines += [f"  {row['repeat']}"] if "repeat" in row else []
@@ -130,7 +132,7 @@ def count_rows(summary: Result) -> list[tuple[str, str, str]]:
         "Flights": summary["cases"],
         "  did their task, or what a fault called for": summary["survived"],
         "  failed, and excused by a limit": len(summary["excused"]),
-        "  failed": len(summary["failed"]),
+        "  failed, and not excused": len(summary["failed"]),
     }
     rows = [(name, f"{count:6}", "") for name, count in totals.items()]
     excused = Counter((row["limit"], row["kind"]) for row in summary["excused"])

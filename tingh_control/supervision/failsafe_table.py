@@ -84,7 +84,7 @@ TABLE = (
     Row(Event.OWN_CODE_OVERRULED,      _ALLOWS, (_WARN, _WARN,      _WARN,      _WARN),      _CAUSE,
         "…", "[Your own selector or controller](#when-our-code-takes-over-from-yours) has failed, and ours has taken over"),
     Row(Event.COMMAND_LATE,            _BLOCKS, (_CUT,  _HAND_OVER, _HAND_OVER, _HAND_OVER), _CAUSE,
-        "actuator/command comes later than supervisor.timeout: the computer is overloaded", "Every command arrives more than `supervisor.timeout` after its state, for that long again"),
+        "actuator/command comes later than supervisor.timeout: the computer is overloaded", "For the length of `supervisor.timeout`, every command is later than that timeout"),
     Row(Event.COMMAND_SILENT,          _BLOCKS, (_CUT,  _HAND_OVER, _HAND_OVER, _HAND_OVER), _CAUSE,
         "actuator/command is silent: … has stopped answering", "No command comes for `supervisor.timeout`: the controller, the selector or the allocator has died"),
     Row(Event.WRENCH_SILENT,           _BLOCKS, (_CUT,  _LAND,      _LAND,      _LAND),      _CAUSE,
