@@ -15,6 +15,9 @@ from tingh_control.settings.errors import TinghError
 from tingh_control.settings.resources import VERSION
 
 VERSION_LINE = f"tingh {VERSION} ({compiled.form()})"
+# With Python's default of 700, a twentieth of `sim --out` is spent looking for cycles among the
+# rows that are kept for the report, which have none.
+_OBJECTS_PER_COLLECTION = 200_000
 _COMMANDS = {
     "sim": "fly a scenario in simulation",
     "select": "choose the cant angle for one force",
@@ -55,6 +58,7 @@ def _run(words: list[str], is_whole_process: bool) -> int:
     arguments = parser.parse_args(words)
     if is_whole_process:
         gc.freeze()  # so that no collection goes through all that has been imported
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
     content, text, succeeded = module.run(arguments)
     print(json.dumps(content) if arguments.json else text, flush=True)
     return 0 if succeeded else 1
