@@ -119,6 +119,11 @@ def test_slow_feedback_among_other_publishers_joints_is_checked_too(wrong_by, mo
     assert history[-1]["flight/state"].mode == mode
 
 
+def test_without_propellers_the_check_can_be_switched_off():
+    history = leaving(settings_for(supervisor__check_takeoff=False), 2.0, mocap_wrong_body=True)
+    assert history[-1]["flight/state"].mode == Mode.TAKING_OFF
+
+
 @pytest.mark.parametrize("vehicle", [TEMPLATE, "lab", "fixed_tilt"])
 def test_without_propellers_it_keeps_flying_for_the_thirty_seconds_of_the_guide(vehicle):
     settings = settings_for(vehicle, supervisor__check_takeoff=False)
