@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from tingh_control import FlightResult, simulate
 from tingh_control.analysis.charts.chart import BLUE, ORANGE, RED, WALL
+from tingh_control.analysis.report.animation import rotor_shapes
 from tingh_control.model.airframe import Airframe, Array
 from tingh_control.model.rotations import axes_of
 from tingh_control.settings.loading import load_settings
@@ -54,14 +55,13 @@ def draw(axes: Any, airframe: Airframe, flight: FlightResult, sample: int) -> No
     axes.set(xlim=(-0.25, 1.9), ylim=(0.56, 1.44), aspect="equal")
     axes.set_axis_off()
     axes.axvspan(_WALL_X, 2.0 * _WALL_X, color=WALL, alpha=0.6, linewidth=0, zorder=0)
-    for rotor, speed in zip(airframe.rotors, flight.rotor_speeds[sample]):
-        hub, axis, outward = np.array([rotor.position, rotor.axis(angle), rotor.outward]) @ turn
-        spans = airframe.settings.rotor_radius * np.array([outward, np.cross(axis, outward)])
+    shapes = rotor_shapes(airframe, angle, tuple(flight.rotor_speeds[sample]))
+    for hub, spans, thrust in zip(*(shape @ turn for shape in shapes)):
         order, disc = 5.0 - hub[1], (centre + hub + _CIRCLE @ spans) @ _TO_PICTURE
         arm = np.array([centre, centre + hub]) @ _TO_PICTURE
         axes.plot(*arm.T, color=_DARK, linewidth=4, solid_capstyle="round", zorder=order)
         axes.fill(*disc.T, facecolor=f"{BLUE}50", edgecolor=BLUE, zorder=order)
-        arrow(axes, centre + hub, airframe.thrust_coefficient * speed**2 * axis, BLUE, order)
+        arrow(axes, centre + hub, thrust, BLUE, order)
     tool = np.array([centre, flight.tip[sample]]) @ _TO_PICTURE
     axes.plot(*tool.T, "-o", color=ORANGE, linewidth=4, markevery=[1], zorder=5.0)
     axes.plot(*(centre @ _TO_PICTURE), "h", color=_DARK, markersize=18, zorder=5.0)

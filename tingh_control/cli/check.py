@@ -32,11 +32,8 @@ def run(arguments: Namespace) -> Answer:
     if arguments.out:  # first, since it helps most with a geometry that is then refused
         _draw(settings, name, arguments.out)
     found = check_airframe(settings, name)
-    count = len(found["implausible"])
-    doubts = "1 value is" if count == 1 else f"{count} values are"
-    verdict = "is valid, but read the warnings below." if found["warnings"] else "is valid."
     lines = [
-        f"{name} loads, but {doubts} implausible: see below." if count else f"{name} {verdict}",
+        f"{name} {_verdict(found)}",
         "",
         f"From above, with body x up and y left, at a cant of {found['rotors_at_deg']:+.3g}°.",
         "An arrow shows where a rotor's thrust leans.",
@@ -48,6 +45,13 @@ def run(arguments: Namespace) -> Answer:
         *(f"Warning: {words}" for words in found["warnings"]),
     ]
     return found | {"drawing": arguments.out and str(arguments.out)}, "\n".join(lines), True
+
+
+def _verdict(found: dict[str, Any]) -> str:
+    if count := len(found["implausible"]):
+        doubts = "1 value is" if count == 1 else f"{count} values are"
+        return f"loads, but {doubts} implausible: see below."
+    return "is valid, but read the warnings below." if found["warnings"] else "is valid."
 
 
 def _draw(settings: Settings, name: str, path: Path) -> None:

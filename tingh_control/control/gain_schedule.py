@@ -13,9 +13,9 @@ from tingh_control.signals.values import Command
 _BLEND_TIME = 1.0  # s: slow beside every loop, so that a change of gains causes no jolt
 _TWICE_DAMPING = 1.7  # twice a damping ratio of 0.85, at which a loop hardly overshoots
 _LEAN_FREQUENCY = 2.0  # rad/s of the position loop when it acts through the slower attitude loop
-_P_PER_D_SQUARED = 0.4  # on five rotors: a damping ratio of 0.8, so that a lean hardly overshoots
-_AMPLE_DAMPING = 10.0  # 1/s: the attitude loop is then three times as fast as that position loop
 _DERATED_FREQUENCY = 3.0  # rad/s of that loop, when the rotors still give a part of its force
+_P_PER_D_SQUARED = 0.4  # on five rotors: a damping ratio of 0.8, so that a lean hardly overshoots
+_AMPLE_DAMPING = 10.0  # 1/s: the attitude loop is then three times as fast as _LEAN_FREQUENCY
 _YIELDING_OBSERVER = 1.5  # rad/s: a faster one would feed a bounce on a wall
 _LACKING_TIME = 0.15  # s: a shove or a gust takes a rotor to its limit for less
 _DERATING_TIME = 0.2  # s: within half a swing of the oscillation that it prevents

@@ -51,6 +51,7 @@ MAX_GROUND_TILT: Final = radians(20.0)  # on a steeper slope the feet may slip, 
 
 # Take-off.
 CUT_HEIGHT: Final = 0.4  # m: a fall from here does less harm than flying on out of control
+RISEN_HEIGHT: Final = 0.1  # m: half of the lowest take-off, and far more than MoCap's noise
 UNSEEN_HEIGHTS: Final = (0.25, 0.43)  # m that it could reach unseen: to pulse, and to stop at 0.5 m
 MAX_LIFT_OFF_THRUST: Final = 1.45  # of the file's weight: enough with 20% more mass, 15% less lift
 SWAP_EVIDENCE: Final = 0.13  # s of perfect fit: sound take-offs stay well below, even when shoved

@@ -34,8 +34,6 @@ _LAYOUTS = {
     order: {code: [Struct(f"{order}{count}{code}") for count in range(_FEW)] for code in _SIZES}
     for order in _ORDERS.values()
 }
-
-
 _PACKERS = {code: [layout.pack for layout in each] for code, each in _LAYOUTS["<"].items()}
 
 
@@ -49,9 +47,13 @@ def _encoded(text: str) -> bytes:
     return _LENGTH.pack(len(characters)) + characters
 
 
+def _time(stamp: int) -> bytes:
+    return _TIME.pack(stamp // SECOND, stamp % SECOND)
+
+
 @lru_cache(maxsize=4)  # the messages of one period share their stamp
 def _header(stamp: int, frame: str) -> bytes:
-    return _TIME.pack(stamp // SECOND, stamp % SECOND) + _encoded(frame)
+    return _time(stamp) + _encoded(frame)
 
 
 class Reader:
@@ -117,7 +119,7 @@ class Writer:
     def put(self, code: str, values: tuple[Any, ...]) -> None:
         """Append values of one `struct` type."""
         if count := len(values):
-            pack = _PACKERS[code][count] if count < _FEW else Struct(f"<{count}{code}").pack
+            pack = _PACKERS[code][count] if count < _FEW else _layout("<", code, count).pack
             self._append(_SIZES[code], pack(*values))
 
     def zeros(self, count: int) -> None:
@@ -134,7 +136,7 @@ class Writer:
 
     def time(self, stamp: int) -> None:
         """Append a Time or Duration, given in nanoseconds."""
-        self._append(4, _TIME.pack(stamp // SECOND, stamp % SECOND))
+        self._append(4, _time(stamp))
 
     def header(self, stamp: int, frame: str) -> None:
         """Append a Header."""

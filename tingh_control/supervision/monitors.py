@@ -3,7 +3,7 @@
 from tingh_control.guidance.geofence import Geofence
 from tingh_control.model.vectors import NO_WRENCH, Wrench, is_sane_wrench
 from tingh_control.settings.schema import Settings
-from tingh_control.settings.thresholds import CUT_HEIGHT
+from tingh_control.settings.thresholds import CUT_HEIGHT, RISEN_HEIGHT
 from tingh_control.signals import topics
 from tingh_control.signals.events import Event, Events
 from tingh_control.signals.stage import Input
@@ -25,8 +25,6 @@ from tingh_control.supervision.vehicle_monitors import (
     TrackingMonitor,
     WrenchMonitor,
 )
-
-_RISEN = 0.1  # m: half of the lowest take-off, and far more than MoCap's noise
 
 
 class Monitors:
@@ -78,8 +76,9 @@ class Monitors:
         """Call this as the thrust ramp begins. A simulated vehicle `on_stand` starts in the air."""
         self._tracking.reset()
         self._wrench.reset()
-        self._may_lack_propellers = not (self._settings.supervisor.check_takeoff or on_stand)
-        if self._settings.supervisor.check_takeoff and not on_stand:
+        is_checked = self._settings.supervisor.check_takeoff
+        self._may_lack_propellers = not is_checked and not on_stand
+        if is_checked and not on_stand:
             start = self._geofence.take_off_point
             self.take_off = TakeoffMonitor(self._settings, self.health, start)
 
@@ -105,7 +104,7 @@ class Monitors:
             take_off.step(events, dt, state, reference, command, phase == FlightPhase.SPOOLING_UP)
             self.take_off = None if take_off.is_over else take_off
         # A test without propellers must last, but a vehicle that does rise is watched as usual.
-        if state.position[2] > self._geofence.take_off_point[2] + _RISEN:
+        if state.position[2] > self._geofence.take_off_point[2] + RISEN_HEIGHT:
             self._may_lack_propellers = False
         if command and phase == FlightPhase.AIRBORNE and not self._may_lack_propellers:
             self._tracking.step(events, dt, state, reference)

@@ -135,6 +135,17 @@ class _Film:
         return f'<{tag} attributeName="{name}" values="{";".join(values)}" {timing}/>'
 
 
+def rotor_shapes(
+    airframe: Airframe, angle: float, speeds: tuple[float, ...]
+) -> tuple[Array, Array, Array]:
+    """Return each rotor's hub, two radii that span its disc, and its thrust, in the body frame."""
+    hubs, outward, axes = np.transpose(
+        [(rotor.position, rotor.outward, rotor.axis(angle)) for rotor in airframe.rotors], (1, 0, 2)
+    )
+    spans = airframe.settings.rotor_radius * np.stack([outward, np.cross(axes, outward)], axis=1)
+    return hubs, spans, airframe.thrust_coefficient * np.square(speeds)[:, None] * axes
+
+
 def _vehicle(row: Row, settings: Settings, airframe: Airframe) -> dict[str, Array]:
     """Return each part as lines of points, along the world's axes and from the vehicle's centre.
 
@@ -142,17 +153,12 @@ def _vehicle(row: Row, settings: Settings, airframe: Airframe) -> dict[str, Arra
     """
     command, per_newton = row.command, 3.0 * airframe.arm / airframe.weight
     angle = command.allocation_angle if command else resting_angle(settings.servo)
-    thrusts = airframe.thrust_coefficient * np.square(
-        command.rotor_speeds if command else [0.0] * 6
-    )
-    hubs, outward, axes = np.transpose(
-        [(rotor.position, rotor.outward, rotor.axis(angle)) for rotor in airframe.rotors], (1, 0, 2)
-    )
-    spans = settings.airframe.rotor_radius * np.stack([outward, np.cross(axes, outward)], axis=1)
+    speeds = command.rotor_speeds if command else (0.0,) * 6
+    hubs, spans, thrusts = rotor_shapes(airframe, angle, speeds)
     parts = {
         "arms": np.stack([0.0 * hubs, hubs], axis=1),
         "discs": hubs[:, None] + _DISC @ spans,
-        "thrust": np.stack([hubs, hubs + per_newton * thrusts[:, None] * axes], axis=1),
+        "thrust": np.stack([hubs, hubs + per_newton * thrusts], axis=1),
         "tool": np.array([(ZERO, settings.tool.tip)]),
         "force": per_newton * np.array([(ZERO, row.external[:3] if row.external else ZERO)]),
     }
